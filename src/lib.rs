@@ -1,0 +1,1 @@
+//! Atmospheric optical turbulence, from archived measurements to results.

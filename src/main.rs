@@ -1,0 +1,3 @@
+//! The `rytov` command.
+
+fn main() {}
