@@ -1,0 +1,7 @@
+//! The report, declared as data and written as HTML, LaTeX and CSV.
+
+mod section;
+mod table;
+
+pub(crate) use section::{Block, Document, Section};
+pub(crate) use table::{Cell, Table, row};
