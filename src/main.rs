@@ -1,3 +1,5 @@
 //! The `rytov` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    rytov::cli::main()
+}

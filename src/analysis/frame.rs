@@ -1,0 +1,102 @@
+//! Reads Parquet with polars, and hands columns over as plain vectors with NaN for null.
+
+use std::fs::File;
+use std::ops::Range;
+use std::path::Path;
+
+use polars::prelude::*;
+
+use crate::error::{Error, Result};
+
+/// Some columns of a Parquet file.
+pub(crate) struct Frame(DataFrame);
+
+/// A list column, flattened. A null list is an empty one.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Lists {
+    ends: Vec<usize>,
+    values: Vec<f64>,
+}
+
+impl Lists {
+    /// Empty beyond the last row, so that a column that was not read is all null.
+    pub(crate) fn get(&self, row: usize) -> &[f64] {
+        let start = row
+            .checked_sub(1)
+            .and_then(|before| self.ends.get(before))
+            .copied()
+            .unwrap_or(0);
+        self.ends
+            .get(row)
+            .map_or(&[], |&end| &self.values[start..end])
+    }
+}
+
+impl From<PolarsError> for Error {
+    fn from(error: PolarsError) -> Self {
+        Self::data(format!("a table could not be processed: {error}"))
+    }
+}
+
+impl Frame {
+    /// Reads all rows, or a range of them.
+    pub(crate) fn read(path: &Path, columns: &[&str], rows: Option<Range<usize>>) -> Result<Self> {
+        let file = File::open(path).map_err(|error| Error::io(path, error))?;
+        let frame = ParquetReader::new(file)
+            .with_columns(Some(columns.iter().map(ToString::to_string).collect()))
+            .with_slice(rows.map(|rows| (rows.start, rows.len())))
+            // Callers read many slices at once.
+            .read_parallel(ParallelStrategy::None)
+            .finish();
+        frame
+            .map(Self)
+            .map_err(|error| Error::from(error).in_file(path))
+    }
+
+    pub(crate) fn numbers(&self, name: &str) -> Result<Vec<f64>> {
+        Ok(floats(self.0.column(name)?.f64()?))
+    }
+
+    /// A column of integers, or of times in microseconds, that has no nulls.
+    pub(crate) fn integers(&self, name: &str) -> Result<Vec<i64>> {
+        Ok(integers(self.0.column(name)?.to_physical_repr().i64()?))
+    }
+
+    pub(crate) fn texts(&self, name: &str) -> Result<&StringChunked> {
+        Ok(self.0.column(name)?.str()?)
+    }
+
+    pub(crate) fn lists(&self, name: &str) -> Result<Lists> {
+        let mut lists = Lists::default();
+        for chunk in self.0.column(name)?.list()?.downcast_iter() {
+            let entries =
+                floats(Series::from_arrow(PlSmallStr::EMPTY, chunk.values().clone())?.f64()?);
+            for bounds in chunk.offsets().windows(2) {
+                lists
+                    .values
+                    .extend_from_slice(&entries[bounds[0] as usize..bounds[1] as usize]);
+                lists.ends.push(lists.values.len());
+            }
+        }
+        Ok(lists)
+    }
+}
+
+pub(super) fn floats(column: &Float64Chunked) -> Vec<f64> {
+    let mut values = Vec::with_capacity(column.len());
+    for chunk in column.downcast_iter() {
+        match chunk.validity() {
+            None => values.extend_from_slice(chunk.values()),
+            Some(_) => values.extend(chunk.iter().map(|value| value.copied().unwrap_or(f64::NAN))),
+        }
+    }
+    values
+}
+
+pub(super) fn integers(column: &Int64Chunked) -> Vec<i64> {
+    column
+        .downcast_iter()
+        .map(|chunk| &chunk.values()[..])
+        .collect::<Vec<_>>()
+        .concat()
+}

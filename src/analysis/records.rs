@@ -1,0 +1,216 @@
+//! An instrument's used rows, standardised and in time order: what every study starts from.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use super::frame::{Frame, Lists};
+use crate::campaign::{Column, Reference};
+use crate::error::Result;
+use crate::physics::{Layer, Profile, Quantity, Wavelength};
+use crate::store::{Workspace, schema};
+
+pub(super) const FLAG: &str = "flag";
+pub(super) const SUN_ELEVATION: &str = "sun_elevation_deg";
+/// Few enough rows that a slice's copies stay small, and enough to repay opening the file.
+const SLICE_ROWS: usize = 1 << 19;
+
+/// What an instrument's standardised table holds.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Standardised {
+    pub instrument: String,
+    /// The Parquet file, relative to the output folder.
+    pub table: String,
+    /// The length of each of the table's row groups, flagged rows included.
+    pub row_groups: Vec<usize>,
+    /// Whether every row is used, and comes no earlier than the one before.
+    pub all_used_in_order: bool,
+    /// The columns that hold a value in at least one used row.
+    pub columns: BTreeSet<Column>,
+    pub has_profile: bool,
+    /// The wavelength of the table's values.
+    pub wavelength: Wavelength,
+    /// The instrument's own wavelength; `None` for a weather station.
+    pub logged_wavelength: Option<Wavelength>,
+    pub logged_reference: Option<Reference>,
+}
+
+impl Standardised {
+    pub(crate) fn has(&self, column: Column) -> bool {
+        self.columns.contains(&column)
+    }
+
+    /// The turbulence quantities that were logged or could be derived.
+    pub(crate) fn quantities(&self) -> Vec<Quantity> {
+        Quantity::ALL
+            .iter()
+            .copied()
+            .filter(|&quantity| self.has(Column::Value(quantity)))
+            .collect()
+    }
+}
+
+/// Reads one column at a time, so that a decade of data fits in memory.
+pub(crate) struct Records<'a> {
+    pub about: &'a Standardised,
+    /// The middle of each measurement, in microseconds from the Unix epoch, ascending.
+    pub time_us: Vec<i64>,
+    path: PathBuf,
+    /// The table's row for each record, unless they are the same.
+    rows: Option<Vec<u32>>,
+}
+
+impl<'a> Records<'a> {
+    pub(crate) fn open(workspace: &Workspace, about: &'a Standardised) -> Result<Self> {
+        let mut records = Self {
+            about,
+            time_us: Vec::new(),
+            path: workspace.locate(&about.table),
+            rows: None,
+        };
+        let mut time_us = records.read(schema::TIME, |frame| frame.integers(schema::TIME))?;
+        if !about.all_used_in_order {
+            let used = records.read(FLAG, |frame| {
+                Ok(frame
+                    .texts(FLAG)?
+                    .iter()
+                    .map(|flag| flag.is_none())
+                    .collect())
+            })?;
+            let mut rows: Vec<u32> = (0..)
+                .zip(used)
+                .filter_map(|(row, used)| used.then_some(row))
+                .collect();
+            rows.par_sort_by_key(|&row| time_us[row as usize]);
+            time_us = gather(&time_us, &rows);
+            records.rows = Some(rows);
+        }
+        records.time_us = time_us;
+        Ok(records)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.time_us.len()
+    }
+
+    /// One value for each record: at zenith and the analysis wavelength, and NaN where missing.
+    pub(crate) fn values(&self, column: Column) -> Result<Vec<f64>> {
+        if !self.about.has(column) {
+            return Ok(vec![f64::NAN; self.len()]);
+        }
+        self.read(column.name(), |frame| frame.numbers(column.name()))
+    }
+
+    /// The Sun's geometric elevation at each record; see [`Daylight::of`](crate::sky::Daylight::of).
+    pub(crate) fn sun_elevation_deg(&self) -> Result<Vec<f64>> {
+        self.read(SUN_ELEVATION, |frame| frame.numbers(SUN_ELEVATION))
+    }
+
+    /// The vertical profile of each record that has a strength in every layer.
+    pub(crate) fn profiles(&self) -> Result<Vec<Option<Profile>>> {
+        if !self.about.has_profile {
+            return Ok(vec![None; self.len()]);
+        }
+        let frame = Frame::read(
+            &self.path,
+            &schema::LAYER_COLUMNS.map(|(name, ..)| name),
+            None,
+        )?;
+        let layers = Layers::of(&frame)?;
+        let row = |record: usize| {
+            self.rows
+                .as_ref()
+                .map_or(record, |rows| rows[record] as usize)
+        };
+        Ok((0..self.len())
+            .map(|record| layers.profile(row(record)))
+            .collect())
+    }
+
+    fn read<T: Copy + Default + Send + Sync>(
+        &self,
+        name: &str,
+        extract: impl Fn(&Frame) -> Result<Vec<T>> + Sync,
+    ) -> Result<Vec<T>> {
+        let mut values = vec![T::default(); self.about.row_groups.iter().sum()];
+        let mut rest = values.as_mut_slice();
+        let mut slices = Vec::new();
+        for rows in self.slices() {
+            let (slice, after) = rest.split_at_mut(rows.len());
+            slices.push((rows, slice));
+            rest = after;
+        }
+        slices.into_par_iter().try_for_each(|(rows, slice)| {
+            let read = extract(&Frame::read(&self.path, &[name], Some(rows))?)?;
+            slice
+                .iter_mut()
+                .zip(read)
+                .for_each(|(slot, value)| *slot = value);
+            Ok::<_, crate::Error>(())
+        })?;
+        Ok(match &self.rows {
+            Some(rows) => gather(&values, rows),
+            None => values,
+        })
+    }
+
+    /// Ranges of whole row groups.
+    fn slices(&self) -> Vec<Range<usize>> {
+        let mut slices: Vec<Range<usize>> = Vec::new();
+        for &rows in &self.about.row_groups {
+            let end = slices.last().map_or(0, |last| last.end);
+            match slices.last_mut() {
+                Some(last) if last.len() < SLICE_ROWS => last.end += rows,
+                _ => slices.push(end..end + rows),
+            }
+        }
+        slices
+    }
+}
+
+fn gather<T: Copy>(values: &[T], rows: &[u32]) -> Vec<T> {
+    rows.iter().map(|&row| values[row as usize]).collect()
+}
+
+/// The profile columns of a table.
+#[derive(Default)]
+pub(super) struct Layers {
+    pub height_m: Lists,
+    pub cn2dh: Lists,
+    pub cn2dh_error: Lists,
+    pub wind_speed_m_s: Lists,
+    pub wind_direction_deg: Lists,
+}
+
+impl Layers {
+    pub(super) fn of(frame: &Frame) -> Result<Self> {
+        Ok(Self {
+            height_m: frame.lists(schema::LAYER_HEIGHT)?,
+            cn2dh: frame.lists(schema::LAYER_CN2DH)?,
+            cn2dh_error: frame.lists(schema::LAYER_CN2DH_ERROR)?,
+            wind_speed_m_s: frame.lists(schema::LAYER_WIND_SPEED)?,
+            wind_direction_deg: frame.lists(schema::LAYER_WIND_DIRECTION)?,
+        })
+    }
+
+    /// `None` if a layer's strength is missing: the sum of the rest would be silently too low.
+    pub(super) fn profile(&self, row: usize) -> Option<Profile> {
+        let (heights_m, strengths) = (self.height_m.get(row), self.cn2dh.get(row));
+        if strengths.is_empty() || strengths.len() != heights_m.len() {
+            return None;
+        }
+        let known = |lists: &Lists, layer: usize| {
+            lists.get(row).get(layer).copied().filter(|x| !x.is_nan())
+        };
+        let layers = (0..strengths.len()).map(|layer| Layer {
+            height_m: heights_m[layer],
+            cn2dh: strengths[layer],
+            wind_speed_m_s: known(&self.wind_speed_m_s, layer),
+            wind_direction_deg: known(&self.wind_direction_deg, layer),
+        });
+        Profile::new(layers.collect()).ok()
+    }
+}

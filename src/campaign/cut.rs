@@ -1,0 +1,157 @@
+//! The `[[cut]]` section: the user's reasons to leave rows out of the statistics.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{Column, Context, Instant, Period, Span};
+use crate::error::{Error, OutOfRange, Result, nearest};
+use crate::physics::Quantity;
+
+/// Flags rows by range, by relative error or by time. With both a column and a period, it
+/// flags the rows of that period that fail the test.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct CutSection {
+    /// The instrument to cut; every one that has the column if absent.
+    instrument: Option<String>,
+    /// Why, for the report. A cut by time alone must have one.
+    reason: Option<String>,
+    /// The column to test, such as r0_m (standardised), zenith_deg or humidity_percent.
+    column: Option<String>,
+    /// Rows below this are flagged. For wind_direction_deg, a min above max keeps a sector through north.
+    min: Option<f64>,
+    /// Rows above this are flagged.
+    max: Option<f64>,
+    /// Rows whose error is more than this fraction of the value are flagged.
+    max_relative_error: Option<f64>,
+    /// The first moment that the cut applies to, with its zone.
+    from: Option<Instant>,
+    /// The first moment that it no longer applies to.
+    to: Option<Instant>,
+    /// The instrument that logs the weather column; needed only if several do.
+    station: Option<String>,
+    /// How far in time the station's nearest reading may be (default "10min").
+    tolerance: Option<Span>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Cut {
+    pub instrument: Option<String>,
+    pub reason: String,
+    pub period: Period,
+    pub test: Test,
+    pub station: Option<String>,
+    pub tolerance: Span,
+}
+
+/// What a row inside a cut's period must pass to stay.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Test {
+    /// No row passes.
+    Interval,
+    Range {
+        column: Column,
+        min: Option<f64>,
+        max: Option<f64>,
+    },
+    RelativeError {
+        quantity: Quantity,
+        max: f64,
+    },
+}
+
+/// How far a weather reading may lie from a measurement and still describe it.
+pub(crate) const WEATHER_TOLERANCE: Span = Span::from_seconds(600);
+
+impl CutSection {
+    pub(super) fn validate(self, context: &Context) -> Result<Cut> {
+        for name in self.instrument.iter().chain(&self.station) {
+            context.instrument(name)?;
+        }
+        let period = Period {
+            from: self.from,
+            to: self.to,
+        }
+        .ordered()?;
+        let test = self.test(period)?;
+        let from_station = matches!(
+            test,
+            Test::Range {
+                column: Column::Weather(_),
+                ..
+            }
+        );
+        if !from_station && (self.station.is_some() || self.tolerance.is_some()) {
+            return Err(
+                Error::settings("station and tolerance apply only to a weather column")
+                    .with_help("remove them, or name the instrument to cut with instrument = ..."),
+            );
+        }
+        Ok(Cut {
+            instrument: self.instrument,
+            reason: self.reason.unwrap_or_else(|| test.describe()),
+            period,
+            test,
+            station: self.station,
+            tolerance: self
+                .tolerance
+                .unwrap_or(WEATHER_TOLERANCE)
+                .positive("tolerance")?,
+        })
+    }
+
+    fn test(&self, period: Period) -> Result<Test> {
+        let column = self.column.as_deref().map(known_column).transpose()?;
+        let (min, max) = (self.min, self.max);
+        match (column, min.or(max), self.max_relative_error) {
+            (None, None, None) if !period.is_all_time() && self.reason.is_some() => Ok(Test::Interval),
+            (None, None, None) if !period.is_all_time() => Err(Error::settings("a cut by time has no reason")
+                .with_help("add one for the report, as in reason = \"dew on the corrector\"")),
+            (Some(column), Some(_), None) => {
+                let (low, high) = (min.unwrap_or(f64::MIN), max.unwrap_or(f64::MAX));
+                let wraps = column == Column::Weather(super::Weather::WindDirection);
+                OutOfRange::check("max", high, true, "a number")?;
+                OutOfRange::check("min", low, low <= high || wraps, "no more than max")?;
+                Ok(Test::Range { column, min, max })
+            }
+            (Some(Column::Value(quantity)), None, Some(max)) => {
+                Ok(Test::RelativeError { quantity, max: OutOfRange::positive("max_relative_error", max)? })
+            }
+            _ => Err(Error::settings("this cut does not say what to flag").with_help(
+                "give a column with min or max; or a turbulence quantity with max_relative_error; \
+                 or from and to with a reason",
+            )),
+        }
+    }
+}
+
+fn known_column(name: &str) -> Result<Column> {
+    let cuttable =
+        || Column::all().filter(|c| !matches!(c, Column::RightAscension | Column::Declination));
+    cuttable()
+        .find(|column| column.name() == name)
+        .ok_or_else(|| {
+            let guess = nearest(name, cuttable().map(Column::name)).unwrap_or_default();
+            Error::settings(format!("unknown column {name:?}")).with_help(format!(
+                "did you mean {guess:?}? Give the limits in that column's unit"
+            ))
+        })
+}
+
+impl Test {
+    /// What the test flags, in words.
+    pub(crate) fn describe(self) -> String {
+        match self {
+            Self::Interval => "every row".to_owned(),
+            Self::Range { column, min, max } => match (min, max) {
+                (Some(min), Some(max)) => format!("{} outside {min} to {max}", column.name()),
+                (Some(min), None) => format!("{} below {min}", column.name()),
+                (None, max) => format!("{} above {}", column.name(), max.unwrap_or(f64::INFINITY)),
+            },
+            Self::RelativeError { quantity, max } => {
+                format!("relative error of {} above {max}", quantity.name())
+            }
+        }
+    }
+}

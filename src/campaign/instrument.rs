@@ -1,0 +1,152 @@
+//! The `[[instrument]]` section: whose files they are, and what their values mean.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::reduction::{Reduction, ReductionSection};
+use super::{Context, SourceFile, Span, find_files};
+use crate::error::{Error, OutOfRange, Result};
+use crate::physics::Wavelength;
+
+/// The layout of an instrument's files.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Format {
+    /// Any table with a header: delimited text, xlsx or Parquet, plain or gzipped.
+    #[default]
+    Table,
+    /// Maunakea Weather Center DIMM, MASS and MASS-profile files.
+    Mkwc,
+    /// Stereo-SCIDAR profile files.
+    StereoScidar,
+    /// Exports of the ESO ambient conditions database.
+    EsoAmbient,
+    /// A table of Shack-Hartmann slopes and fluxes, reduced on ingest.
+    ShimmCentroids,
+    /// FITS cubes of Shack-Hartmann frames, reduced on ingest.
+    ShimmFrames,
+}
+
+/// The path for which the logged values hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Reference {
+    /// The instrument has already scaled them to zenith.
+    Zenith,
+    /// They are as measured towards the target.
+    LineOfSight,
+}
+
+/// The moment of a measurement that its time stamp gives.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Stamp {
+    /// Its start.
+    Start,
+    /// Its middle.
+    #[default]
+    Middle,
+    /// Its end.
+    End,
+}
+
+/// A monitor or a weather station, and its files.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct InstrumentSection {
+    /// What the outputs and the other sections call the instrument.
+    pub name: String,
+    /// Paths or globs, relative to the campaign file.
+    files: Vec<String>,
+    /// The layout of the files.
+    #[serde(default)]
+    format: Format,
+    /// The zone of stamps that carry none: "UTC", "Europe/Madrid" or "+01:00".
+    timezone: Option<String>,
+    /// How stamps are written, as in "%d/%m/%Y %H:%M".
+    time_format: Option<String>,
+    /// The wavelength for which the logged values hold.
+    wavelength_nm: Option<f64>,
+    /// The path for which the logged values hold.
+    reference: Option<Reference>,
+    /// The side of a square sub-aperture.
+    subaperture_m: Option<f64>,
+    /// The length of one measurement.
+    duration: Option<Span>,
+    /// The moment of a measurement that its stamp gives. "start" and "end" need `duration`.
+    #[serde(default)]
+    stamp: Stamp,
+    /// Added to every stamp, to correct a wrong clock.
+    #[serde(default)]
+    clock_offset: Span,
+    /// The file's own header for each of rytov's column names, as in r0_mm = "r0".
+    #[serde(default)]
+    columns: BTreeMap<String, String>,
+    /// How raw Shack-Hartmann data are reduced.
+    reduction: Option<ReductionSection>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Instrument {
+    pub name: String,
+    #[serde(skip)]
+    pub files: Vec<SourceFile>,
+    pub format: Format,
+    pub timezone: Option<String>,
+    pub time_format: Option<String>,
+    #[serde(rename = "wavelength_nm")]
+    pub wavelength: Option<Wavelength>,
+    pub reference: Option<Reference>,
+    pub subaperture_m: Option<f64>,
+    pub duration: Option<Span>,
+    pub stamp: Stamp,
+    pub clock_offset: Span,
+    pub columns: BTreeMap<String, String>,
+    pub reduction: Option<Reduction>,
+}
+
+impl InstrumentSection {
+    pub(super) fn validate(self, context: &Context) -> Result<Instrument> {
+        context.site("an instrument")?;
+        if self.stamp != Stamp::Middle && self.duration.is_none() {
+            return Err(Error::settings("stamp needs the length of a measurement")
+                .with_help("add it, as in duration = \"30s\""));
+        }
+        Ok(Instrument {
+            name: self.name,
+            files: find_files(context.folder, &self.files)?,
+            format: self.format,
+            timezone: self.timezone,
+            time_format: self.time_format,
+            wavelength: self.wavelength_nm.map(Wavelength::from_nm).transpose()?,
+            reference: self.reference,
+            subaperture_m: self
+                .subaperture_m
+                .map(|side| OutOfRange::positive("subaperture_m", side))
+                .transpose()?,
+            duration: self
+                .duration
+                .map(|duration| duration.positive("duration"))
+                .transpose()?,
+            stamp: self.stamp,
+            clock_offset: self.clock_offset,
+            columns: self.columns,
+            reduction: self.reduction.map(ReductionSection::validate).transpose()?,
+        })
+    }
+}
+
+impl Instrument {
+    /// What to add to a logged stamp to get the true middle of the measurement.
+    pub(crate) fn time_correction_us(&self) -> i64 {
+        let half_us = self.duration.map_or(0, |duration| duration.us() / 2);
+        self.clock_offset.us()
+            + match self.stamp {
+                Stamp::Start => half_us,
+                Stamp::Middle => 0,
+                Stamp::End => -half_us,
+            }
+    }
+}

@@ -1,0 +1,283 @@
+//! The campaign file, parsed and then validated into plain types.
+
+mod column;
+pub(crate) mod columns;
+mod comparison;
+mod context;
+mod cut;
+pub(crate) mod era5;
+pub(crate) mod instrument;
+pub(crate) mod link;
+pub(crate) mod reduction;
+mod site;
+pub(crate) mod site_report;
+mod sources;
+mod syntax;
+pub(crate) mod theme;
+mod time;
+mod zenith_study;
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::column::{Column, Weather};
+pub(crate) use self::comparison::{Comparison, Pairing};
+pub(crate) use self::context::Context;
+pub(crate) use self::cut::{Cut, Test, WEATHER_TOLERANCE};
+pub(crate) use self::instrument::{Instrument, Reference};
+pub(crate) use self::site::{Analysis, Site};
+pub(crate) use self::sources::{SourceFile, find_files};
+pub(crate) use self::time::{Instant, Period, SECOND_US, Span};
+pub(crate) use self::zenith_study::ZenithStudy;
+use crate::error::{Error, Result};
+
+const FORMAT_VERSION: u32 = 1;
+const LONGEST_NAME: usize = 100;
+
+/// A rytov campaign. Every section is optional until another one needs it.
+#[derive(Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[schemars(title = "rytov campaign file")]
+pub(crate) struct CampaignFile {
+    /// The version of this format; 1 if absent.
+    format_version: Option<u32>,
+    /// Titles the report and names the default output folder; the file's own name if absent.
+    name: Option<String>,
+    /// Marks every figure and the report as made from generated data.
+    #[serde(default)]
+    synthetic: bool,
+    site: Option<site::SiteSection>,
+    #[serde(default)]
+    analysis: site::AnalysisSection,
+    #[serde(default)]
+    instrument: Vec<instrument::InstrumentSection>,
+    #[serde(default)]
+    cut: Vec<cut::CutSection>,
+    #[serde(default)]
+    comparison: Vec<comparison::ComparisonSection>,
+    #[serde(default)]
+    zenith_study: Vec<zenith_study::ZenithStudySection>,
+    era5: Option<era5::Era5Section>,
+    #[serde(default)]
+    profile_fit: Vec<link::ProfileFitSection>,
+    #[serde(default)]
+    link: Vec<link::LinkSection>,
+    site_report: Option<site_report::SiteReportSection>,
+    #[serde(default)]
+    theme: theme::ThemeSection,
+}
+
+/// A validated campaign, with its defaults filled in. The manifest saves it.
+#[derive(Debug, Serialize)]
+pub(crate) struct Campaign {
+    #[serde(skip)]
+    pub path: PathBuf,
+    pub name: String,
+    pub synthetic: bool,
+    pub site: Option<Site>,
+    pub analysis: Analysis,
+    pub instruments: Vec<Instrument>,
+    pub cuts: Vec<Cut>,
+    pub comparisons: Vec<Comparison>,
+    pub zenith_studies: Vec<ZenithStudy>,
+    pub era5: Option<era5::Era5>,
+    pub profile_fits: Vec<link::ProfileFit>,
+    pub links: Vec<link::Link>,
+    pub site_report: Option<site_report::SiteReport>,
+    pub theme: theme::Theme,
+}
+
+impl Campaign {
+    pub(crate) fn load(path: &Path) -> Result<Self> {
+        let text = crate::text::read_to_string(path)?;
+        Self::from_text(&text, path).map_err(|error| error.in_file(path))
+    }
+
+    /// The campaign file itself, as an input of the run.
+    pub(crate) fn source(&self) -> SourceFile {
+        SourceFile {
+            name: self
+                .path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into(),
+            path: self.path.clone(),
+        }
+    }
+
+    /// The site, or an error saying that `needed_by` needs one.
+    pub(crate) fn site(&self, needed_by: &str) -> Result<&Site> {
+        self.site
+            .as_ref()
+            .ok_or_else(|| context::missing_site(needed_by).in_file(&self.path))
+    }
+
+    /// Validates `text` as if it were the file at `path`.
+    pub(crate) fn from_text(text: &str, path: &Path) -> Result<Self> {
+        check_version(text)?;
+        let file: CampaignFile = syntax::parse(text)?;
+        debug_assert!(
+            file.format_version
+                .is_none_or(|version| version == FORMAT_VERSION)
+        );
+        let name = file.name.unwrap_or_else(|| {
+            path.file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into()
+        });
+        check_name(&name)?;
+        let sections = Sections { text };
+        let site = sections.optional("site", file.site, |section| section.validate(&name))?;
+        let analysis = sections.locate("analysis", 0, file.analysis.validate())?;
+        // `glob` drops a leading "./" from what it finds, so the folder must not have one.
+        let folder = path.parent().unwrap_or(Path::new(""));
+        let folder = folder.strip_prefix(".").unwrap_or(folder);
+        let mut context = Context {
+            folder,
+            site: site.as_ref(),
+            analysis,
+            instruments: &[],
+            era5: None,
+            profile_fits: &[],
+        };
+
+        let instruments = sections.named(
+            "instrument",
+            file.instrument,
+            |s| &s.name,
+            |s| s.validate(&context),
+        )?;
+        context.instruments = &instruments;
+        let cuts = file.cut.into_iter().enumerate();
+        let cuts = cuts.map(|(index, cut)| sections.locate("cut", index, cut.validate(&context)));
+        let cuts = cuts.collect::<Result<_>>()?;
+        let comparisons = sections.named(
+            "comparison",
+            file.comparison,
+            |s| &s.name,
+            |s| s.validate(&context),
+        )?;
+        let zenith_studies = sections.named(
+            "zenith_study",
+            file.zenith_study,
+            |s| &s.name,
+            |s| s.validate(&context),
+        )?;
+        let era5 = sections.optional("era5", file.era5, |s| s.validate(&context))?;
+        context.era5 = era5.as_ref();
+        let profile_fits = sections.named(
+            "profile_fit",
+            file.profile_fit,
+            |s| &s.name,
+            |s| s.validate(&context),
+        )?;
+        context.profile_fits = &profile_fits;
+        let links = sections.named("link", file.link, |s| &s.name, |s| s.validate(&context))?;
+        let site_report = sections.optional("site_report", file.site_report, |s| {
+            s.validate(&context, &links)
+        })?;
+        let theme = sections.locate("theme", 0, file.theme.validate())?;
+        if instruments.is_empty() && era5.is_none() && links.is_empty() {
+            return Err(Error::settings("the campaign has nothing to work on").with_help(
+                "add an [[instrument]], [era5] or [[link]] section; `rytov init FILE...` drafts one",
+            ));
+        }
+        Ok(Self {
+            path: path.to_owned(),
+            name,
+            synthetic: file.synthetic,
+            site,
+            analysis,
+            instruments,
+            cuts,
+            comparisons,
+            zenith_studies,
+            era5,
+            profile_fits,
+            links,
+            site_report,
+            theme,
+        })
+    }
+}
+
+/// Validates sections, and gives each error the line of its section.
+struct Sections<'a> {
+    text: &'a str,
+}
+
+impl Sections<'_> {
+    fn locate<T>(&self, key: &str, index: usize, result: Result<T>) -> Result<T> {
+        result.map_err(|error| match syntax::section_line(self.text, key, index) {
+            Some(line) if error.file().is_none() => error.at_line(line),
+            _ => error,
+        })
+    }
+
+    fn optional<S, T>(
+        &self,
+        key: &str,
+        section: Option<S>,
+        validate: impl FnOnce(S) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.locate(key, 0, section.map(validate).transpose())
+    }
+
+    fn named<S, T>(
+        &self,
+        key: &str,
+        sections: Vec<S>,
+        name_of: impl Fn(&S) -> &String,
+        validate: impl Fn(S) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut taken = BTreeSet::new();
+        let mut validate = |section: S| {
+            let name = name_of(&section).clone();
+            check_name(&name)?;
+            // Names become file names, and some file systems ignore case.
+            if !taken.insert(name.to_lowercase()) {
+                return Err(
+                    Error::settings(format!("two [[{key}]] sections are named {name:?}"))
+                        .with_help("give each a name of its own"),
+                );
+            }
+            validate(section).map_err(|error| error.about(format_args!("{key} {name:?}")))
+        };
+        sections
+            .into_iter()
+            .enumerate()
+            .map(|(index, s)| self.locate(key, index, validate(s)))
+            .collect()
+    }
+}
+
+fn check_name(name: &str) -> Result<()> {
+    if name.trim().is_empty()
+        || name.chars().count() > LONGEST_NAME
+        || name.contains(char::is_control)
+    {
+        return Err(Error::settings(format!("{name:?} cannot be a name"))
+            .with_help(format!("use 1 to {LONGEST_NAME} characters on one line")));
+    }
+    Ok(())
+}
+
+/// Looks at the version first, so that a newer file is not blamed for its newer keys.
+fn check_version(text: &str) -> Result<()> {
+    #[derive(Deserialize)]
+    struct Versioned {
+        format_version: Option<u32>,
+    }
+    match syntax::parse::<Versioned>(text)?.format_version {
+        None | Some(FORMAT_VERSION) => Ok(()),
+        Some(other) => Err(Error::settings(format!(
+            "format_version is {other}, and this rytov reads version {FORMAT_VERSION}"
+        ))
+        .with_help("upgrade rytov")),
+    }
+}

@@ -1,0 +1,99 @@
+//! The `rytov` command: arguments, messages and exit codes. Not part of the library's interface.
+
+mod check;
+mod compare;
+mod era5;
+mod init;
+mod propagate;
+mod run;
+mod theory;
+
+use std::fmt::Display;
+use std::io::Write;
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::error::{ErrorKind, Result};
+use crate::pipeline::Stage;
+
+/// Turns archived measurements of atmospheric optical turbulence into tables, figures and a report.
+#[derive(Debug, Parser)]
+#[command(name = "rytov", version, max_term_width = 100, after_help = FIRST_STEPS)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+const FIRST_STEPS: &str = "\
+First steps:
+  rytov synth examples && rytov run examples/barcelona/campaign.toml
+  rytov init logs/*.csv        draft a campaign file for your own data
+
+Exit status: 0 success, 1 bad data or a failed run, 2 bad usage.";
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Run every stage of a campaign: Parquet tables, figures and a report
+    Run(run::Args),
+    /// Read the campaign's files into the Parquet store, and stop
+    Ingest(run::Args),
+    /// Run up to the result tables and summary.json, and stop
+    Analyse(run::Args),
+    /// Draw the figures and the report, first redoing any earlier stage that is out of date
+    Report(run::Args),
+    /// Draft a campaign file from your data files
+    Init(init::Args),
+    /// Validate a campaign file, and show how the first rows are understood
+    Check(check::Args),
+    /// Set several sites side by side, and give the availability of their network
+    Compare(compare::Args),
+    /// Help with ERA5 downloads
+    Era5(era5::Args),
+    /// Draw the figures of turbulence theory that need no data
+    Theory(theory::Args),
+    /// Propagate light through phase screens, and draw the result
+    Propagate(propagate::Args),
+}
+
+/// Runs the command on the process's arguments.
+pub fn main() -> ExitCode {
+    match dispatch(Arguments::parse().command) {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(error) => {
+            tell("error", &error);
+            ExitCode::from(if error.kind() == ErrorKind::Usage {
+                2
+            } else {
+                1
+            })
+        }
+    }
+}
+
+fn dispatch(command: Command) -> Result<()> {
+    match command {
+        Command::Run(args) | Command::Report(args) => run::run(&args, Stage::Report),
+        Command::Ingest(args) => run::run(&args, Stage::Ingest),
+        Command::Analyse(args) => run::run(&args, Stage::Analyse),
+        Command::Init(args) => init::run(&args),
+        Command::Check(args) => check::run(&args),
+        Command::Compare(args) => compare::run(&args),
+        Command::Era5(args) => era5::run(&args),
+        Command::Theory(args) => theory::run(&args),
+        Command::Propagate(args) => propagate::run(&args),
+    }
+}
+
+/// Prints a result and a newline. Unlike `println!`, it does not panic when a pipe closes.
+fn say(result: impl Display) {
+    let _ = writeln!(std::io::stdout(), "{result}");
+}
+
+fn warn(warning: impl Display) {
+    tell("warning", warning);
+}
+
+fn tell(kind: &str, message: impl Display) {
+    let _ = writeln!(std::io::stderr(), "{kind}: {message}");
+}

@@ -1,0 +1,1 @@
+//! The era5 part of ingest.

@@ -1,0 +1,1 @@
+//! The shimm part of ingest.

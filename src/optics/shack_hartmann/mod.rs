@@ -1,0 +1,1 @@
+//! Shack-Hartmann reduction.

@@ -1,0 +1,16 @@
+//! Formulae of optical turbulence: airmass, scaling laws, profiles and scintillation.
+
+mod airmass;
+pub mod models;
+mod profile;
+mod scaling;
+mod scintillation;
+mod wavelength;
+
+pub use airmass::{Airmass, AirmassModel};
+pub use profile::{Layer, Profile};
+pub use scaling::{Quantity, Sight, r0_m_from_seeing, seeing_arcsec_from_r0};
+pub use scintillation::{Regime, strong_scintillation_index};
+pub use wavelength::Wavelength;
+
+pub(crate) const ARCSEC_PER_RAD: f64 = 180.0 * 3600.0 / std::f64::consts::PI;

@@ -1,0 +1,45 @@
+//! Reads ERA5 at the site, and analyses its cloud, wind and weather.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::Run;
+use crate::error::Result;
+use crate::report::document::Section;
+use crate::store::TableSchema;
+
+pub(crate) struct Ingested {}
+
+pub(super) fn ingest(_run: &Run) -> Result<Ingested> {
+    Ok(Ingested {})
+}
+
+pub(crate) struct Findings {}
+
+/// Keys at the top level of `summary.json`.
+#[derive(Serialize, JsonSchema)]
+#[schemars(inline)]
+pub(super) struct Summary {}
+
+pub(super) fn analyse(
+    _run: &Run,
+    _ingested: &Ingested,
+    _turbulence: &super::turbulence::Findings,
+) -> Result<Findings> {
+    Ok(Findings {})
+}
+
+impl Findings {
+    pub(super) fn summary(&self) -> Summary {
+        Summary {}
+    }
+
+    pub(super) fn sections(&self, _run: &Run) -> Vec<Section> {
+        Vec::new()
+    }
+}
+
+/// The Parquet tables that this stage writes.
+pub(super) fn table_schemas() -> Vec<TableSchema> {
+    Vec::new()
+}

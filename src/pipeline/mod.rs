@@ -1,0 +1,94 @@
+//! The order of the stages, from a campaign file to a published output folder.
+
+pub(crate) mod era5;
+pub(crate) mod link;
+pub(crate) mod logs;
+mod options;
+mod report;
+pub(crate) mod site;
+mod summary;
+pub(crate) mod turbulence;
+
+use std::path::Path;
+
+pub use self::options::{Outcome, RunOptions, Stage};
+use crate::campaign::{Campaign, Period};
+use crate::error::Result;
+use crate::store::Workspace;
+
+/// What every stage works with.
+pub(crate) struct Run<'a> {
+    pub campaign: &'a Campaign,
+    pub workspace: &'a Workspace,
+    /// The times to analyse. The store always holds all of them.
+    pub period: Period,
+}
+
+/// Everything that the analysis stage found.
+pub(crate) struct Findings {
+    pub turbulence: turbulence::Findings,
+    pub era5: era5::Findings,
+    pub links: link::Findings,
+    pub site: site::Findings,
+}
+
+/// Runs a campaign file, as `rytov run` does.
+///
+/// Work that the output folder already holds is reused. On an error the folder stays as it was.
+///
+/// ```no_run
+/// let options = rytov::RunOptions::default().out("reports/london");
+/// let outcome = rytov::run("data/london/campaign.toml", &options)?;
+/// println!("open {}", outcome.folder().join("index.html").display());
+/// # Ok::<(), rytov::Error>(())
+/// ```
+pub fn run(campaign_file: impl AsRef<Path>, options: &RunOptions) -> Result<Outcome> {
+    let campaign = Campaign::load(campaign_file.as_ref())?;
+    run_campaign(&campaign, options, |_, _| Ok(())).map(|(outcome, _)| outcome)
+}
+
+/// Runs a campaign, and lets `inspect` look at the findings while the folder is still held.
+/// It is not called if the run stops at the ingest stage.
+pub(crate) fn run_campaign<T>(
+    campaign: &Campaign,
+    options: &RunOptions,
+    inspect: impl FnOnce(&Run, &Findings) -> Result<T>,
+) -> Result<(Outcome, Option<T>)> {
+    let period = options.period.ordered()?;
+    let folder = options.folder_for(&campaign.name);
+    let workspace = Workspace::open(&folder, campaign.synthetic, options.interactive)?;
+    let run = Run {
+        campaign,
+        workspace: &workspace,
+        period,
+    };
+    workspace.hash_source(&campaign.source())?;
+
+    let logs = logs::ingest(&run)?;
+    let era5 = era5::ingest(&run)?;
+    let mut inspected = None;
+    if options.last_stage >= Stage::Analyse {
+        let turbulence = turbulence::analyse(&run, &logs)?;
+        let era5 = era5::analyse(&run, &era5, &turbulence)?;
+        let links = link::analyse(&run, &turbulence, &era5)?;
+        let site = site::analyse(&run, &turbulence, &era5, &links)?;
+        let findings = Findings {
+            turbulence,
+            era5,
+            links,
+            site,
+        };
+        summary::write(&run, &findings)?;
+        if options.last_stage >= Stage::Report {
+            report::publish(&run, &logs, &findings)?;
+        }
+        inspected = Some(inspect(&run, &findings)?);
+    }
+
+    let settings = serde_json::json!({ "campaign": campaign, "period": period });
+    if options.last_stage < Stage::Report {
+        workspace.keep_later_stages(&settings);
+    }
+    let published = workspace.publish(&campaign.path, settings)?;
+    Ok((Outcome { folder, published }, inspected))
+}

@@ -1,0 +1,59 @@
+//! `summary.json`: every number that the report states.
+
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use super::{Findings, Run, era5, link, site};
+use crate::campaign::Period;
+use crate::error::{Error, Result};
+use crate::physics::AirmassModel;
+use crate::store::{FORMAT_VERSION, Inputs};
+
+/// The results of one run. A number that the data cannot give is null.
+#[derive(Serialize, JsonSchema)]
+#[schemars(title = "rytov summary.json")]
+pub(super) struct Summary<'a> {
+    /// The version of this format.
+    format_version: u32,
+    /// The campaign's name.
+    name: &'a str,
+    /// Whether the data are generated.
+    synthetic: bool,
+    /// The wavelength of the standardised values.
+    wavelength_nm: f64,
+    airmass_model: AirmassModel,
+    /// The period that was selected.
+    period: Period,
+    #[serde(flatten)]
+    era5: era5::Summary,
+    #[serde(flatten)]
+    links: link::Summary,
+    #[serde(flatten)]
+    site: site::Summary,
+    warnings: Vec<String>,
+}
+
+pub(super) fn write(run: &Run, findings: &Findings) -> Result<()> {
+    let campaign = run.campaign;
+    let summary = Summary {
+        format_version: FORMAT_VERSION,
+        name: &campaign.name,
+        synthetic: campaign.synthetic,
+        wavelength_nm: campaign.analysis.wavelength.nm(),
+        airmass_model: campaign.analysis.airmass_model,
+        period: run.period,
+        era5: findings.era5.summary(),
+        links: findings.links.summary(),
+        site: findings.site.summary(),
+        warnings: run.workspace.warnings(),
+    };
+    let text = serde_json::to_string_pretty(&summary)
+        .map_err(|error| Error::data(error.to_string()))?
+        + "\n";
+    let inputs = Inputs::new().with("the results", &text);
+    run.workspace
+        .task("write summary.json", inputs, |out| {
+            out.write("summary.json", &text)
+        })
+        .map(drop)
+}

@@ -1,0 +1,9 @@
+//! Figures, HTML and LaTeX. This module draws results and computes none.
+
+pub(crate) mod document;
+pub(crate) mod link;
+pub(crate) mod plot;
+pub(crate) mod site;
+pub(crate) mod theory;
+pub(crate) mod turbulence;
+pub(crate) mod wave;

@@ -1,0 +1,105 @@
+//! `manifest.json`: what went into a run and what came out.
+
+use std::collections::BTreeMap;
+use std::path::{Component, Path, PathBuf};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{FORMAT_VERSION, Hash};
+use crate::error::{Error, Result};
+
+pub(crate) const MANIFEST_FILE: &str = "manifest.json";
+
+/// The provenance of an output folder.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+#[schemars(title = "rytov manifest.json")]
+pub(crate) struct Manifest {
+    /// The version of this format.
+    pub format_version: u32,
+    /// The version of rytov that made the outputs.
+    pub rytov_version: String,
+    /// The campaign file, relative to the output folder.
+    pub campaign_file: PathBuf,
+    /// The campaign and the period, with every default filled in.
+    pub settings: serde_json::Value,
+    /// Each file read, by its path from the campaign file's folder.
+    pub inputs: BTreeMap<String, Hash>,
+    /// Each file written, by its path from the output folder.
+    pub outputs: BTreeMap<String, Hash>,
+}
+
+impl Manifest {
+    /// The manifest of an output folder, if it has one.
+    pub(crate) fn read(folder: &Path) -> Result<Option<Self>> {
+        let path = folder.join(MANIFEST_FILE);
+        let bytes = match std::fs::read(&path) {
+            Ok(bytes) => bytes,
+            Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(None),
+            Err(error) => return Err(Error::io(&path, error)),
+        };
+        let foreign = |cause: String| {
+            Error::data(format!("this is not a manifest that rytov wrote: {cause}"))
+                .in_file(&path)
+                .with_help("choose another folder with --out, or move this one away")
+        };
+        let json: serde_json::Value =
+            serde_json::from_slice(&bytes).map_err(|e| foreign(e.to_string()))?;
+        if json["rytov_version"].is_string()
+            && json["format_version"].as_u64() > Some(FORMAT_VERSION.into())
+        {
+            return Err(Error::data(format!(
+                "this folder has format version {}",
+                json["format_version"]
+            ))
+            .in_file(&path)
+            .with_help(format!(
+                "upgrade rytov: this one reads up to version {FORMAT_VERSION}"
+            )));
+        }
+        let manifest: Self = serde_json::from_value(json).map_err(|e| foreign(e.to_string()))?;
+        match manifest.outputs.keys().find(|name| !stays_inside(name)) {
+            Some(name) => Err(foreign(format!("{name:?} lies outside the folder"))),
+            None => Ok(Some(manifest)),
+        }
+    }
+}
+
+/// Whether a relative path goes only downwards.
+pub(super) fn stays_inside(name: &str) -> bool {
+    !name.is_empty()
+        && Path::new(name)
+            .components()
+            .all(|part| matches!(part, Component::Normal(_)))
+}
+
+/// The way from `folder` to `file`, so that moving both together keeps it true.
+pub(super) fn relative_path(folder: &Path, file: &Path) -> Result<PathBuf> {
+    let real = |path: &Path| {
+        Path::new(".")
+            .join(path)
+            .canonicalize()
+            .map_err(|error| Error::io(path, error))
+    };
+    // The file itself may be a link: its inputs lie beside the link, not beside its target.
+    let (folder, parent) = (real(folder)?, real(file.parent().unwrap_or(Path::new("")))?);
+    let shared = folder
+        .components()
+        .zip(parent.components())
+        .take_while(|(a, b)| a == b)
+        .count();
+    let up = folder
+        .components()
+        .skip(shared)
+        .map(|_| Component::ParentDir);
+    let path = if shared == 0 {
+        parent.clone()
+    } else {
+        up.chain(parent.components().skip(shared)).collect()
+    };
+    Ok(path
+        .join(file.file_name().unwrap_or_default())
+        .to_string_lossy()
+        .into_owned()
+        .into())
+}

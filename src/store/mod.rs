@@ -1,0 +1,23 @@
+//! What a run keeps on disk: the Parquet layout and schemas, provenance, and atomic writes.
+
+mod hash;
+mod journal;
+mod log;
+pub(crate) mod manifest;
+mod names;
+mod parquet_file;
+pub(crate) mod schema;
+mod table;
+mod task;
+mod workspace;
+
+pub(crate) use self::hash::{Hash, Inputs};
+pub(crate) use self::log::{Part, StoredLog};
+pub(crate) use self::names::{file_stem, partition_folder};
+pub(crate) use self::parquet_file::{ParquetFile, RowGroup};
+pub(crate) use self::table::{TableSchema, Values, csv_text, number_array, time_array};
+pub(crate) use self::task::{Done, Outputs};
+pub(crate) use self::workspace::{Published, Redone, Workspace};
+
+/// The version of the store, the Parquet tables, `summary.json` and `manifest.json`.
+pub(crate) const FORMAT_VERSION: u32 = 1;

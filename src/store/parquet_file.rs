@@ -1,0 +1,136 @@
+//! Writes a Parquet file one row group at a time. Row groups can be encoded in parallel.
+
+use std::fs::File;
+use std::io::BufWriter;
+use std::path::{Path, PathBuf};
+
+use arrow_array::RecordBatch;
+use arrow_schema::{DataType, SchemaRef};
+use parquet::arrow::ArrowWriter;
+use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowRowGroupWriterFactory, compute_leaves};
+use parquet::basic::{Compression, Encoding};
+use parquet::errors::ParquetError;
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::writer::SerializedFileWriter;
+
+use crate::error::{Error, Result};
+
+pub(crate) struct ParquetFile {
+    path: PathBuf,
+    schema: SchemaRef,
+    writer: SerializedFileWriter<BufWriter<File>>,
+    encoders: ArrowRowGroupWriterFactory,
+}
+
+/// Rows that are encoded and wait to be appended.
+pub(crate) struct RowGroup(Vec<ArrowColumnChunk>);
+
+impl ParquetFile {
+    pub(crate) fn create(path: &Path, schema: SchemaRef) -> Result<Self> {
+        let file = File::create(path).map_err(|error| Error::io(path, error))?;
+        let (writer, encoders) = ArrowWriter::try_new(
+            BufWriter::new(file),
+            schema.clone(),
+            Some(properties(&schema)),
+        )
+        .and_then(ArrowWriter::into_serialized_writer)
+        .map_err(|error| explain(path, error))?;
+        Ok(Self {
+            path: path.to_owned(),
+            schema,
+            writer,
+            encoders,
+        })
+    }
+
+    /// Encodes batches as one row group. Several threads may do so at once.
+    pub(crate) fn encode(&self, batches: &[RecordBatch]) -> Result<RowGroup> {
+        let encode = || {
+            // The index matters only to encrypted files.
+            let mut writers = self.encoders.create_column_writers(0)?;
+            for batch in batches {
+                let mut leaf_writers = writers.iter_mut();
+                for (field, array) in self.schema.fields().iter().zip(batch.columns()) {
+                    for (leaf, writer) in
+                        compute_leaves(field, array)?.iter().zip(&mut leaf_writers)
+                    {
+                        writer.write(leaf)?;
+                    }
+                }
+            }
+            writers.into_iter().map(|writer| writer.close()).collect()
+        };
+        encode()
+            .map(RowGroup)
+            .map_err(|error| explain(&self.path, error))
+    }
+
+    pub(crate) fn append(&mut self, rows: RowGroup) -> Result<()> {
+        let append = || {
+            let mut group = self.writer.next_row_group()?;
+            rows.0
+                .into_iter()
+                .try_for_each(|chunk| chunk.append_to_row_group(&mut group))?;
+            group.close().map(drop)
+        };
+        append().map_err(|error| explain(&self.path, error))
+    }
+
+    pub(crate) fn finish(self) -> Result<()> {
+        let buffer = self
+            .writer
+            .into_inner()
+            .map_err(|error| explain(&self.path, error))?;
+        buffer
+            .into_inner()
+            .map(drop)
+            .map_err(|error| Error::io(&self.path, error.into_error()))
+    }
+}
+
+/// Measured floats are noise to a compressor or a dictionary, so only the other columns get one.
+fn properties(schema: &SchemaRef) -> WriterProperties {
+    // Repeated outside the Arrow schema, for readers that look only at the Parquet footer.
+    let mut metadata: Vec<_> = schema
+        .metadata()
+        .iter()
+        .map(|(k, v)| KeyValue::new(k.clone(), v.clone()))
+        .collect();
+    metadata.sort_by(|a, b| a.key.cmp(&b.key));
+    let mut properties = WriterProperties::builder()
+        .set_key_value_metadata(Some(metadata))
+        .set_compression(Compression::SNAPPY)
+        .set_dictionary_enabled(false)
+        .set_statistics_enabled(EnabledStatistics::None)
+        .set_offset_index_disabled(true)
+        .set_write_batch_size(16_384)
+        .set_data_page_row_count_limit(131_072);
+    for field in schema.fields() {
+        let column = || field.name().as_str().into();
+        properties = match field.data_type() {
+            DataType::Float64 => {
+                properties.set_column_compression(column(), Compression::UNCOMPRESSED)
+            }
+            DataType::Int64 => {
+                properties.set_column_encoding(column(), Encoding::DELTA_BINARY_PACKED)
+            }
+            DataType::Timestamp(..) => properties
+                .set_column_encoding(column(), Encoding::DELTA_BINARY_PACKED)
+                .set_column_statistics_enabled(column(), EnabledStatistics::Chunk),
+            DataType::Utf8 => properties.set_column_dictionary_enabled(column(), true),
+            _ => properties,
+        };
+    }
+    properties.build()
+}
+
+fn explain(path: &Path, error: ParquetError) -> Error {
+    let source = match error {
+        ParquetError::External(inner) => inner
+            .downcast()
+            .map_or_else(std::io::Error::other, |io| *io),
+        other => std::io::Error::other(other),
+    };
+    Error::io(path, source)
+}

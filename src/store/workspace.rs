@@ -1,0 +1,399 @@
+//! The output folder during a run: its lock, its cached tasks, and their publication.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::journal::{Journal, Layout};
+use super::manifest::{MANIFEST_FILE, Manifest, relative_path};
+use super::task::{FileRecord, Stamp, TaskRecord, create_parent, locked};
+use super::{Done, FORMAT_VERSION, Hash, Inputs, Outputs};
+use crate::campaign::SourceFile;
+use crate::error::{Error, Result};
+
+const CACHE_FILE: &str = ".rytov/cache.cbor";
+
+/// An output folder that this process holds. Nothing visible in it changes until
+/// [`publish`](Self::publish).
+pub(crate) struct Workspace {
+    layout: Layout,
+    synthetic: bool,
+    published: Option<Manifest>,
+    earlier: Cache,
+    /// Another build may compute other results, whatever its version says.
+    program: Hash,
+    progress: MultiProgress,
+    state: Mutex<State>,
+    _lock: File,
+}
+
+/// The tasks of the last run. Losing it costs only time.
+#[derive(Default, Serialize, Deserialize)]
+struct Cache {
+    format_version: u32,
+    tasks: BTreeMap<String, TaskRecord>,
+}
+
+#[derive(Default)]
+struct State {
+    tasks: BTreeMap<String, TaskRecord>,
+    redone: BTreeMap<String, String>,
+    sources: BTreeMap<String, Hash>,
+    warnings: Vec<String>,
+}
+
+/// A task that could not be reused, and why.
+#[derive(Clone, Debug)]
+pub(crate) struct Redone {
+    pub task: String,
+    pub reason: String,
+}
+
+/// What a publication changed.
+#[derive(Clone, Debug)]
+pub(crate) struct Published {
+    pub first_run: bool,
+    pub redone: Vec<Redone>,
+    pub reused: usize,
+    pub removed: Vec<String>,
+    pub warnings: Vec<String>,
+}
+
+impl Workspace {
+    /// Takes the folder, waiting for any other run in it, and completes an interrupted publication.
+    /// `interactive` allows progress bars and notes on standard error.
+    pub(crate) fn open(root: &Path, synthetic: bool, interactive: bool) -> Result<Self> {
+        let layout = Layout::new(root);
+        let lock = lock(&layout, interactive)?;
+        Journal::complete(&layout)?;
+        layout.clear_work_files()?;
+        let cache = fs::read(root.join(CACHE_FILE))
+            .ok()
+            .and_then(|bytes| decode::<Cache>(&bytes));
+        let executable = std::env::current_exe()
+            .ok()
+            .and_then(|path| Stamp::of(&path));
+        let target = if interactive {
+            ProgressDrawTarget::stderr()
+        } else {
+            ProgressDrawTarget::hidden()
+        };
+        Ok(Self {
+            synthetic,
+            published: Manifest::read(root)?,
+            earlier: cache
+                .filter(|cache| cache.format_version == FORMAT_VERSION)
+                .unwrap_or_default(),
+            program: Hash::of_value(&(env!("CARGO_PKG_VERSION"), executable)),
+            progress: MultiProgress::with_draw_target(target),
+            state: Mutex::default(),
+            layout,
+            _lock: lock,
+        })
+    }
+
+    /// Runs `work`, unless the last run did with the same `inputs` and its files are intact.
+    ///
+    /// `name` is unique in a run and reads as "VERB subject", as in `ingest shimm: night1.csv`.
+    /// Tasks may run in parallel, but not inside each other.
+    pub(crate) fn task<T: Serialize + DeserializeOwned>(
+        &self,
+        name: &str,
+        inputs: Inputs,
+        work: impl FnOnce(&Outputs) -> Result<T>,
+    ) -> Result<Done<T>> {
+        let inputs = inputs
+            .with("the rytov program", &self.program)
+            .with("synthetic", &self.synthetic);
+        let fingerprint = Hash::of_value(&(name, &inputs));
+        let (value, record) = match self.reuse(name, &inputs) {
+            Ok(reused) => reused,
+            Err(reason) => {
+                let out = Outputs::new(&self.layout.staging, self.synthetic);
+                let value = work(&out)?;
+                locked(&self.state).redone.insert(name.to_owned(), reason);
+                let record = out.finish(inputs, encode(&value)?)?;
+                (value, record)
+            }
+        };
+        if locked(&self.state)
+            .tasks
+            .insert(name.to_owned(), record)
+            .is_some()
+        {
+            return Err(name_clash(&format!("the step {name:?}")));
+        }
+        Ok(Done { value, fingerprint })
+    }
+
+    /// The earlier result, or the reason why it will not do.
+    fn reuse<T: DeserializeOwned>(
+        &self,
+        name: &str,
+        inputs: &Inputs,
+    ) -> Result<(T, TaskRecord), String> {
+        let record = self.earlier.tasks.get(name).ok_or("new")?;
+        let changed = inputs.differences(&record.inputs);
+        if changed.contains(&"the rytov program") {
+            return Err("the rytov program changed".into());
+        }
+        match changed.as_slice() {
+            [] => {}
+            [first, _, _, _, ..] => {
+                return Err(format!(
+                    "{first} and {} other inputs changed",
+                    changed.len() - 1
+                ));
+            }
+            few => return Err(format!("{} changed", few.join(" and "))),
+        }
+        if let Some((file, _)) = record
+            .files
+            .iter()
+            .find(|(file, known)| !known.is_at(&self.layout.root.join(file)))
+        {
+            return Err(format!("{file} was missing or altered"));
+        }
+        let value = record.result.as_bytes().and_then(|bytes| decode(bytes));
+        Ok((
+            value.ok_or("its cached result could not be read")?,
+            record.clone(),
+        ))
+    }
+
+    /// Hashes an input file, and records it in the manifest.
+    pub(crate) fn hash_source(&self, source: &SourceFile) -> Result<Hash> {
+        let hash = Hash::of_file(&source.path)?;
+        locked(&self.state)
+            .sources
+            .insert(source.name.clone(), hash.clone());
+        Ok(hash)
+    }
+
+    /// Where to read an output of a task that has finished in this run.
+    pub(crate) fn locate(&self, name: &str) -> PathBuf {
+        let staged = self.layout.staging.join(name);
+        if staged.exists() {
+            staged
+        } else {
+            self.layout.root.join(name)
+        }
+    }
+
+    /// A folder for temporary files, which is deleted when the run ends.
+    pub(crate) fn scratch_folder(&self) -> Result<PathBuf> {
+        let folder = self.layout.private("scratch");
+        fs::create_dir_all(&folder).map_err(|error| Error::io(&folder, error))?;
+        Ok(folder)
+    }
+
+    /// A bar of `steps` steps, drawn only on a terminal and cleared when dropped.
+    pub(crate) fn progress(&self, label: impl Into<String>, steps: u64) -> ProgressBar {
+        let style = ProgressStyle::with_template("{msg:32!} {wide_bar} {percent:>3}% {eta:>4}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        let bar = ProgressBar::new(steps)
+            .with_style(style)
+            .with_message(label.into());
+        self.progress.add(bar.with_finish(ProgressFinish::AndClear))
+    }
+
+    /// Warns of something that no single task found.
+    pub(crate) fn warn(&self, message: impl Into<String>) {
+        locked(&self.state).warnings.push(message.into());
+    }
+
+    /// The warnings so far, each once, in an order that does not depend on the threads.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let state = locked(&self.state);
+        let mut general = state.warnings.clone();
+        general.sort();
+        let mut seen = std::collections::BTreeSet::new();
+        let all = state
+            .tasks
+            .values()
+            .flat_map(|task| task.warnings.clone())
+            .chain(general);
+        all.filter(|warning| seen.insert(warning.clone())).collect()
+    }
+
+    /// Keeps the outputs of the stages that this run did not reach, if they still hold.
+    pub(crate) fn keep_later_stages(&self, settings: &serde_json::Value) {
+        let mut state = locked(&self.state);
+        let same = |manifest: &Manifest| {
+            manifest.settings == *settings && manifest.inputs == state.sources
+        };
+        if state.redone.is_empty() && self.published.as_ref().is_some_and(same) {
+            state.tasks.clone_from(&self.earlier.tasks);
+        }
+    }
+
+    /// Replaces the folder's outputs with this run's, and writes the manifest.
+    pub(crate) fn publish(
+        self,
+        campaign_file: &Path,
+        settings: serde_json::Value,
+    ) -> Result<Published> {
+        let mut warnings = self.warnings();
+        let mut state = std::mem::take(&mut *locked(&self.state));
+        let mut outputs = BTreeMap::new();
+        let mut publish = Vec::new();
+        for (task, record) in &mut state.tasks {
+            for (name, file) in &mut record.files {
+                if outputs.insert(name.clone(), file.hash.clone()).is_some() {
+                    return Err(name_clash(name));
+                }
+                if state.redone.contains_key(task) && self.must_publish(name, file)? {
+                    publish.push(name.clone());
+                } else if let Some(stamp) = Stamp::of(&self.layout.root.join(name)) {
+                    file.stamp = stamp;
+                }
+            }
+        }
+        let removed = self.stale_files(&outputs, &mut warnings);
+        let manifest = Manifest {
+            format_version: FORMAT_VERSION,
+            rytov_version: env!("CARGO_PKG_VERSION").to_owned(),
+            campaign_file: relative_path(&self.layout.root, campaign_file)?,
+            settings,
+            inputs: state.sources,
+            outputs,
+        };
+        let reused = state.tasks.len() - state.redone.len();
+        let cache = Cache {
+            format_version: FORMAT_VERSION,
+            tasks: state.tasks,
+        };
+        let manifest = serde_json::to_string_pretty(&manifest)
+            .map_err(|error| Error::data(error.to_string()))?
+            + "\n";
+        for (name, bytes) in [
+            (CACHE_FILE, encode(&cache)?),
+            (MANIFEST_FILE, manifest.into_bytes()),
+        ] {
+            if fs::read(self.layout.root.join(name)).ok().as_ref() != Some(&bytes) {
+                Outputs::new(&self.layout.staging, self.synthetic).write(name, bytes)?;
+                publish.push(name.to_owned());
+            }
+        }
+        if !publish.is_empty() {
+            Journal::new(publish, removed.clone()).prepare(&self.layout)?;
+            Journal::complete(&self.layout)?;
+        }
+        let redone = state
+            .redone
+            .into_iter()
+            .map(|(task, reason)| Redone { task, reason })
+            .collect();
+        Ok(Published {
+            first_run: self.published.is_none(),
+            redone,
+            reused,
+            removed,
+            warnings,
+        })
+    }
+
+    /// Whether a staged file differs from the one in its place. That one must be rytov's own.
+    fn must_publish(&self, name: &str, file: &FileRecord) -> Result<bool> {
+        let target = self.layout.root.join(name);
+        if target.symlink_metadata().is_err() {
+            return Ok(true);
+        }
+        let known = self
+            .published
+            .as_ref()
+            .and_then(|manifest| manifest.outputs.get(name));
+        if known.is_none_or(|hash| *hash == file.hash)
+            && Hash::of_file(&target).is_ok_and(|hash| hash == file.hash)
+        {
+            return Ok(false);
+        }
+        let renamed = |manifest: &Manifest| {
+            let hash = Hash::of_file(&target).ok();
+            manifest
+                .outputs
+                .iter()
+                .any(|(old, known)| old.eq_ignore_ascii_case(name) && Some(known) == hash.as_ref())
+        };
+        if target.is_dir() || (known.is_none() && !self.published.as_ref().is_some_and(renamed)) {
+            return Err(
+                Error::data("rytov did not write this, and will not replace it")
+                    .in_file(target)
+                    .with_help("move it away, or choose another folder with --out"),
+            );
+        }
+        Ok(true)
+    }
+
+    /// The earlier outputs that this run no longer has, apart from any that the user has edited.
+    fn stale_files(
+        &self,
+        outputs: &BTreeMap<String, Hash>,
+        warnings: &mut Vec<String>,
+    ) -> Vec<String> {
+        let earlier = self.published.iter().flat_map(|manifest| &manifest.outputs);
+        let mut stale = Vec::new();
+        for (name, written) in earlier.filter(|(name, _)| !outputs.contains_key(*name)) {
+            match Hash::of_file(&self.layout.root.join(name)) {
+                Ok(hash) if hash == *written => stale.push(name.clone()),
+                Ok(_) => warnings.push(format!(
+                    "{name} is out of date, but was edited and so is left in place"
+                )),
+                Err(_) => {}
+            }
+        }
+        stale
+    }
+}
+
+impl Drop for Workspace {
+    fn drop(&mut self) {
+        // A pending journal still needs its staged files.
+        if !Journal::is_pending(&self.layout) {
+            let _ = self.layout.clear_work_files();
+        }
+    }
+}
+
+fn lock(layout: &Layout, interactive: bool) -> Result<File> {
+    let path = layout.private("lock");
+    create_parent(&path)?;
+    let acquire = || {
+        let file = File::options().create(true).append(true).open(&path)?;
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                if interactive {
+                    eprintln!(
+                        "waiting for another run in {} to finish",
+                        layout.root.display()
+                    );
+                }
+                file.lock()?;
+            }
+            Err(TryLockError::Error(error)) => return Err(error),
+        }
+        Ok(file)
+    };
+    acquire().map_err(|error| Error::io(&path, error))
+}
+
+fn name_clash(what: &str) -> Error {
+    Error::settings(format!("two parts of the campaign would both make {what}"))
+        .with_help("rename one of them")
+}
+
+fn encode(value: &impl Serialize) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    ciborium::into_writer(value, &mut bytes).map_err(|error| Error::data(error.to_string()))?;
+    Ok(bytes)
+}
+
+fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
+    ciborium::from_reader(bytes).ok()
+}

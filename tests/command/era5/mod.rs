@@ -1,0 +1,1 @@
+//! Tests of the era5 part of the command.

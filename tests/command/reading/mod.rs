@@ -1,0 +1,1 @@
+//! Tests of the reading part of the command.

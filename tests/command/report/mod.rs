@@ -1,0 +1,1 @@
+//! Tests of the report part of the command.

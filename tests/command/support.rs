@@ -1,0 +1,124 @@
+//! A scratch folder in which to run the command.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Output};
+
+use serde_json::Value;
+
+/// A `[site]` section for Barcelona.
+pub const SITE: &str = "[site]\nname = \"Barcelona\"\nlatitude_deg = 41.389\nlongitude_deg = 2.112\naltitude_m = 115\n";
+
+pub struct Project(tempfile::TempDir);
+
+/// What a command printed, and how it ended.
+pub struct Ran {
+    pub code: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Project {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: impl AsRef<Path>) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) -> &Self {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    /// The command, set to run in the project's folder.
+    pub fn command(&self, args: &[&str]) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_rytov"));
+        command.args(args).current_dir(self.0.path());
+        command
+    }
+
+    pub fn rytov(&self, args: &[&str]) -> Ran {
+        self.command(args).output().unwrap().into()
+    }
+
+    /// Runs `campaign.toml` up to a stage, into `out/`. `analyse` is far quicker than `run`.
+    pub fn stage(&self, stage: &str) -> Ran {
+        self.rytov(&[stage, "campaign.toml", "--out", "out"])
+    }
+
+    /// Analyses `campaign.toml`, which must succeed, and gives the summary.
+    #[track_caller]
+    pub fn analyse(&self) -> Value {
+        self.stage("analyse").succeeded();
+        self.summary()
+    }
+
+    pub fn summary(&self) -> Value {
+        serde_json::from_str(&self.read("out/summary.json")).unwrap()
+    }
+}
+
+impl From<Output> for Ran {
+    fn from(output: Output) -> Self {
+        let text = |bytes| String::from_utf8_lossy(bytes).into_owned();
+        Self {
+            code: output.status.code(),
+            stdout: text(&output.stdout),
+            stderr: text(&output.stderr),
+        }
+    }
+}
+
+impl Ran {
+    #[track_caller]
+    pub fn succeeded(self) -> Self {
+        assert_eq!(self.code, Some(0), "{}", self.stderr);
+        self
+    }
+
+    /// Asserts exit status 1, and a message that holds each of `words`.
+    #[track_caller]
+    pub fn refused(self, words: &[&str]) -> Self {
+        assert_eq!(self.code, Some(1), "{}", self.stderr);
+        self.said(words)
+    }
+
+    /// Asserts that standard error holds each of `words`.
+    #[track_caller]
+    pub fn said(self, words: &[&str]) -> Self {
+        for word in words {
+            assert!(
+                self.stderr.contains(word),
+                "{word:?} is not in: {}",
+                self.stderr
+            );
+        }
+        self
+    }
+}
+
+/// The number at a path such as `instruments/a/rows/used`.
+#[track_caller]
+pub fn number(summary: &Value, path: &str) -> f64 {
+    let found = summary.pointer(&format!("/{path}"));
+    found
+        .and_then(Value::as_f64)
+        .unwrap_or_else(|| panic!("{path} is {found:?}"))
+}
+
+/// Asserts that the number at `path` is within `tolerance` of `expected`.
+#[track_caller]
+pub fn assert_near(summary: &Value, path: &str, expected: f64, tolerance: f64) {
+    let found = number(summary, path);
+    assert!(
+        (found - expected).abs() <= tolerance,
+        "{path} is {found}, not {expected} ± {tolerance}"
+    );
+}
