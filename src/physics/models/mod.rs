@@ -1,1 +1,16 @@
-//! Model atmospheres.
+//! Models of the atmosphere: turbulence and wind against height, spectra and aperture averaging.
+
+mod aperture;
+mod equivalent;
+mod fit;
+mod hufnagel_valley;
+pub(crate) mod quadrature;
+mod spectrum;
+mod wind;
+
+pub use aperture::{Aperture, ApertureAveraging};
+pub use equivalent::{HeightRule, equivalent_layers};
+pub use fit::{FitFailure, HufnagelValleyFit};
+pub use hufnagel_valley::HufnagelValley;
+pub use spectrum::Spectrum;
+pub use wind::Bufton;
