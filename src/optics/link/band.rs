@@ -1,0 +1,382 @@
+//! The residual spectrum inside the corrected band: anisoplanatism, servo lag, aliasing and noise.
+//!
+//! The nodes form a product grid, so the transform to a structure function separates into one
+//! pass along each axis.
+
+use std::f64::consts::PI;
+
+use pulp::{Simd, WithSimd};
+
+use super::Correction;
+use super::lanes::{Lanes, padded};
+use super::pupil::Pupil;
+use super::radial::{Mask, Radial, fresnel_coarseness, taper};
+use super::simulator::{Scheme, UnitLayer};
+use super::weight::{Weight, beyond_tilt, plane_response, up_to_focus};
+use crate::physics::models::quadrature;
+
+/// Aliased power is kept apart by the octave that it came from, for the diffractive model.
+const OCTAVES: usize = 4;
+
+/// Nodes over the half plane κy > 0: first those with κx > 0, row by row, then their mirror images.
+pub(super) struct Band {
+    axis: Vec<f64>,
+    /// One quadrant; its mirror image has the same values.
+    nodes: Vec<Node>,
+    /// For each node of the axis, the cosine and sine of κ times each separation.
+    waves: Vec<(f64, f64)>,
+    /// For each radial node, its octave beyond the band's edge.
+    octaves: Vec<Option<usize>>,
+    kappa: [Vec<f32>; 2],
+    /// Times a displacement, this passes 1 where the displacement's ripple outruns the nodes.
+    coarseness: [Vec<f32>; 2],
+    fresnel_coarseness: Vec<f32>,
+    /// The share of each component that is sensed on the downlink rather than on a guide star.
+    from_downlink: Vec<f32>,
+}
+
+/// Spectra times d²κ times the mask, for unit strength.
+#[derive(Clone, Copy, Default)]
+struct Node {
+    spectrum: f64,
+    /// The share of `spectrum` that the radial integral counted as uncorrected.
+    taper: f64,
+    aliasing: [f64; OCTAVES],
+    noise: f64,
+    /// Turns power here into piston-free variance under the pupil weight.
+    piston_free: f64,
+    /// Turns power here into the variance of a fitted slope, over κ².
+    plane: f64,
+    from_downlink: f64,
+}
+
+/// What the layers of one path give.
+#[derive(Default)]
+pub(super) struct BandSums {
+    /// Piston-free variances: a (negative) part of fitting, then tracking, aliasing and noise.
+    pub terms_rad2: [f64; 4],
+    /// Covariance of the error in the fitted slope, in (rad/m)².
+    pub slope_error: [[f64; 2]; 2],
+}
+
+impl Band {
+    pub fn new(
+        scheme: &Scheme,
+        edge: f64,
+        weight: &Weight,
+        pupil: &Pupil,
+        radial: &Radial,
+    ) -> Self {
+        let aperture_m = scheme.terminal.aperture_m;
+        let rule = axis_rule(edge, aperture_m);
+        let (axis, count): (Vec<f64>, _) = (rule.iter().map(|node| node.0).collect(), rule.len());
+        let aliases = scheme.terminal.aliasing.then(|| Aliases::new(scheme, edge));
+        let mut nodes = vec![Node::default(); count * count];
+        for (y, x) in (0..count).flat_map(|y| (0..=y).map(move |x| (y, x))) {
+            // Twice the area, for the half plane that is not stored.
+            let area = 2.0 * rule[x].1 * rule[y].1;
+            let mut node = Node::new(scheme, [axis[x], axis[y]], area, aliases.as_ref());
+            let kappa = axis[x].hypot(axis[y]);
+            if scheme.mask == Mask::Plane {
+                node.plane = plane_response(kappa, &scheme.terminal).powi(2);
+                node.piston_free =
+                    node.plane * kappa * kappa * 0.5 * weight.mean_square_radius_m2();
+            } else {
+                node.taper = taper(kappa, edge);
+                node.piston_free = radial.interpolate(&radial.piston_free, kappa);
+            }
+            (nodes[y * count + x], nodes[x * count + y]) = (node, node);
+        }
+        let over_half_plane = |value: &dyn Fn(f64, f64) -> f64| {
+            let mut values = Vec::with_capacity(2 * nodes.len());
+            for sign in [1.0, -1.0] {
+                for &y in &axis {
+                    values.extend(axis.iter().map(|&x| value(sign * x, y)));
+                }
+            }
+            padded(values.into_iter())
+        };
+        let coarseness = |kappa: f64| 1.0 / (8.0 / kappa.abs() + 2.0 * aperture_m);
+        let wave = |&kappa: &f64| {
+            let phases = (0..pupil.across).map(move |lag| kappa * lag as f64 * pupil.pixel_m);
+            phases.map(|phase| (phase.cos(), phase.sin()))
+        };
+        Self {
+            waves: axis.iter().flat_map(wave).collect(),
+            octaves: radial
+                .kappa
+                .iter()
+                .map(|kappa| octave((kappa / edge).powi(2)))
+                .collect(),
+            kappa: [over_half_plane(&|x, _| x), over_half_plane(&|_, y| y)],
+            coarseness: [
+                over_half_plane(&|x, _| coarseness(x)),
+                over_half_plane(&|_, y| coarseness(y)),
+            ],
+            fresnel_coarseness: over_half_plane(&|x, y| {
+                fresnel_coarseness((x * x + y * y).sqrt(), aperture_m, radial.log_step())
+            }),
+            from_downlink: padded(nodes.iter().chain(&nodes).map(|node| node.from_downlink)),
+            axis,
+            nodes,
+        }
+    }
+
+    /// The mean of `phase_share` over each octave beyond the band, weighted by the spectrum.
+    pub fn aliased_phase_shares(&self, radial: &Radial, phase_share: &[f64]) -> [f64; OCTAVES] {
+        let mut sums = [(0.0, f64::MIN_POSITIVE); OCTAVES];
+        for ((octave, power), share) in self.octaves.iter().zip(&radial.spectrum).zip(phase_share) {
+            if let Some(octave) = *octave {
+                sums[octave] = (sums[octave].0 + power * share, sums[octave].1 + power);
+            }
+        }
+        sums.map(|(phase, all)| phase / all)
+    }
+
+    /// The residual power at each node, and its totals.
+    pub fn residual(
+        &self,
+        scheme: &Scheme,
+        layers: &[UnitLayer],
+        strength: f64,
+        aliased_phase_shares: [f64; OCTAVES],
+    ) -> (Vec<f64>, BandSums) {
+        let [phase, tracking, sensed] = pulp::Arch::new().dispatch(LayerSums {
+            band: self,
+            scheme,
+            layers,
+        });
+        let mut sums = BandSums::default();
+        let mut power = Vec::with_capacity(2 * self.nodes.len());
+        for (index, node) in self.nodes.iter().chain(&self.nodes).enumerate() {
+            let aliased: f64 = node
+                .aliasing
+                .iter()
+                .zip(aliased_phase_shares)
+                .map(|(a, share)| a * share)
+                .sum();
+            let terms = [
+                -strength * node.spectrum * node.taper * f64::from(phase[index]),
+                strength * node.spectrum * f64::from(tracking[index]),
+                strength * aliased * f64::from(sensed[index]),
+                node.noise,
+            ];
+            let total: f64 = terms.iter().sum();
+            for (sum, term) in sums.terms_rad2.iter_mut().zip(terms) {
+                *sum += term * node.piston_free;
+            }
+            if scheme.mask == Mask::Plane {
+                let kappa = [
+                    f64::from(self.kappa[0][index]),
+                    f64::from(self.kappa[1][index]),
+                ];
+                for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+                    sums.slope_error[i][j] += total * node.plane * kappa[i] * kappa[j];
+                }
+            }
+            power.push(total);
+        }
+        (power, sums)
+    }
+
+    /// Adds 2 Σ power (1 − cos κ·s) to the structure function at every separation s.
+    pub fn add_structure(&self, power: &[f64], pupil: &Pupil, structure: &mut [f64]) {
+        let (count, across) = (self.axis.len(), pupil.across);
+        let (right, left) = power.split_at(count * count);
+        // cos κ·s = cos κx x cos κy y − sin κx x sin κy y: the two products are kept apart.
+        let mut products = vec![(0.0, 0.0); across * across];
+        let mut along_x = vec![(0.0, 0.0); across];
+        for (row, waves_y) in self.waves.chunks_exact(across).enumerate() {
+            along_x.fill((0.0, 0.0));
+            for (column, waves_x) in self.waves.chunks_exact(across).enumerate() {
+                let (right, left) = (right[row * count + column], left[row * count + column]);
+                add_scaled(&mut along_x, waves_x, (right + left, right - left));
+            }
+            for (sums, &wave_y) in products.chunks_exact_mut(across).zip(waves_y) {
+                add_scaled(sums, &along_x, wave_y);
+            }
+        }
+        let reach = across as isize - 1;
+        for (x, y) in (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| (x, y))) {
+            let (cosines, sines) = products[y.unsigned_abs() * across + x.unsigned_abs()];
+            let covariance = cosines - (x * y).signum() as f64 * sines;
+            structure[pupil.lag_index(x, y)] += 2.0 * (products[0].0 - covariance);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_scaled(sums: &mut [(f64, f64)], values: &[(f64, f64)], by: (f64, f64)) {
+    for (sum, value) in sums.iter_mut().zip(values) {
+        *sum = (sum.0 + by.0 * value.0, sum.1 + by.1 * value.1);
+    }
+}
+
+/// Even panels that resolve ripples of three apertures, then halving ones towards the origin.
+fn axis_rule(edge: f64, aperture_m: f64) -> Vec<(f64, f64)> {
+    let panels = ((edge * aperture_m / 3.3).ceil() as usize).max(4);
+    let even = quadrature::even_edges(0.0, edge, panels);
+    let halving = (0..=6).rev().map(|level| even[1] / f64::from(1 << level));
+    let mut rule = quadrature::panels(&std::iter::once(0.0).chain(halving).collect::<Vec<_>>(), 4);
+    rule.extend(quadrature::panels(&even[1..], 6));
+    rule
+}
+
+/// Which octave beyond the band's edge a frequency lies in, from its square in units of the edge.
+fn octave(squared: f64) -> Option<usize> {
+    [1.0, 4.0, 16.0, 64.0]
+        .iter()
+        .rposition(|&from| squared >= from)
+}
+
+impl Node {
+    fn new(scheme: &Scheme, [x, y]: [f64; 2], area: f64, aliases: Option<&Aliases>) -> Self {
+        let (terminal, kappa) = (&scheme.terminal, x.hypot(y));
+        let u = 0.5 * kappa * terminal.aperture_m;
+        let masked = area
+            * if scheme.mask == Mask::Tilt {
+                1.0 - beyond_tilt(u)
+            } else {
+                1.0
+            };
+        let sinc =
+            |kappa: f64| (0.5 * kappa * terminal.pitch_m).sin() / (0.5 * kappa * terminal.pitch_m);
+        let guide_star = terminal.correction == Correction::LaserGuideStar;
+        Self {
+            spectrum: masked * scheme.phase_spectrum(kappa),
+            aliasing: aliases.map_or([0.0; OCTAVES], |aliases| {
+                aliases.at(x, y).map(|power| masked * power)
+            }),
+            noise: masked * terminal.noise_rad2 / (2.0 * PI * kappa * sinc(x) * sinc(y)).powi(2),
+            from_downlink: if guide_star { up_to_focus(u) } else { 1.0 },
+            ..Self::default()
+        }
+    }
+}
+
+/// What a Shack-Hartmann sensor with a least-squares reconstructor folds into the band.
+struct Aliases {
+    edge: f64,
+    /// The phase spectrum and its octave, at even steps of (κ/edge)².
+    table: Vec<(f64, usize)>,
+}
+
+impl Aliases {
+    const ORDERS: i32 = 5;
+    const STEPS: f64 = 32.0;
+
+    fn new(scheme: &Scheme, edge: f64) -> Self {
+        let entries = 2 * (2 * Self::ORDERS + 1).pow(2) * Self::STEPS as i32 + 2;
+        let entry = |index: i32| {
+            let squared = (f64::from(index) / Self::STEPS).max(1.0);
+            (
+                scheme.phase_spectrum(edge * squared.sqrt()),
+                octave(squared).unwrap_or(0),
+            )
+        };
+        Self {
+            edge,
+            table: (0..entries).map(entry).collect(),
+        }
+    }
+
+    fn at(&self, kappa_x: f64, kappa_y: f64) -> [f64; OCTAVES] {
+        let (x, y) = (kappa_x / self.edge, kappa_y / self.edge);
+        // For each order along one axis: its square, and its part of the reconstructor's response.
+        let orders = |along: f64, other: f64| -> [(f64, f64); 2 * Self::ORDERS as usize + 1] {
+            std::array::from_fn(|index| {
+                let shifted = along - 2.0 * f64::from(index as i32 - Self::ORDERS);
+                (
+                    Self::STEPS * shifted * shifted,
+                    other * other * along / (shifted * (x * x + y * y)),
+                )
+            })
+        };
+        let (along_x, along_y) = (orders(x, y), orders(y, x));
+        let mut power = [0.0; OCTAVES];
+        for (m, (square_x, response_x)) in along_x.iter().enumerate() {
+            for (n, (square_y, response_y)) in along_y.iter().enumerate() {
+                if m == Self::ORDERS as usize && n == m {
+                    continue;
+                }
+                let position = square_x + square_y;
+                let index = position as u32;
+                let ((below, octave), (above, _)) =
+                    (self.table[index as usize], self.table[index as usize + 1]);
+                let response = response_x + response_y;
+                power[octave] +=
+                    response * response * (below + (position - f64::from(index)) * (above - below));
+            }
+        }
+        power
+    }
+}
+
+/// At each node, the means over the layers of the phase, of the part of it that the corrector
+/// misses, and of the squared response of the sensor's exposure.
+struct LayerSums<'a> {
+    band: &'a Band,
+    scheme: &'a Scheme,
+    layers: &'a [UnitLayer],
+}
+
+impl WithSimd for LayerSums<'_> {
+    type Output = [Vec<f32>; 3];
+
+    #[inline(always)]
+    fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
+        let band = self.band;
+        let guide_star = self.scheme.terminal.correction == Correction::LaserGuideStar;
+        let mut sums: Self::Output = std::array::from_fn(|_| vec![0.0; band.from_downlink.len()]);
+        for index in 0..band.from_downlink.len() / S::F32_LANES {
+            let kappa = [
+                load(simd, &band.kappa[0], index),
+                load(simd, &band.kappa[1], index),
+            ];
+            let coarseness = [
+                load(simd, &band.coarseness[0], index),
+                load(simd, &band.coarseness[1], index),
+            ];
+            let fresnel_coarseness = load(simd, &band.fresnel_coarseness, index);
+            let from_downlink = load(simd, &band.from_downlink, index);
+            let (zero, one) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 1.0));
+            let (mut phase, mut tracking, mut sensed) = (zero, zero, zero);
+            for layer in self.layers {
+                let response =
+                    (kappa[0] * layer.half_smear_m[0] + kappa[1] * layer.half_smear_m[1]).sinc();
+                let mut mismatch = shifted(kappa, coarseness, layer.shift_m);
+                if guide_star {
+                    let on_guide_star = shifted(kappa, coarseness, layer.lag_shift_m);
+                    mismatch = (mismatch - on_guide_star).mul_add(from_downlink, on_guide_star);
+                }
+                let mut share = one.all(layer.share);
+                sensed = response.squared().mul_add(share, sensed);
+                if self.scheme.diffractive {
+                    let kappa_squared = kappa[0].squared() + kappa[1].squared();
+                    share =
+                        share * (one - layer.amplitude_share(kappa_squared, fresnel_coarseness));
+                }
+                phase = phase + share;
+                // 1 − 2b cos a + b², in a form that keeps its digits at small κ.
+                tracking = ((one - response).squared() + response * mismatch * 4.0)
+                    .mul_add(share, tracking);
+            }
+            S::as_mut_simd_f32s(&mut sums[0]).0[index] = phase.1;
+            S::as_mut_simd_f32s(&mut sums[1]).0[index] = tracking.1;
+            S::as_mut_simd_f32s(&mut sums[2]).0[index] = sensed.1;
+        }
+        sums
+    }
+}
+
+#[inline(always)]
+fn load<S: Simd>(simd: S, values: &[f32], index: usize) -> Lanes<S> {
+    Lanes(simd, S::as_simd_f32s(values).0[index])
+}
+
+/// sin²(κ·shift/2).
+#[inline(always)]
+fn shifted<S: Simd>(kappa: [Lanes<S>; 2], coarseness: [Lanes<S>; 2], [x, y]: [f32; 2]) -> Lanes<S> {
+    (kappa[0] * x + kappa[1] * y)
+        .faded_haversine((coarseness[0] * x).squared() + (coarseness[1] * y).squared())
+}

@@ -1,0 +1,398 @@
+//! From a terminal and a path to the statistics of the light at the fibre.
+
+use std::collections::BTreeMap;
+use std::f64::consts::{PI, TAU};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use pulp::Simd;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::band::Band;
+use super::covariance::Residual;
+use super::draws::Screens;
+use super::lanes::Lanes;
+use super::pupil::Pupil;
+use super::radial::{Mask, Radial};
+use super::weight::Weight;
+use super::{Correction, SlantPath, Terminal};
+use crate::error::{Error, Result};
+use crate::physics::models::Spectrum;
+
+/// The most points across the pupil that are chosen unasked, and that may be asked for.
+const MOST_POINTS: usize = 96;
+
+/// A weak-fluctuation link model. Both need a Rytov variance below about 0.3.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Model {
+    /// Geometric phase and a zero-mean log-amplitude, as in Farley et al. (2022).
+    Geometric,
+    /// Closer to wave optics: the phase loses what diffraction turns into amplitude,
+    /// scintillation makes no power, and tip/tilt takes a least-squares plane from each screen.
+    #[default]
+    Diffractive,
+}
+
+/// Where the loss comes from. Phase terms are variances under the pupil weight, less piston.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[non_exhaustive]
+pub struct ErrorBudget {
+    /// Phase that the corrector cannot reach.
+    pub fitting_rad2: f64,
+    /// Anisoplanatism and servo lag. They share one displacement, and so do not add as variances.
+    pub anisoplanatism_and_lag_rad2: f64,
+    /// Phase beyond the sensor's pitch that is mistaken for phase within it.
+    pub aliasing_rad2: f64,
+    /// The sensor's noise.
+    pub noise_rad2: f64,
+    /// Variance of the log-amplitude averaged over the pupil, which no correction alters.
+    pub log_amplitude_variance: f64,
+}
+
+impl ErrorBudget {
+    /// The sum of the phase terms.
+    pub fn phase_rad2(&self) -> f64 {
+        self.fitting_rad2 + self.anisoplanatism_and_lag_rad2 + self.aliasing_rad2 + self.noise_rad2
+    }
+}
+
+/// Predicts one terminal's link through any number of paths.
+///
+/// The spectra are linear in each layer's strength, so all that does not depend on the layers is
+/// tabulated once. Share one simulator between paths and threads.
+///
+/// ```
+/// use rytov::optics::link::{Correction, Model, Sample, Simulator, SlantLayer, SlantPath, Terminal};
+/// use rytov::physics::Wavelength;
+///
+/// let mut terminal = Terminal::new(Wavelength::from_nm(1550.0)?, 0.4);
+/// terminal.correction = Correction::TipTilt;
+/// let path = SlantPath::new(vec![SlantLayer::new(500.0, 2e-12, [8.0, 0.0])]);
+/// let channel = Simulator::new(terminal, Model::Diffractive)?.channel(&path)?;
+/// let sample = Sample::new(&channel.draws(2000, 1)?)?;
+/// assert!((-2.5..-1.0).contains(&sample.mean_db().value));
+/// # Ok::<(), rytov::Error>(())
+/// ```
+pub struct Simulator {
+    terminal: Terminal,
+    model: Model,
+    weight: Weight,
+    pupil_points: Option<usize>,
+    plans: Mutex<BTreeMap<PlanKey, Arc<OnceLock<Arc<Plan>>>>>,
+}
+
+/// Points across the pupil, and the bits of the outer and inner scales.
+type PlanKey = (usize, [u64; 2]);
+
+/// The light at the fibre for one path.
+pub struct Channel {
+    plan: Arc<Plan>,
+    residual: Residual,
+    budget: ErrorBudget,
+    log_amplitude_mean: f64,
+    r0_m: f64,
+}
+
+/// What the tables are made for.
+pub(super) struct Scheme {
+    pub terminal: Terminal,
+    pub diffractive: bool,
+    pub mask: Mask,
+    spectrum: Spectrum,
+}
+
+struct Plan {
+    scheme: Scheme,
+    pupil: Pupil,
+    radial: Radial,
+    band: Option<Band>,
+}
+
+/// A layer as the vector kernels read it.
+pub(super) struct UnitLayer {
+    /// Its share of the path's strength.
+    pub share: f32,
+    /// z/k.
+    fresnel_m2: f32,
+    /// Half of how far it moves during an exposure.
+    pub half_smear_m: [f32; 2],
+    /// Offset between the turbulence that is sensed and that which is corrected.
+    pub shift_m: [f32; 2],
+    /// The same without the point-ahead.
+    pub lag_shift_m: [f32; 2],
+}
+
+impl UnitLayer {
+    /// sin²(zκ²/2k): the share of a Fourier component that has become amplitude.
+    #[inline(always)]
+    pub fn amplitude_share<S: Simd>(
+        &self,
+        kappa_squared: Lanes<S>,
+        coarseness: Lanes<S>,
+    ) -> Lanes<S> {
+        (kappa_squared * self.fresnel_m2).faded_haversine((coarseness * self.fresnel_m2).squared())
+    }
+}
+
+impl Scheme {
+    /// S(κ): the phase spectrum of unit ∫Cn² dz.
+    pub fn phase_spectrum(&self, kappa: f64) -> f64 {
+        TAU * self.terminal.wavelength.wavenumber_rad_m().powi(2) * self.spectrum.density(kappa)
+    }
+
+    /// The highest frequency that is corrected along either axis.
+    pub fn band_edge(&self) -> Option<f64> {
+        (self.mask != Mask::Nothing).then(|| PI / self.terminal.pitch_m)
+    }
+}
+
+impl Simulator {
+    /// Refuses a terminal that cannot be built.
+    pub fn new(terminal: Terminal, model: Model) -> Result<Self> {
+        terminal.check()?;
+        let weight = Weight::new(&terminal);
+        let simulator = Self {
+            terminal,
+            model,
+            weight,
+            pupil_points: None,
+            plans: Mutex::default(),
+        };
+        if 2.0 * simulator.span_radius_m() > 0.75 * MOST_POINTS as f64 * simulator.weight.radius_m {
+            return Err(Error::settings(
+                "the beam is too narrow to sample on the aperture whose tip and tilt are sensed",
+            )
+            .with_help("make aperture_m at most 72 times beam_waist_m"));
+        }
+        Ok(simulator)
+    }
+
+    /// Fixes the number of points across the pupil, to check convergence. Otherwise there are
+    /// three to each r0 and to each sub-aperture.
+    pub fn with_pupil_points(mut self, across: usize) -> Result<Self> {
+        if !(8..=MOST_POINTS).contains(&across) || !across.is_multiple_of(2) {
+            let cause =
+                format!("pupil_points is {across}, but must be even and from 8 to {MOST_POINTS}");
+            return Err(Error::settings(cause));
+        }
+        self.pupil_points = Some(across);
+        Ok(self)
+    }
+
+    /// Integrates the residual spectrum of a path.
+    pub fn channel(&self, path: &SlantPath) -> Result<Channel> {
+        path.check()?;
+        let r0_m = path.r0_m(self.terminal.wavelength);
+        let plan = self.plan(
+            self.pupil_points.unwrap_or_else(|| self.points_for(r0_m)),
+            path,
+        )?;
+        let Plan {
+            scheme,
+            pupil,
+            radial,
+            band,
+        } = &*plan;
+        let strength: f64 = path.layers.iter().map(|layer| layer.cn2dz).sum();
+        let layers = self.unit_layers(path, strength);
+
+        let sums = radial.integrate(&layers, strength, scheme.diffractive);
+        let mut residual = Residual {
+            structure: sums.structure,
+            slope_error: None,
+        };
+        let mut budget = ErrorBudget {
+            fitting_rad2: sums.piston_free_rad2,
+            log_amplitude_variance: sums.log_amplitude,
+            ..ErrorBudget::default()
+        };
+        if let Some(band) = band {
+            let aliased = band.aliased_phase_shares(radial, &sums.phase_share);
+            let (power, totals) = band.residual(scheme, &layers, strength, aliased);
+            let [counted_twice, tracking, aliasing, noise] = totals.terms_rad2;
+            budget.fitting_rad2 += counted_twice;
+            (
+                budget.anisoplanatism_and_lag_rad2,
+                budget.aliasing_rad2,
+                budget.noise_rad2,
+            ) = (tracking, aliasing, noise);
+            if scheme.mask == Mask::Plane {
+                residual.slope_error = Some(totals.slope_error);
+                budget.fitting_rad2 += residual.plane_change_rad2(pupil);
+            } else {
+                band.add_structure(&power, pupil, &mut residual.structure);
+            }
+        }
+        let lost = if scheme.diffractive {
+            sums.point_log_amplitude + sums.log_amplitude
+        } else {
+            0.0
+        };
+        Ok(Channel {
+            plan,
+            residual,
+            budget,
+            log_amplitude_mean: -0.5 * lost,
+            r0_m,
+        })
+    }
+
+    fn mask(&self) -> Mask {
+        match (self.terminal.correction, self.model) {
+            (Correction::None, _) => Mask::Nothing,
+            (Correction::TipTilt, Model::Geometric) => Mask::Tilt,
+            (Correction::TipTilt, Model::Diffractive) => Mask::Plane,
+            (Correction::Full | Correction::LaserGuideStar, _) => Mask::Band,
+        }
+    }
+
+    /// A plane is fitted over the whole aperture; otherwise only the lit part matters.
+    fn span_radius_m(&self) -> f64 {
+        if self.mask() == Mask::Plane {
+            0.5 * self.terminal.aperture_m
+        } else {
+            self.weight.outer_m
+        }
+    }
+
+    fn points_for(&self, r0_m: f64) -> usize {
+        let span_m = 2.0 * self.span_radius_m();
+        let subapertures = if self.mask() == Mask::Band {
+            span_m / self.terminal.pitch_m
+        } else {
+            0.0
+        };
+        let ring_m = self.weight.outer_m - self.weight.inner_m;
+        let needs = [
+            16.0,
+            3.0 * span_m / r0_m,
+            2.0 * span_m / self.weight.radius_m,
+            (3.0 * subapertures).min(48.0),
+            (2.0 * span_m / ring_m).min(48.0),
+        ];
+        let most = needs
+            .into_iter()
+            .fold(0.0, f64::max)
+            .min(MOST_POINTS as f64);
+        ((most - 1e-6).ceil() as usize).next_multiple_of(4)
+    }
+
+    fn plan(&self, across: usize, path: &SlantPath) -> Result<Arc<Plan>> {
+        let scales_m = [
+            path.outer_scale_m.unwrap_or(f64::INFINITY),
+            path.inner_scale_m,
+        ];
+        let spectrum = Spectrum::von_karman(scales_m[0], scales_m[1])?;
+        let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
+        if plans.len() > 32 {
+            plans.clear();
+        }
+        let slot = plans
+            .entry((across, scales_m.map(f64::to_bits)))
+            .or_default()
+            .clone();
+        drop(plans);
+        let build = || {
+            let diffractive = self.model == Model::Diffractive;
+            let scheme = Scheme {
+                terminal: self.terminal.clone(),
+                diffractive,
+                mask: self.mask(),
+                spectrum,
+            };
+            let pupil = Pupil::new(&self.weight, self.span_radius_m(), across);
+            let radial = Radial::new(&scheme, &self.weight, &pupil);
+            let band = scheme
+                .band_edge()
+                .map(|edge| Band::new(&scheme, edge, &self.weight, &pupil, &radial));
+            Arc::new(Plan {
+                scheme,
+                pupil,
+                radial,
+                band,
+            })
+        };
+        Ok(slot.get_or_init(build).clone())
+    }
+
+    fn unit_layers(&self, path: &SlantPath, strength: f64) -> Vec<UnitLayer> {
+        let Terminal {
+            wavelength,
+            delay_s,
+            exposure_s,
+            ..
+        } = self.terminal;
+        let turbulent = path.layers.iter().filter(|layer| layer.cn2dz > 0.0);
+        turbulent
+            .map(|layer| {
+                let lag_m = layer.velocity_m_s.map(|speed| -delay_s * speed);
+                UnitLayer {
+                    share: (layer.cn2dz / strength) as f32,
+                    fresnel_m2: (layer.distance_m / wavelength.wavenumber_rad_m()) as f32,
+                    half_smear_m: layer
+                        .velocity_m_s
+                        .map(|speed| (0.5 * exposure_s * speed) as f32),
+                    shift_m: [0, 1].map(|axis| {
+                        (layer.distance_m * path.point_ahead_rad[axis] + lag_m[axis]) as f32
+                    }),
+                    lag_shift_m: lag_m.map(|metres| metres as f32),
+                }
+            })
+            .collect()
+    }
+}
+
+impl Channel {
+    /// The variances behind the loss.
+    pub fn error_budget(&self) -> ErrorBudget {
+        self.budget
+    }
+
+    /// Points across the pupil at which the phase is drawn.
+    pub fn pupil_points(&self) -> usize {
+        self.plan.pupil.across
+    }
+
+    /// The mean of the relative power, by integration: it has no Monte Carlo error.
+    pub fn mean_power(&self) -> f64 {
+        self.mean_scintillation() * self.residual.mean_coupling(&self.plan.pupil)
+    }
+
+    /// Roughly how much of the mean relative power is light that the pupil's grid aliases into
+    /// the fibre. It is negligible unless the aperture is more than about 40 r0 across.
+    pub fn aliased_power(&self) -> f64 {
+        let pupil = &self.plan.pupil;
+        let inverse_points: f64 = pupil
+            .points
+            .iter()
+            .map(|point| 0.5 * point.weight.powi(2))
+            .sum();
+        // The wings of the Kolmogorov point spread function, summed over the grid's orders.
+        let wings = (0.158 * (pupil.pixel_m / self.r0_m).powf(5.0 / 3.0)).min(1.0);
+        self.mean_scintillation() * wings * inverse_points
+    }
+
+    /// Power relative to a link without turbulence, in `count` independent draws. The same seed
+    /// gives the same draws on any number of threads.
+    pub fn draws(&self, count: usize, seed: u64) -> Result<Vec<f64>> {
+        let pupil = &self.plan.pupil;
+        let (even, odd) = self.residual.factors(pupil)?;
+        let screens = Screens {
+            even,
+            odd,
+            weights: pupil
+                .points
+                .iter()
+                .map(|point| point.weight as f32)
+                .collect(),
+            log_amplitude_mean: self.log_amplitude_mean,
+            log_amplitude_deviation: self.budget.log_amplitude_variance.sqrt(),
+        };
+        Ok(screens.draw(count, seed))
+    }
+
+    fn mean_scintillation(&self) -> f64 {
+        (2.0 * (self.log_amplitude_mean + self.budget.log_amplitude_variance)).exp()
+    }
+}
