@@ -7,6 +7,9 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
 
+/// Beyond this a sine has no digits left, and any ripple has long since averaged away.
+const LARGEST_ANGLE: f32 = 1e6;
+
 /// One `f32` in each lane.
 #[derive(Clone, Copy)]
 pub(super) struct Lanes<S: Simd>(pub S, pub S::f32s);
@@ -75,8 +78,16 @@ impl<S: Simd> Lanes<S> {
     /// sin x / x.
     #[inline(always)]
     pub fn sinc(self) -> Self {
-        let x = Self(self.0, self.0.abs_f32s(self.1)) + 1e-12;
+        let x = self.size_up_to(LARGEST_ANGLE) + 1e-12;
         x.sin_cos().0 / x
+    }
+
+    #[inline(always)]
+    fn size_up_to(self, most: f32) -> Self {
+        Self(
+            self.0,
+            self.0.min_f32s(self.0.abs_f32s(self.1), self.all(most).1),
+        )
     }
 
     #[inline(always)]
@@ -123,13 +134,14 @@ impl<S: Simd> Lanes<S> {
     /// but would alias into the sum.
     #[inline(always)]
     pub fn faded_haversine(self, coarseness_squared: Self) -> Self {
-        let simd = self.0;
-        let capped = Self(
-            simd,
-            simd.min_f32s((coarseness_squared + 1e-6).1, simd.splat_f32s(1e4)),
-        );
-        let fade = capped.squared().squared();
-        fade.mul_add(self.all(0.5), (self * 0.5).sin_cos().0.squared()) / (fade + 1.0)
+        let fade = (coarseness_squared + 1e-6)
+            .size_up_to(1e4)
+            .squared()
+            .squared();
+        fade.mul_add(
+            self.all(0.5),
+            (self * 0.5).size_up_to(LARGEST_ANGLE).sin_cos().0.squared(),
+        ) / (fade + 1.0)
     }
 
     #[inline(always)]

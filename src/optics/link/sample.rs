@@ -228,7 +228,7 @@ impl Sample {
         }
     }
 
-    fn level_db(&self, share: f64) -> f64 {
+    pub(crate) fn level_db(&self, share: f64) -> f64 {
         let position = share.clamp(0.0, 1.0) * (self.sorted_db.len() - 1) as f64;
         let index = (position as usize).min(self.sorted_db.len() - 2);
         let (below, above) = (self.sorted_db[index], self.sorted_db[index + 1]);

@@ -97,7 +97,13 @@ fn residual_variances_have_their_published_coefficients() {
                 .fitting_rad2
         };
         assert_close(fitting(Correction::None), 1.0324 * scale, 3e-3);
-        assert_close(fitting(Correction::TipTilt), 0.1346 * scale, 1e-2);
+        // A filter is not a projection: it leaves some piston, without which SciPy gives 0.1131.
+        let beyond_tilt = if model == Model::Geometric {
+            0.1131
+        } else {
+            0.1346
+        };
+        assert_close(fitting(Correction::TipTilt), beyond_tilt * scale, 1e-2);
         // Rigaut, Véran and Lai (1998): 0.23 and 0.073 (d/r0)^(5/3).
         let sensor = Terminal {
             aliasing: true,

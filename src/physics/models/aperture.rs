@@ -49,6 +49,9 @@ pub struct ApertureAveraging {
     nodes: Vec<(f64, f64)>,
 }
 
+/// The share of a Fourier component that survives averaging, against κ times half the size.
+type Filter = fn(f64) -> f64;
+
 const LOG_STEP: f64 = 0.01;
 /// Beyond this argument a filter's ripples are finer than the steps, so their mean is used.
 const SMOOTH_FROM: f64 = 80.0;
@@ -56,7 +59,7 @@ const SMOOTH_FROM: f64 = 80.0;
 impl ApertureAveraging {
     /// Tabulates the filter of an aperture from 0 (a point) to 100 m across.
     pub fn new(aperture: Aperture) -> Result<Self, OutOfRange> {
-        let (size_m, filter): (f64, Option<fn(f64) -> f64>) = match aperture {
+        let (size_m, filter): (f64, Option<Filter>) = match aperture {
             Aperture::Circle { diameter_m } => (diameter_m, Some(circle_filter)),
             Aperture::Square { side_m } => (side_m, Some(square_filter)),
             Aperture::ApproximateCircle { diameter_m } => (diameter_m, None),
@@ -67,7 +70,7 @@ impl ApertureAveraging {
             (0.0..=100.0).contains(&size_m),
             "from 0 to 100 metres",
         )?;
-        let tabulate = |filter: fn(f64) -> f64| {
+        let tabulate = |filter: Filter| {
             let node = |index: i32| {
                 let kappa = (f64::from(index) * LOG_STEP).exp();
                 let ring = 8.0 * PI * PI * kappa * kappa * LOG_STEP;
