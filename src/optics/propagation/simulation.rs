@@ -1,0 +1,283 @@
+//! Split-step propagation through random phase screens (§3.2.2.1).
+
+use rand_xoshiro::Xoshiro256PlusPlus;
+use rustfft::num_complex::Complex32;
+
+use super::coarse::{CoarseDraw, CoarseMotion, CoarseSpectrum, Patch};
+use super::fft::Fft2;
+use super::fine::{FineScreen, FineSpectrum};
+use super::kernels::{add_phase, phasor, random_stream, vectorised};
+use super::path::View;
+use super::sampling::Sampling;
+use super::{Field, Grid, GridRequest, Light, Path};
+use crate::error::{Error, Result};
+use crate::optics::link::SlantPath;
+use crate::physics::Wavelength;
+
+/// The most that the screens of one realisation may take.
+const MAX_SCREEN_BYTES: usize = 1 << 30;
+
+/// A path on a grid that samples it well, ready to draw turbulence.
+#[derive(Clone, Debug)]
+pub struct Simulation {
+    path: Path,
+    grid: Grid,
+    light: Light,
+    fft: Fft2,
+    fine: FineSpectrum,
+    coarse: CoarseSpectrum,
+    whole: Patch,
+}
+
+/// One random state of every slab. Frozen flow carries it through time.
+///
+/// Scales under 0.4 grid widths repeat once the wind has crossed the grid; larger ones never do.
+#[derive(Clone, Debug)]
+pub struct Realisation<'a> {
+    simulation: &'a Simulation,
+    fine: Vec<FineScreen>,
+    coarse: Vec<CoarseDraw>,
+}
+
+/// A plane wave at the ground with only its small scales, and what gives it the large ones.
+///
+/// The large scales would leave a step at the edge of the periodic grid, so they join at the
+/// ground. That also lets each pupil cut from one field have large scales of its own.
+#[derive(Clone, Debug)]
+pub(crate) struct Arrival<'a> {
+    simulation: &'a Simulation,
+    pub(super) fine: Field,
+    motion: CoarseMotion,
+}
+
+impl Simulation {
+    /// Chooses what `request` leaves open. A grid that breaks a sampling condition is refused,
+    /// and the error names the condition.
+    pub fn new(
+        path: &SlantPath,
+        wavelength: Wavelength,
+        light: Light,
+        request: GridRequest,
+    ) -> Result<Self> {
+        Self::sampled(path, wavelength, light, request, |sampling| sampling)
+    }
+
+    /// As [`Simulation::new`], with the further conditions that a receiver adds.
+    pub(crate) fn sampled(
+        path: &SlantPath,
+        wavelength: Wavelength,
+        light: Light,
+        request: GridRequest,
+        receiver: impl FnOnce(Sampling) -> Sampling,
+    ) -> Result<Self> {
+        let path = Path::new(path, wavelength)?;
+        let grid = receiver(Sampling::new(&path, light)?).choose(request)?;
+        let bytes = path.slabs().len() * grid.len() * size_of::<f32>();
+        if bytes > MAX_SCREEN_BYTES {
+            let (slabs, points) = (path.slabs().len(), grid.points());
+            return Err(Error::settings(format!(
+                "{slabs} screens of {points}² points would take {} MB",
+                bytes >> 20
+            ))
+            .with_help("reduce the profile to fewer equivalent layers"));
+        }
+        let coarse = CoarseSpectrum::new(&path, grid);
+        let (fine, whole) = (FineSpectrum::new(&path, grid), coarse.patch(grid.points()));
+        Ok(Self {
+            path,
+            grid,
+            light,
+            fft: Fft2::new(grid.points()),
+            fine,
+            coarse,
+            whole,
+        })
+    }
+
+    /// The grid that was chosen or accepted.
+    pub fn grid(&self) -> Grid {
+        self.grid
+    }
+
+    /// Realisation number `index` of the series that `seed` names. Each is independent of the
+    /// others, so they can be drawn in any order and on any thread.
+    pub fn realisation(&self, seed: u64, index: u64) -> Realisation<'_> {
+        self.draw(&mut random_stream(seed, index))
+    }
+
+    pub(crate) fn draw(&self, random: &mut Xoshiro256PlusPlus) -> Realisation<'_> {
+        let fine = self
+            .path
+            .slabs()
+            .iter()
+            .map(|slab| self.fine.draw(slab.cn2dz, random))
+            .collect();
+        Realisation {
+            simulation: self,
+            fine,
+            coarse: self.draw_coarse(random),
+        }
+    }
+
+    pub(crate) fn draw_coarse(&self, random: &mut Xoshiro256PlusPlus) -> Vec<CoarseDraw> {
+        self.coarse.draw(random)
+    }
+
+    pub(crate) fn patch(&self, side: usize) -> Patch {
+        self.coarse.patch(side)
+    }
+
+    pub(super) fn fft(&self) -> &Fft2 {
+        &self.fft
+    }
+}
+
+impl<'a> Realisation<'a> {
+    /// The light at the end of the path, `time_s` into the frozen flow: a plane wave at the ground,
+    /// or a beam just past the last slab, from where [`Field::fresnel_step`] can take it on.
+    pub fn field(&self, time_s: f64) -> Result<Field> {
+        let Simulation {
+            path,
+            grid,
+            fft,
+            whole,
+            light,
+            ..
+        } = self.simulation;
+        match *light {
+            Light::PlaneWave => {
+                let arrival = self.arrival(View::at(time_s));
+                let mut field = Field {
+                    values: arrival.cut_out(whole, [0, 0], &self.coarse),
+                    ..arrival.fine
+                };
+                // The large scales move a little light across the edges. Restoring it keeps the power exact.
+                let scale = (grid.width_m() / field.power().sqrt()) as f32;
+                field.values.iter_mut().for_each(|value| *value *= scale);
+                Ok(field)
+            }
+            Light::GaussianBeam { waist_m } => {
+                let mut beam = Field::gaussian_beam(*grid, path.wavelength(), waist_m)?;
+                let mut reached_m = 0.0;
+                for (slab, screen) in path.slabs().iter().zip(self.screens_rad(time_s)) {
+                    beam.advance(fft, slab.distance_m - reached_m);
+                    add_phase(&mut beam.values, &screen, |phase| phase);
+                    reached_m = slab.distance_m;
+                }
+                Ok(beam)
+            }
+        }
+    }
+
+    /// The phase screen of each layer that holds turbulence, nearest first, at `time_s` and row by row.
+    pub fn screens_rad(&self, time_s: f64) -> impl Iterator<Item = Vec<f32>> {
+        let Simulation {
+            path,
+            grid,
+            fft,
+            fine,
+            coarse,
+            whole,
+            ..
+        } = self.simulation;
+        let view = View::at(time_s);
+        let motion = coarse.motion(view);
+        let mut small = vec![Complex32::ZERO; grid.len()];
+        path.slabs().iter().enumerate().map(move |(index, slab)| {
+            fine.render(&[(&self.fine[index], view.motion(slab))], fft, &mut small);
+            let mut screen = whole.sample(&coarse.at_slab(index, &self.coarse, &motion));
+            screen
+                .iter_mut()
+                .zip(&small)
+                .for_each(|(phase, small)| *phase += small.re);
+            screen
+        })
+    }
+
+    pub(crate) fn arrival(&self, view: View) -> Arrival<'a> {
+        let simulation = self.simulation;
+        let Simulation {
+            path, grid, fft, ..
+        } = simulation;
+        let mut fine = Field::plane_wave(*grid, path.wavelength());
+        let mut phases = vec![Complex32::ZERO; grid.len()];
+        let mut reached_m = path.length_m();
+        let downwards: Vec<_> = path.slabs().iter().zip(&self.fine).rev().collect();
+        for pair in downwards.chunks(2) {
+            let screens: Vec<_> = pair
+                .iter()
+                .map(|&(slab, screen)| (screen, view.motion(slab)))
+                .collect();
+            simulation.fine.render(&screens, fft, &mut phases);
+            for (place, (slab, _)) in pair.iter().enumerate() {
+                fine.advance(fft, reached_m - slab.distance_m);
+                if place == 0 {
+                    add_phase(&mut fine.values, &phases, |both| both.re);
+                } else {
+                    add_phase(&mut fine.values, &phases, |both| both.im);
+                }
+                reached_m = slab.distance_m;
+            }
+        }
+        fine.advance(fft, reached_m);
+        Arrival {
+            simulation,
+            fine,
+            motion: simulation.coarse.motion(view),
+        }
+    }
+}
+
+impl Arrival<'_> {
+    /// The whole field on the patch whose first point is at column and row `corner`.
+    pub(crate) fn cut_out(
+        &self,
+        patch: &Patch,
+        corner: [usize; 2],
+        coarse: &[CoarseDraw],
+    ) -> Vec<Complex32> {
+        let surfaces = self.simulation.coarse.at_ground(coarse, &self.motion);
+        let [phase, log_amplitude] = surfaces.map(|surface| patch.sample(&surface));
+        let mut values = square(&self.fine.values, self.fine.grid, corner, patch.side());
+        vectorised(
+            #[inline(always)]
+            || {
+                for ((value, &phase), &log_amplitude) in
+                    values.iter_mut().zip(&phase).zip(&log_amplitude)
+                {
+                    *value *= phasor(phase) * small_exp(log_amplitude);
+                }
+            },
+        );
+        values
+    }
+
+    /// The phase of the large scales alone.
+    pub(super) fn coarse_phase(&self, patch: &Patch, coarse: &[CoarseDraw]) -> Vec<f32> {
+        let [phase, _] = self.simulation.coarse.at_ground(coarse, &self.motion);
+        patch.sample(&phase)
+    }
+}
+
+/// The `side` × `side` part of an array on `grid` that starts at column and row `corner`.
+pub(super) fn square<T: Copy>(
+    values: &[T],
+    grid: Grid,
+    [column, row]: [usize; 2],
+    side: usize,
+) -> Vec<T> {
+    let mut part = Vec::with_capacity(side * side);
+    for line in values.chunks_exact(grid.points()).skip(row).take(side) {
+        part.extend_from_slice(&line[column..][..side]);
+    }
+    part
+}
+
+/// exp x to 1e-5 for |x| < 1, which the large scales' log-amplitude stays well within.
+#[inline(always)]
+fn small_exp(x: f32) -> f32 {
+    let x = x / 8.0;
+    let eighth = 1.0 + x * (1.0 + x * (0.5 + x * (1.0 / 6.0 + x * (1.0 / 24.0))));
+    let quarter = eighth * eighth;
+    (quarter * quarter) * (quarter * quarter)
+}
