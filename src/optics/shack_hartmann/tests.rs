@@ -1,0 +1,193 @@
+use proptest::prelude::*;
+
+use super::simulator::{FRAME_SIDE, SimulatedShimm};
+use super::*;
+use crate::optics::link::{SlantLayer, SlantPath};
+use crate::optics::propagation::kernels::{complex_normal, random_stream};
+use crate::physics::{Airmass, Quantity, Wavelength};
+use crate::testing::{assert_close, seeded};
+
+fn shimm() -> SimulatedShimm {
+    let wavelength = Wavelength::from_nm(695.0).unwrap();
+    SimulatedShimm {
+        wavelength,
+        subaperture_m: 0.047,
+        star_e: 2e4,
+        sky_e: 30.0,
+        read_noise_e: 2.0,
+        shake_rad: 4e-6,
+    }
+}
+
+fn spots_of(shimm: SimulatedShimm, path: &SlantPath, count: usize) -> Vec<Vec<Spot>> {
+    let mut frames: Vec<Vec<f32>> = Vec::new();
+    let keep = |batch: Vec<Vec<u16>>| {
+        frames.extend(
+            batch
+                .iter()
+                .map(|frame| frame.iter().map(|&value| f32::from(value)).collect()),
+        );
+        Ok(())
+    };
+    shimm.observe(path, count, 1, keep).unwrap();
+    let mean: Vec<f32> = (0..FRAME_SIDE * FRAME_SIDE)
+        .map(|i| frames[..50].iter().map(|frame| frame[i]).sum())
+        .collect();
+    let grid = SpotGrid::find(&mean, FRAME_SIDE).unwrap();
+    frames
+        .iter()
+        .map(|frame| grid.measure(frame, &shimm.camera()).unwrap())
+        .collect()
+}
+
+fn gathered(frames: &[Vec<Spot>]) -> Covariances {
+    let mut covariances = Covariances::default();
+    frames
+        .iter()
+        .for_each(|frame| covariances.add(frame).unwrap());
+    covariances.keep_fully_lit();
+    covariances
+}
+
+fn reduced(frames: &[Vec<Spot>]) -> Reduction {
+    Monitor::new(shimm().wavelength, 0.047)
+        .unwrap()
+        .reduce(&gathered(frames), Airmass::new(1.0).unwrap())
+        .unwrap()
+}
+
+fn ground_layer() -> SlantPath {
+    SlantPath::new(vec![SlantLayer::new(0.0, 1e-12, [0.0; 2])])
+}
+
+#[test]
+fn noise_in_a_faint_star_is_not_taken_for_turbulence() {
+    // Expected values: the simulated truth. Left in, the noise would be a scintillation index of 0.005.
+    let faint = SimulatedShimm {
+        star_e: 1500.0,
+        ..shimm()
+    };
+    let frames = spots_of(faint, &ground_layer(), 600);
+    assert_eq!(gathered(&frames).subapertures().count(), 20);
+    let reduction = reduced(&frames);
+    assert_close(
+        reduction.get(Quantity::R0).unwrap().value,
+        ground_layer().r0_m(faint.wavelength),
+        0.06,
+    );
+    assert!(
+        reduction
+            .get(Quantity::ScintillationIndex)
+            .unwrap()
+            .value
+            .abs()
+            < 1e-3,
+        "{reduction:?}"
+    );
+    assert!(
+        reduction.slope_noise_rad > 5e-7 && reduction.fit_residual < 2.0,
+        "{reduction:?}"
+    );
+}
+
+#[test]
+fn shake_and_cloud_change_nothing_but_a_wobbling_focus_spoils_the_fit() {
+    let frames = spots_of(shimm(), &ground_layer(), 600);
+    let disturbed = |disturb: fn(&mut Spot, f64)| {
+        let (mut frames, random) = (frames.clone(), &mut random_stream(2, 0));
+        for frame in &mut frames {
+            let size = f64::from(complex_normal(random).re);
+            frame.iter_mut().for_each(|spot| disturb(spot, size));
+        }
+        reduced(&frames)
+    };
+    let clean = reduced(&frames);
+    let shaken = disturbed(|spot, size| {
+        spot.slope_rad[0] += 1e-4 * size;
+        spot.flux *= 1.0 + 0.1 * size;
+    });
+    assert_close(shaken.cn2dz[0].value, clean.cn2dz[0].value, 1e-3);
+    let wobbling = disturbed(|spot, size| {
+        (0..2).for_each(|axis| {
+            spot.slope_rad[axis] += 1.5e-6 * size * f64::from(spot.subaperture[axis])
+        })
+    });
+    assert!(
+        clean.fit_residual < 1.5 && wobbling.fit_residual > 3.0,
+        "{} {}",
+        clean.fit_residual,
+        wobbling.fit_residual
+    );
+}
+
+/// 4 × 3 Gaussian spots of flux 1000, 20 pixels apart on a background of 50.
+fn pattern(angle_rad: f64, shift_px: [f64; 2], flux: impl Fn(usize) -> f64) -> Vec<f32> {
+    let (sin, cos) = angle_rad.sin_cos();
+    let mut image = vec![50.0f32; 120 * 110];
+    for spot in 0..12 {
+        let (u, v) = (
+            20.0 * ((spot % 4) as f64 - 1.5) + shift_px[0],
+            20.0 * ((spot / 4) as f64 - 1.0) + shift_px[1],
+        );
+        let (x, y) = (60.0 + u * cos - v * sin, 55.0 + u * sin + v * cos);
+        for (i, pixel) in image.iter_mut().enumerate() {
+            let squared = ((i % 120) as f64 - x).powi(2) + ((i / 120) as f64 - y).powi(2);
+            if squared < 100.0 {
+                *pixel +=
+                    (flux(spot) * (-squared / 4.0).exp() / (4.0 * std::f64::consts::PI)) as f32;
+            }
+        }
+    }
+    image
+}
+
+#[test]
+fn saturated_and_lost_spots_are_flagged_and_a_hot_pixel_is_no_spot() {
+    let mut mean = pattern(0.0, [0.0; 2], |_| 1e3);
+    mean[5 * 120 + 5] = 6e4;
+    let grid = SpotGrid::find(&mean, 120).unwrap();
+    let camera = Camera {
+        saturation_adu: 400.0,
+        ..Camera::new(1e-6).unwrap()
+    };
+    let frame = pattern(0.0, [0.0; 2], |spot| {
+        [1e4, 0.0].get(spot).copied().unwrap_or(1e3)
+    });
+    let states: Vec<_> = grid
+        .measure(&frame, &camera)
+        .unwrap()
+        .iter()
+        .map(|spot| spot.state)
+        .collect();
+    assert_eq!(states[..2], [SpotState::Saturated, SpotState::Lost]);
+    assert_eq!(states[2..], [SpotState::Good; 10]);
+    assert!(
+        SpotGrid::find(&[7.0; 400], 20)
+            .unwrap_err()
+            .cause()
+            .contains("no grid of spots")
+    );
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 32, ..seeded() })]
+
+    #[test]
+    fn a_turned_and_shifted_pattern_gives_back_its_shift_and_flux(angle_rad in -0.7..0.7, x in -5.0..5.0, y in -5.0..5.0) {
+        let grid = SpotGrid::find(&pattern(angle_rad, [0.0; 2], |_| 1e3), 120).unwrap();
+        let spots = grid.measure(&pattern(angle_rad, [x, y], |_| 1e3), &Camera::new(1.0).unwrap()).unwrap();
+        prop_assert_eq!(spots.last().map(|spot| spot.subaperture), Some([3, 2]));
+        for spot in spots {
+            prop_assert!((spot.slope_rad[0] - x).hypot(spot.slope_rad[1] - y) < 0.1, "{:?}", spot);
+            prop_assert!((spot.flux - 1e3).abs() < 2.0 && (spot.background / (50.0 * std::f64::consts::PI * 7.6 * 7.6) - 1.0).abs() < 0.01, "{:?}", spot);
+        }
+    }
+
+    #[test]
+    fn no_image_makes_the_search_panic(width in 1usize..24, pixels in prop::collection::vec(prop::num::f32::ANY, 0..600)) {
+        let image = &pixels[..pixels.len() / width * width];
+        if let Ok(grid) = SpotGrid::find(image, width) {
+            prop_assert_eq!(grid.measure(image, &Camera::new(1.0).unwrap()).unwrap().len(), grid.spots().count());
+        }
+    }
+}
