@@ -30,6 +30,17 @@ impl Lists {
             .get(row)
             .map_or(&[], |&end| &self.values[start..end])
     }
+
+    /// Divides each row's entries by that row's divisor.
+    pub(super) fn divide_rows(&mut self, divisors: &[f64]) {
+        let mut start = 0;
+        for (&end, divisor) in self.ends.iter().zip(divisors) {
+            self.values[start..end]
+                .iter_mut()
+                .for_each(|value| *value /= divisor);
+            start = end;
+        }
+    }
 }
 
 impl From<PolarsError> for Error {

@@ -1,8 +1,16 @@
 //! Standardising, joins, statistics and studies: tables in, tables and results out.
 
+pub(crate) mod comparison;
 pub(crate) mod era5;
 pub(crate) mod frame;
+pub(crate) mod instrument;
 pub(crate) mod link;
+pub(crate) mod pairing;
 pub(crate) mod records;
+pub(crate) mod regression;
+pub(crate) mod series;
 pub(crate) mod site;
+pub(crate) mod standardise;
 pub(crate) mod statistics;
+pub(crate) mod weather;
+pub(crate) mod zenith;

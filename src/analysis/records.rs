@@ -196,6 +196,17 @@ impl Layers {
         })
     }
 
+    /// In the order of [`schema::LAYER_COLUMNS`].
+    pub(super) fn all(&self) -> [&Lists; 5] {
+        [
+            &self.height_m,
+            &self.cn2dh,
+            &self.cn2dh_error,
+            &self.wind_speed_m_s,
+            &self.wind_direction_deg,
+        ]
+    }
+
     /// `None` if a layer's strength is missing: the sum of the rest would be silently too low.
     pub(super) fn profile(&self, row: usize) -> Option<Profile> {
         let (heights_m, strengths) = (self.height_m.get(row), self.cn2dh.get(row));

@@ -60,7 +60,7 @@ fn matches(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
     })?;
     let mut found = Vec::new();
     for entry in entries {
-        let path = entry.map_err(|error| Error::io(error.path().to_owned(), error.into()))?;
+        let path = entry.map_err(|error| Error::io(PathBuf::from(error.path()), error.into()))?;
         if !path.is_dir() {
             found.push(path);
         }

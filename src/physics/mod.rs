@@ -5,12 +5,13 @@ pub mod models;
 mod profile;
 mod scaling;
 mod scintillation;
+mod shells;
 mod wavelength;
 
 pub use airmass::{Airmass, AirmassModel};
 pub use profile::{Layer, Profile};
 pub use scaling::{Quantity, Sight, r0_m_from_seeing, seeing_arcsec_from_r0};
-pub use scintillation::{Regime, strong_scintillation_index};
+pub use scintillation::{Regime, averaged_scintillation_index, strong_scintillation_index};
 pub use wavelength::Wavelength;
 
 pub(crate) const ARCSEC_PER_RAD: f64 = 180.0 * 3600.0 / std::f64::consts::PI;

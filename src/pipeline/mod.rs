@@ -1,5 +1,6 @@
 //! The order of the stages, from a campaign file to a published output folder.
 
+mod cuts;
 pub(crate) mod era5;
 pub(crate) mod link;
 pub(crate) mod logs;

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Findings, Run, era5, link, site};
+use super::{Findings, Run, era5, link, site, turbulence};
 use crate::campaign::Period;
 use crate::error::{Error, Result};
 use crate::physics::AirmassModel;
@@ -25,6 +25,8 @@ pub(super) struct Summary<'a> {
     /// The period that was selected.
     period: Period,
     #[serde(flatten)]
+    turbulence: turbulence::Summary<'a>,
+    #[serde(flatten)]
     era5: era5::Summary,
     #[serde(flatten)]
     links: link::Summary,
@@ -42,6 +44,7 @@ pub(super) fn write(run: &Run, findings: &Findings) -> Result<()> {
         wavelength_nm: campaign.analysis.wavelength.nm(),
         airmass_model: campaign.analysis.airmass_model,
         period: run.period,
+        turbulence: findings.turbulence.summary(),
         era5: findings.era5.summary(),
         links: findings.links.summary(),
         site: findings.site.summary(),

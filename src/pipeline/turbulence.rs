@@ -2,18 +2,267 @@
 
 use std::collections::BTreeMap;
 
-use super::Run;
-use crate::analysis::records::Standardised;
-use crate::error::Result;
-use crate::store::{Done, StoredLog};
+use schemars::JsonSchema;
+use serde::Serialize;
 
+use super::Run;
+use super::cuts::{self, Logged, PlannedCut};
+use crate::analysis::comparison::{self, Compared, ComparisonSummary};
+use crate::analysis::instrument::{self, Description, InstrumentSummary};
+use crate::analysis::records::{Records, Standardised};
+use crate::analysis::standardise::{self, Job};
+use crate::analysis::weather::{self, Correlations, WeatherJoin};
+use crate::analysis::zenith::{self, Monitor, Studied, StudySummary};
+use crate::campaign::{Column, Comparison, Weather, ZenithStudy};
+use crate::error::Result;
+use crate::store::{Done, Inputs, StoredLog, TableSchema};
+
+/// Every map is by the name of its section.
+#[derive(Default)]
 pub(crate) struct Findings {
-    /// By instrument name. `Records::open` reads one.
+    /// `Records::open` reads one.
     pub standardised: BTreeMap<String, Done<Standardised>>,
+    pub instruments: BTreeMap<String, Description>,
+    pub comparisons: BTreeMap<String, Compared>,
+    pub zenith_studies: BTreeMap<String, Studied>,
+    /// Each monitor with each instrument that logs weather.
+    pub weather: Vec<WeatherJoin>,
 }
 
-pub(super) fn analyse(_run: &Run, _logs: &[StoredLog]) -> Result<Findings> {
-    Ok(Findings {
-        standardised: BTreeMap::new(),
-    })
+/// Keys at the top level of `summary.json`.
+#[derive(Serialize, JsonSchema)]
+#[schemars(inline)]
+pub(super) struct Summary<'a> {
+    instruments: BTreeMap<&'a str, &'a InstrumentSummary>,
+    comparisons: BTreeMap<&'a str, &'a ComparisonSummary>,
+    zenith_studies: BTreeMap<&'a str, &'a StudySummary>,
+    /// Correlations with the weather, by monitor, station, quantity and weather column.
+    weather: BTreeMap<&'a str, BTreeMap<&'a str, &'a Correlations>>,
+}
+
+pub(super) fn analyse(run: &Run, logs: &[StoredLog]) -> Result<Findings> {
+    let campaign = run.campaign;
+    let all: Vec<Logged> = campaign
+        .instruments
+        .iter()
+        .zip(logs)
+        .map(|(instrument, log)| Logged { instrument, log })
+        .collect();
+    let plans = cuts::plan(&campaign.cuts, &all).map_err(|error| error.in_file(&campaign.path))?;
+    let mut findings = Findings::default();
+    for (logged, cuts) in all.iter().zip(plans) {
+        findings.add_instrument(run, *logged, &cuts)?;
+    }
+    let in_campaign = |error: crate::Error| error.in_file(&campaign.path);
+    for section in &campaign.comparisons {
+        let compared = findings.compare(run, section).map_err(in_campaign)?;
+        findings.comparisons.insert(section.name.clone(), compared);
+    }
+    for section in &campaign.zenith_studies {
+        let studied = findings.study(run, section).map_err(in_campaign)?;
+        findings
+            .zenith_studies
+            .insert(section.name.clone(), studied);
+    }
+    findings.weather = findings.join_weather(run)?;
+    Ok(findings)
+}
+
+impl Findings {
+    fn add_instrument(
+        &mut self,
+        run: &Run,
+        Logged { instrument, log }: Logged,
+        cuts: &[PlannedCut],
+    ) -> Result<()> {
+        let (name, analysis) = (&instrument.name, run.campaign.analysis);
+        let location = run.campaign.site("an instrument")?.location;
+        let inputs = Inputs::new()
+            .with(format!("the files of {name}"), &log.fingerprint)
+            .with(
+                format!("the settings of {name}"),
+                &(
+                    log.wavelength,
+                    log.reference,
+                    instrument.time_correction_us(),
+                ),
+            )
+            .with("[site]", &location)
+            .with("[analysis]", &analysis)
+            .with("the period", &run.period);
+        let inputs = cuts.iter().fold(inputs, |inputs, cut| cut.add_to(inputs));
+        let done = run
+            .workspace
+            .task(&format!("standardise {name}"), inputs, |out| {
+                let cuts = cuts
+                    .iter()
+                    .map(|cut| cut.load(run))
+                    .collect::<Result<_>>()?;
+                standardise::standardise(
+                    &Job {
+                        instrument,
+                        log,
+                        location,
+                        analysis,
+                        period: run.period,
+                        cuts,
+                    },
+                    run.workspace,
+                    out,
+                )
+            })?;
+        self.standardised.insert(
+            name.clone(),
+            Done {
+                value: done.value.table.clone(),
+                fingerprint: done.fingerprint,
+            },
+        );
+        let described =
+            run.workspace
+                .task(&format!("describe {name}"), self.inputs([name]), |out| {
+                    instrument::describe(&self.records(run, name)?, &done.value, location, out)
+                })?;
+        self.instruments.insert(name.clone(), described.value);
+        Ok(())
+    }
+
+    fn inputs<'a>(&self, instruments: impl IntoIterator<Item = &'a String>) -> Inputs {
+        instruments.into_iter().fold(Inputs::new(), |inputs, name| {
+            inputs.with(
+                format!("the standardised data of {name}"),
+                &self.standardised[name].fingerprint,
+            )
+        })
+    }
+
+    fn records(&self, run: &Run, instrument: &str) -> Result<Records<'_>> {
+        Records::open(run.workspace, &self.standardised[instrument].value)
+    }
+
+    fn compare(&self, run: &Run, section: &Comparison) -> Result<Compared> {
+        let inputs = self
+            .inputs([&section.x, &section.y])
+            .with("its settings", section);
+        let done = run
+            .workspace
+            .task(&format!("compare {}", section.name), inputs, |out| {
+                comparison::compare(
+                    section,
+                    &self.records(run, &section.x)?,
+                    &self.records(run, &section.y)?,
+                    out,
+                )
+            });
+        Ok(done?.value)
+    }
+
+    fn study(&self, run: &Run, section: &ZenithStudy) -> Result<Studied> {
+        let subaperture_m = |name: &String| {
+            run.campaign
+                .instruments
+                .iter()
+                .find(|i| i.name == *name)
+                .and_then(|i| i.subaperture_m)
+        };
+        let names = || section.reference.iter().chain([&section.target]);
+        let subapertures_m: Vec<_> = names().map(subaperture_m).collect();
+        let inputs = self
+            .inputs(names())
+            .with("its settings", section)
+            .with("subaperture_m", &subapertures_m);
+        let done = run
+            .workspace
+            .task(&format!("study {}", section.name), inputs, |out| {
+                let monitor = |name: &String| {
+                    self.records(run, name).map(|records| Monitor {
+                        records,
+                        subaperture_m: subaperture_m(name),
+                    })
+                };
+                let reference = section.reference.as_ref().map(monitor).transpose()?;
+                zenith::study(
+                    section,
+                    &monitor(&section.target)?,
+                    reference.as_ref(),
+                    run.campaign.analysis.airmass_model,
+                    out,
+                )
+            });
+        Ok(done?.value)
+    }
+
+    fn join_weather(&self, run: &Run) -> Result<Vec<WeatherJoin>> {
+        let tables = || {
+            run.campaign
+                .instruments
+                .iter()
+                .map(|instrument| &self.standardised[&instrument.name].value)
+        };
+        let mut joins = Vec::new();
+        for monitor in tables()
+            .filter(|table| !table.quantities().is_empty())
+            .map(|table| &table.instrument)
+        {
+            let stations = tables().filter(|table| {
+                Weather::ALL
+                    .iter()
+                    .any(|&weather| table.has(Column::Weather(weather)))
+            });
+            for station in stations.map(|table| &table.instrument) {
+                let done = run.workspace.task(
+                    &format!("join {monitor} to the weather of {station}"),
+                    self.inputs([monitor, station]),
+                    |out| {
+                        weather::join(
+                            &self.records(run, monitor)?,
+                            &self.records(run, station)?,
+                            out,
+                        )
+                    },
+                );
+                joins.push(done?.value);
+            }
+        }
+        Ok(joins)
+    }
+
+    pub(super) fn summary(&self) -> Summary<'_> {
+        let mut weather: BTreeMap<&str, BTreeMap<&str, _>> = BTreeMap::new();
+        for join in &self.weather {
+            weather
+                .entry(&join.monitor)
+                .or_default()
+                .insert(&join.station, &join.correlations);
+        }
+        Summary {
+            instruments: self
+                .instruments
+                .iter()
+                .map(|(name, found)| (name.as_str(), &found.summary))
+                .collect(),
+            comparisons: self
+                .comparisons
+                .iter()
+                .map(|(name, found)| (name.as_str(), &found.summary))
+                .collect(),
+            zenith_studies: self
+                .zenith_studies
+                .iter()
+                .map(|(name, found)| (name.as_str(), &found.summary))
+                .collect(),
+            weather,
+        }
+    }
+}
+
+/// The Parquet tables that this stage writes.
+pub(super) fn table_schemas() -> Vec<TableSchema> {
+    vec![
+        standardise::full_schema(),
+        instrument::statistics_schema(),
+        comparison::schema(),
+        zenith::schema(),
+        weather::full_schema(),
+    ]
 }

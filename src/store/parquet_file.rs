@@ -59,7 +59,7 @@ impl ParquetFile {
                     }
                 }
             }
-            writers.into_iter().map(|writer| writer.close()).collect()
+            writers.into_iter().map(|writer| writer.close()).collect::<Result<_, ParquetError>>()
         };
         encode()
             .map(RowGroup)

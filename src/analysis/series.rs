@@ -1,0 +1,187 @@
+//! Values against time, reduced to what a figure can show.
+
+use serde::{Deserialize, Serialize};
+
+use super::statistics::{QUARTILES, median, quantiles};
+use crate::campaign::{Instant, SECOND_US};
+
+const MOST_POINTS: usize = 2500;
+const MOST_BINS: usize = 600;
+/// More pairs than this add nothing to a scatter plot.
+const MOST_SCATTERED: usize = 20_000;
+
+/// A series to draw. Times are seconds from the Unix epoch.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) enum Series {
+    /// Every measurement. `error` is empty if none has one.
+    Points {
+        time_s: Vec<f64>,
+        value: Vec<f64>,
+        error: Vec<f64>,
+    },
+    /// The quartiles of each bin that holds data, at the bin's middle.
+    Binned {
+        bin_s: f64,
+        time_s: Vec<f64>,
+        q1: Vec<f64>,
+        median: Vec<f64>,
+        q3: Vec<f64>,
+    },
+}
+
+impl Series {
+    /// From ascending times. `errors` is called only if single points will be shown.
+    pub(crate) fn of(
+        time_us: &[i64],
+        values: &[f64],
+        errors: impl FnOnce() -> crate::Result<Vec<f64>>,
+    ) -> crate::Result<Self> {
+        let rows: Vec<usize> = (0..values.len())
+            .filter(|&row| !values[row].is_nan())
+            .take(MOST_POINTS + 1)
+            .collect();
+        if rows.len() > MOST_POINTS {
+            return Ok(Self::binned(time_us, values));
+        }
+        let errors = errors()?;
+        let error: Vec<f64> = rows
+            .iter()
+            .filter_map(|&row| errors.get(row).copied())
+            .collect();
+        Ok(Self::Points {
+            time_s: rows
+                .iter()
+                .map(|&row| Instant(time_us[row]).unix_s())
+                .collect(),
+            value: rows.iter().map(|&row| values[row]).collect(),
+            error: if error.iter().all(|error| error.is_nan()) {
+                Vec::new()
+            } else {
+                error
+            },
+        })
+    }
+
+    /// Single measurements, evenly thinned if there are many: for angles, which have no median.
+    pub(crate) fn sampled(time_us: &[i64], values: &[f64]) -> Self {
+        let present: Vec<usize> = (0..values.len())
+            .filter(|&row| !values[row].is_nan())
+            .collect();
+        let rows = present
+            .iter()
+            .step_by(present.len().div_ceil(MOST_POINTS).max(1));
+        let (time_s, value) = rows
+            .map(|&row| (Instant(time_us[row]).unix_s(), values[row]))
+            .unzip();
+        Self::Points {
+            time_s,
+            value,
+            error: Vec::new(),
+        }
+    }
+
+    fn binned(time_us: &[i64], values: &[f64]) -> Self {
+        let bins = TimeBins::over(time_us, MOST_BINS);
+        let (mut time_s, mut columns) = (Vec::new(), [const { Vec::new() }; 3]);
+        let mut present = Vec::new();
+        for (middle_s, rows) in &bins.bins {
+            present.clear();
+            present.extend(values[rows.clone()].iter().filter(|x| !x.is_nan()));
+            if let Some(found) = quantiles(&mut present, QUARTILES) {
+                time_s.push(*middle_s);
+                columns
+                    .iter_mut()
+                    .zip(found)
+                    .for_each(|(column, quartile)| column.push(quartile));
+            }
+        }
+        let [q1, median, q3] = columns;
+        Self::Binned {
+            bin_s: bins.width_s,
+            time_s,
+            q1,
+            median,
+            q3,
+        }
+    }
+}
+
+/// Bins of a round width, laid only over the times that have data.
+pub(crate) struct TimeBins {
+    pub width_s: f64,
+    /// The middle of each bin, and its rows.
+    pub bins: Vec<(f64, std::ops::Range<usize>)>,
+}
+
+impl TimeBins {
+    /// The narrowest bins, no narrower than the cadence, of which at most `most` hold data.
+    pub(crate) fn over(time_us: &[i64], most: usize) -> Self {
+        let round_s = [
+            1, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10_800, 21_600, 43_200,
+        ];
+        let days = [1, 2, 4, 7, 14, 30, 91, 365, 3650, 365_000];
+        let widths_us = round_s
+            .into_iter()
+            .chain(days.map(|days| days * 86_400))
+            .map(|seconds| seconds * SECOND_US);
+        let cadence_s = cadence_s(time_us).unwrap_or(0.0);
+        let mut found = Self {
+            width_s: 0.0,
+            bins: Vec::new(),
+        };
+        for width_us in widths_us.skip_while(|&us| Instant(us).unix_s() < cadence_s.min(86_400.0)) {
+            found = Self {
+                width_s: Instant(width_us).unix_s(),
+                bins: Vec::new(),
+            };
+            let mut start = 0;
+            while start < time_us.len() && found.bins.len() <= most {
+                let bin_start_us = time_us[start].div_euclid(width_us) * width_us;
+                let end =
+                    start + time_us[start..].partition_point(|&us| us < bin_start_us + width_us);
+                found
+                    .bins
+                    .push((Instant(bin_start_us + width_us / 2).unix_s(), start..end));
+                start = end;
+            }
+            if found.bins.len() <= most {
+                break;
+            }
+        }
+        found
+    }
+}
+
+/// The median interval between distinct ascending times, from an even sample of them.
+pub(crate) fn cadence_s(time_us: &[i64]) -> Option<f64> {
+    let steps = time_us
+        .windows(2)
+        .step_by(scatter_stride(time_us.len()))
+        .map(|pair| pair[1] - pair[0]);
+    Some(median(
+        steps.filter(|&us| us > 0).map(|us| Instant(us).unix_s()),
+    ))
+    .filter(|cadence| !cadence.is_nan())
+}
+
+/// Every how many rows a scatter plot takes one.
+pub(crate) fn scatter_stride(rows: usize) -> usize {
+    rows.div_ceil(MOST_SCATTERED).max(1)
+}
+
+/// The values that a scatter plot shows: all, or an even sample of very many.
+pub(crate) fn scattered<T: Copy>(values: &[T]) -> Vec<T> {
+    values
+        .iter()
+        .copied()
+        .step_by(scatter_stride(values.len()))
+        .collect()
+}
+
+/// [`scattered`] times, as seconds from the Unix epoch.
+pub(crate) fn scattered_s(time_us: &[i64]) -> Vec<f64> {
+    scattered(time_us)
+        .into_iter()
+        .map(|us| Instant(us).unix_s())
+        .collect()
+}

@@ -1,0 +1,310 @@
+//! Decides which rows stay out of the statistics, and counts what each reason costs.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::batch::{Batch, row_groups};
+use super::{Job, Rows};
+use crate::analysis::pairing::nearest_index;
+use crate::campaign::{Column, Cut, Period, Test, Weather};
+use crate::error::Result;
+use crate::physics::Quantity;
+use crate::store::{Outputs, StoredLog, Workspace};
+
+/// What one reason for flagging cost.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct CutCost {
+    pub reason: String,
+    /// The rule of a user's cut, in words.
+    pub rule: Option<String>,
+    pub kind: CutKind,
+    /// The place of a user's cut among the instrument's, from 0.
+    pub index: usize,
+    /// Rows that this reason flagged and no earlier one had. These sum to `rows/flagged`.
+    pub flagged: usize,
+    /// Rows that it would flag on its own.
+    pub matched: usize,
+    /// Rows that stayed only because the value to test was missing.
+    pub untested: usize,
+}
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum CutKind {
+    /// Outside the period that the run selected.
+    Period,
+    /// Flagged by default: an impossible value, or no way to scale it.
+    Automatic,
+    /// A `[[cut]]` of the campaign.
+    User,
+}
+
+impl CutCost {
+    fn new(kind: CutKind, reason: impl Into<String>) -> Self {
+        Self {
+            reason: reason.into(),
+            rule: None,
+            kind,
+            index: 0,
+            flagged: 0,
+            matched: 0,
+            untested: 0,
+        }
+    }
+
+    pub(crate) fn is_chosen(&self) -> bool {
+        self.kind != CutKind::Automatic
+    }
+}
+
+/// A cut, with the station's readings if it tests another instrument's weather.
+pub(crate) struct AppliedCut<'a> {
+    pub cut: &'a Cut,
+    pub station: Option<WeatherReadings>,
+}
+
+/// One weather column of a station, in time order. The station's own cuts do not apply to it.
+pub(crate) struct WeatherReadings {
+    time_us: Vec<i64>,
+    values: Vec<f64>,
+}
+
+impl WeatherReadings {
+    pub(crate) fn read(
+        workspace: &Workspace,
+        log: &StoredLog,
+        correction_us: i64,
+        column: Column,
+    ) -> Result<Self> {
+        let mut readings = Vec::new();
+        for slice in row_groups(log).iter().flatten() {
+            let batch = Batch::read(workspace, slice)?;
+            let value = batch.reader(column);
+            let rows = (0..batch.len())
+                .filter(|&row| !value(row).is_nan() && is_possible(column, value(row)));
+            readings.extend(rows.map(|row| (batch.time_us[row] + correction_us, value(row))));
+        }
+        readings.sort_by_key(|&(time_us, _)| time_us);
+        let (time_us, values) = readings.into_iter().unzip();
+        Ok(Self { time_us, values })
+    }
+}
+
+/// The state of each row of a batch.
+pub(super) struct Flags {
+    /// [`USED`], [`DUPLICATE`], or an index into `costs`.
+    states: Vec<u32>,
+    costs: Vec<CutCost>,
+}
+
+const USED: u32 = u32::MAX;
+const DUPLICATE: u32 = u32::MAX - 1;
+
+impl Flags {
+    pub(super) fn new(batch: &Batch, duplicates: impl Iterator<Item = usize>) -> Self {
+        let mut states = vec![USED; batch.len()];
+        duplicates.for_each(|row| states[row] = DUPLICATE);
+        Self {
+            states,
+            costs: Vec::new(),
+        }
+    }
+
+    pub(super) fn is_used(&self, row: usize) -> bool {
+        self.states[row] == USED
+    }
+
+    pub(super) fn all_used(&self) -> bool {
+        self.states.iter().all(|&state| state == USED)
+    }
+
+    /// Why a row is not used.
+    pub(super) fn reason(&self, row: usize) -> Option<&str> {
+        match self.states[row] {
+            USED => None,
+            DUPLICATE => Some("duplicate"),
+            index => Some(&self.costs[index as usize].reason),
+        }
+    }
+
+    pub(super) fn duplicates(&self) -> usize {
+        self.states
+            .iter()
+            .filter(|&&state| state == DUPLICATE)
+            .count()
+    }
+
+    pub(super) fn costs(&self) -> &[CutCost] {
+        &self.costs
+    }
+
+    fn apply(&mut self, mut cost: CutCost, fails: impl Fn(usize) -> bool) {
+        for (row, state) in self.states.iter_mut().enumerate() {
+            if fails(row) && *state != DUPLICATE {
+                cost.matched += 1;
+                if *state == USED {
+                    cost.flagged += 1;
+                    *state = self.costs.len() as u32;
+                }
+            }
+        }
+        if cost.matched > 0 || cost.kind == CutKind::User {
+            self.costs.push(cost);
+        }
+    }
+
+    pub(super) fn automatic(&mut self, reason: impl Into<String>, fails: impl Fn(usize) -> bool) {
+        self.apply(CutCost::new(CutKind::Automatic, reason), fails);
+    }
+
+    pub(super) fn outside(&mut self, batch: &Batch, period: Period) {
+        if !period.is_all_time() {
+            let cost = CutCost::new(CutKind::Period, "outside the selected period");
+            self.apply(cost, |row| !period.contains(batch.time_us[row]));
+        }
+    }
+
+    pub(super) fn impossible(&mut self, batch: &Batch) {
+        let distrusted: std::collections::BTreeSet<_> = batch
+            .instrument_flag
+            .iter()
+            .filter(|flag| !flag.is_empty())
+            .collect();
+        for reason in distrusted {
+            self.automatic(reason, |row| batch.instrument_flag[row] == *reason);
+        }
+        for (&column, values) in &batch.numbers {
+            let reason = format!("impossible {}", column.name());
+            self.automatic(reason, |row| {
+                !values[row].is_nan() && !is_possible(column, values[row])
+            });
+        }
+        if let Some(layers) = &batch.layers {
+            let columns = [&layers.height_m, &layers.cn2dh, &layers.wind_speed_m_s];
+            let is_impossible = |x: &f64| *x < 0.0 || x.is_infinite();
+            self.automatic("impossible profile", |row| {
+                columns
+                    .iter()
+                    .any(|lists| lists.get(row).iter().any(is_impossible))
+            });
+        }
+    }
+
+    pub(super) fn cut(&mut self, batch: &Batch, index: usize, applied: &AppliedCut) {
+        let cut = applied.cut;
+        // `None` where the value to test is missing.
+        let fails: Box<dyn Fn(usize) -> Option<bool> + '_> = match cut.test {
+            Test::Interval => Box::new(|_| Some(true)),
+            Test::Range { column, min, max } => {
+                let own = batch.reader(column);
+                let (min, max) = (
+                    min.unwrap_or(f64::NEG_INFINITY),
+                    max.unwrap_or(f64::INFINITY),
+                );
+                Box::new(move |row| {
+                    let value = match &applied.station {
+                        Some(station) => {
+                            station.values[nearest_index(
+                                &station.time_us,
+                                batch.time_us[row],
+                                cut.tolerance.us(),
+                            )?]
+                        }
+                        None => own(row),
+                    };
+                    // Limits in the wrong order describe a sector of directions through north.
+                    (!value.is_nan()).then_some(if min <= max {
+                        value < min || value > max
+                    } else {
+                        value < min && value > max
+                    })
+                })
+            }
+            Test::RelativeError { quantity, max } => {
+                let (value, error) = (
+                    batch.reader(Column::Value(quantity)),
+                    batch.reader(Column::Error(quantity)),
+                );
+                Box::new(move |row| {
+                    (!(value(row) + error(row)).is_nan()).then(|| error(row) > max * value(row))
+                })
+            }
+        };
+        let applies = |row: usize| cut.period.contains(batch.time_us[row]);
+        let mut rule = cut.test.describe();
+        if !cut.period.is_all_time() {
+            rule = format!("{rule} {}", cut.period);
+        }
+        let untested = (0..batch.len())
+            .filter(|&row| self.is_used(row) && applies(row) && fails(row).is_none())
+            .count();
+        let cost = CutCost {
+            rule: Some(rule),
+            index,
+            untested,
+            ..CutCost::new(CutKind::User, &cut.reason)
+        };
+        self.apply(cost, |row| applies(row) && fails(row) == Some(true));
+    }
+}
+
+/// Whether any instrument could have measured this. The pointing is judged where it is used.
+fn is_possible(column: Column, value: f64) -> bool {
+    let (low, high) = match column {
+        Column::Value(Quantity::ScintillationIndex | Quantity::RytovVariance)
+        | Column::Error(_) => (0.0, f64::MAX),
+        Column::Value(_) | Column::Weather(Weather::Pressure) => (f64::MIN_POSITIVE, f64::MAX),
+        Column::Weather(Weather::WindSpeed) => (0.0, 150.0),
+        Column::Weather(Weather::WindDirection) => (-180.0, 360.0),
+        // Hygrometers read a little over 100% in fog.
+        Column::Weather(Weather::Humidity) => (0.0, 110.0),
+        Column::Weather(Weather::Temperature | Weather::DewPoint) => (-120.0, 70.0),
+        _ => (f64::NEG_INFINITY, f64::INFINITY),
+    };
+    (low..=high).contains(&value)
+}
+
+/// Adds up the costs of all batches.
+pub(super) fn total<'a>(batches: impl Iterator<Item = &'a [CutCost]>) -> Vec<CutCost> {
+    let mut totals: BTreeMap<_, CutCost> = BTreeMap::new();
+    for cost in batches.flatten() {
+        let add = |total: &mut CutCost| {
+            total.flagged += cost.flagged;
+            total.matched += cost.matched;
+            total.untested += cost.untested;
+        };
+        totals
+            .entry((cost.kind, cost.index, &cost.reason))
+            .and_modify(add)
+            .or_insert_with(|| cost.clone());
+    }
+    totals.into_values().collect()
+}
+
+pub(super) fn warn(job: &Job, rows: Rows, costs: &[CutCost], out: &Outputs) {
+    let name = &job.instrument.name;
+    if rows.used == 0 {
+        out.warn(format!(
+            "instrument {name:?}: the cuts and the selected period leave no row"
+        ));
+    }
+    for cost in costs {
+        if cost.untested > 0 {
+            out.warn(format!(
+                "instrument {name:?}: the cut {:?} kept {} rows that lack the value to test",
+                cost.reason, cost.untested
+            ));
+        }
+        // A few impossible rows are routine. Many suggest a wrong column, site or time zone.
+        if !cost.is_chosen() && cost.flagged * 10 > rows.read {
+            out.warn(format!(
+                "instrument {name:?}: {} of {} rows are flagged: {}",
+                cost.flagged, rows.read, cost.reason
+            ));
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Brings an instrument's stored rows to zenith and the analysis wavelength, and flags them.
+
+mod batch;
+mod duplicates;
+mod flags;
+mod pointing;
+mod scale;
+mod table;
+
+use std::collections::BTreeSet;
+
+use rayon::prelude::*;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use self::batch::{Batch, Slice};
+pub(crate) use self::flags::{AppliedCut, CutCost, WeatherReadings};
+pub(crate) use self::table::full_schema;
+use super::records::Standardised;
+use crate::campaign::{Analysis, Column, Instrument, Period};
+use crate::error::{Error, Result};
+use crate::physics::Quantity;
+use crate::sky::Location;
+use crate::store::{Outputs, ParquetFile, RowGroup, StoredLog, Workspace, file_stem};
+
+/// Row groups in memory at once, for each thread.
+const GROUPS_PER_THREAD: usize = 2;
+
+/// Everything that decides an instrument's standardised table.
+pub(crate) struct Job<'a> {
+    pub instrument: &'a Instrument,
+    pub log: &'a StoredLog,
+    pub location: Location,
+    pub analysis: Analysis,
+    pub period: Period,
+    pub cuts: Vec<AppliedCut<'a>>,
+}
+
+/// What became of an instrument's data rows: `read` is the sum of the others.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Rows {
+    pub read: usize,
+    /// Could not be parsed.
+    pub rejected: usize,
+    /// Repeat both the time and the values of an earlier row.
+    pub duplicate: usize,
+    /// Impossible, cut by the user, or outside the selected period.
+    pub flagged: usize,
+    pub used: usize,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Outcome {
+    pub table: Standardised,
+    pub rows: Rows,
+    /// Each of the user's cuts, and each other reason that flagged a row, in the order applied.
+    pub cuts: Vec<CutCost>,
+}
+
+/// What one slice of the store contributes.
+struct Tally {
+    rows: usize,
+    duplicate: usize,
+    costs: Vec<CutCost>,
+    columns: BTreeSet<Column>,
+}
+
+pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Result<Outcome> {
+    let name = &job.instrument.name;
+    pointing::check_known(job)?;
+    let groups = batch::row_groups(job.log);
+    let order = duplicates::find(workspace, &groups)?;
+    let layout = table::Layout::of(job);
+    let path = format!("tables/{}-standardised.parquet", file_stem(name));
+    let mut file = ParquetFile::create(&out.path(&path)?, layout.schema(job, out.is_synthetic()))?;
+
+    let progress = workspace.progress(format!("standardise {name}"), groups.len() as u64);
+    let mut tallies = Vec::new();
+    for wave in groups.chunks(GROUPS_PER_THREAD * rayon::current_num_threads()) {
+        let encode = |group: &Vec<Slice>| -> Result<(RowGroup, Vec<Tally>)> {
+            let processed = group
+                .iter()
+                .map(|slice| process(job, workspace, slice, &order.repeats, &layout));
+            let (batches, tallies): (Vec<_>, Vec<_>) = processed.collect::<Result<_>>()?;
+            progress.inc(1);
+            Ok((file.encode(&batches)?, tallies))
+        };
+        for encoded in wave.par_iter().map(encode).collect::<Vec<_>>() {
+            let (rows, group_tallies) = encoded?;
+            file.append(rows)?;
+            tallies.extend(group_tallies);
+        }
+    }
+    file.finish()?;
+
+    let cuts = flags::total(tallies.iter().map(|tally| tally.costs.as_slice()));
+    let rows = count_rows(job, &tallies, &cuts);
+    flags::warn(job, rows, &cuts, out);
+    let table = Standardised {
+        instrument: name.clone(),
+        table: path,
+        row_groups: groups
+            .iter()
+            .map(|group| group.iter().map(|slice| slice.rows.len()).sum())
+            .collect(),
+        all_used_in_order: order.ascending && rows.duplicate + rows.flagged == 0,
+        columns: tallies
+            .iter()
+            .flat_map(|tally| tally.columns.iter().copied())
+            .collect(),
+        has_profile: layout.has_profile,
+        wavelength: job.analysis.wavelength,
+        logged_wavelength: job.log.wavelength,
+        logged_reference: job.log.reference,
+    };
+    refuse_if_nothing_is_usable(job, rows, &cuts)?;
+    Ok(Outcome { table, rows, cuts })
+}
+
+fn process(
+    job: &Job,
+    workspace: &Workspace,
+    slice: &Slice,
+    repeats: &[usize],
+    layout: &table::Layout,
+) -> Result<(arrow_array::RecordBatch, Tally)> {
+    let mut batch = Batch::read(workspace, slice)?;
+    let correction_us = job.instrument.time_correction_us();
+    batch
+        .time_us
+        .iter_mut()
+        .for_each(|time_us| *time_us += correction_us);
+    let mut flags = flags::Flags::new(&batch, slice.repeats(repeats));
+    flags.outside(&batch, job.period);
+    flags.impossible(&batch);
+    pointing::resolve(job, &mut batch, &mut flags)?;
+    scale::to_zenith(job, &mut batch);
+    scale::derive(job.analysis.wavelength, &mut batch);
+    job.cuts
+        .iter()
+        .enumerate()
+        .for_each(|(index, cut)| flags.cut(&batch, index, cut));
+
+    let has_used_value =
+        |values: &[f64]| (0..batch.len()).any(|row| !values[row].is_nan() && flags.is_used(row));
+    let tally = Tally {
+        rows: batch.len(),
+        duplicate: flags.duplicates(),
+        costs: flags.costs().to_vec(),
+        columns: batch
+            .numbers
+            .iter()
+            .filter(|(_, values)| has_used_value(values))
+            .map(|(&column, _)| column)
+            .collect(),
+    };
+    Ok((layout.record_batch(job, batch, &flags)?, tally))
+}
+
+fn count_rows(job: &Job, tallies: &[Tally], cuts: &[CutCost]) -> Rows {
+    let stored: usize = tallies.iter().map(|tally| tally.rows).sum();
+    let rejected = job.log.parts.iter().map(|part| part.rejected).sum();
+    let duplicate = tallies.iter().map(|tally| tally.duplicate).sum();
+    let flagged = cuts.iter().map(|cut| cut.flagged).sum();
+    Rows {
+        read: stored + rejected,
+        rejected,
+        duplicate,
+        flagged,
+        used: stored - duplicate - flagged,
+    }
+}
+
+/// An instrument that the user's own cuts or period leave empty is only warned of.
+fn refuse_if_nothing_is_usable(job: &Job, rows: Rows, cuts: &[CutCost]) -> Result<()> {
+    match cuts.iter().max_by_key(|cut| cut.flagged) {
+        Some(commonest)
+            if rows.used == 0 && cuts.iter().all(|cut| !cut.is_chosen() || cut.flagged == 0) =>
+        {
+            let file = job
+                .log
+                .parts
+                .first()
+                .map(|part| part.source_file.as_str())
+                .unwrap_or_default();
+            Err(Error::data(format!(
+                "instrument {:?} has no usable row: {}",
+                job.instrument.name, commonest.reason
+            ))
+            .in_file(file)
+            .with_help("run `rytov check` to see how the columns and times are understood"))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The columns that a stored log will have once it is standardised.
+pub(crate) fn columns_of(log: &StoredLog) -> BTreeSet<Column> {
+    let mut columns: BTreeSet<Column> = log
+        .parts
+        .iter()
+        .flat_map(|part| part.columns.iter().copied())
+        .collect();
+    let has_pointing = log.parts.iter().any(pointing::is_in);
+    columns.retain(|column| !matches!(column, Column::RightAscension | Column::Declination));
+    if has_pointing {
+        columns.extend([Column::Zenith, Column::Airmass]);
+    }
+    for kind in [Column::Value, Column::Error] {
+        let pair = [kind(Quantity::R0), kind(Quantity::Seeing)];
+        if pair.iter().any(|column| columns.contains(column)) {
+            columns.extend(pair);
+        }
+    }
+    if log.parts.iter().any(|part| part.has_profile) {
+        let integrals = Quantity::ALL
+            .iter()
+            .filter(|&&quantity| quantity != Quantity::ScintillationIndex);
+        columns.extend(
+            integrals.flat_map(|&quantity| [Column::Value(quantity), Column::Error(quantity)]),
+        );
+    }
+    columns
+}
+
+/// Whether a log holds turbulence, as against weather alone.
+pub(crate) fn is_monitor(log: &StoredLog) -> bool {
+    columns_of(log)
+        .iter()
+        .any(|column| matches!(column, Column::Value(_)))
+}

@@ -1,0 +1,124 @@
+//! Scales a batch to zenith and the analysis wavelength, and derives what was not logged.
+
+use super::Job;
+use super::batch::Batch;
+use crate::campaign::{Column, Reference};
+use crate::physics::{Quantity, Sight, Wavelength, seeing_arcsec_from_r0};
+
+pub(super) fn to_zenith(job: &Job, batch: &mut Batch) {
+    let Some(logged) = job.log.wavelength else {
+        return;
+    };
+    let slant = job.log.reference == Some(Reference::LineOfSight);
+    let airmass = batch.numbers.get(&Column::Airmass).filter(|_| slant);
+    // One logarithm a row serves every quantity's power.
+    let ln_airmass: Vec<f64> = airmass
+        .into_iter()
+        .flatten()
+        .map(|airmass| airmass.ln())
+        .collect();
+    if let (Some(layers), Some(airmass)) = (&mut batch.layers, airmass) {
+        for lists in [&mut layers.cn2dh, &mut layers.cn2dh_error] {
+            lists.divide_rows(airmass);
+        }
+    }
+    for (column, values) in &mut batch.numbers {
+        let (Column::Value(quantity) | Column::Error(quantity)) = *column else {
+            continue;
+        };
+        let colour = quantity.rescale(
+            1.0,
+            Sight::zenith(logged),
+            Sight::zenith(job.analysis.wavelength),
+        );
+        values.iter_mut().for_each(|value| *value *= colour);
+        let power = -quantity.airmass_exponent();
+        values
+            .iter_mut()
+            .zip(&ln_airmass)
+            .for_each(|(value, ln_airmass)| *value *= (power * ln_airmass).exp());
+    }
+}
+
+/// Fills empty cells: r0 and seeing from each other, and then anything from the profile.
+pub(super) fn derive(wavelength: Wavelength, batch: &mut Batch) {
+    for (from, to) in [
+        (Quantity::Seeing, Quantity::R0),
+        (Quantity::R0, Quantity::Seeing),
+    ] {
+        if !batch.numbers.contains_key(&Column::Value(from)) {
+            continue;
+        }
+        let has_errors = batch.numbers.contains_key(&Column::Error(from));
+        fill(batch, to, has_errors, |batch| {
+            let (value, error) = (
+                batch.reader(Column::Value(from)),
+                batch.reader(Column::Error(from)),
+            );
+            // The relation is its own inverse.
+            Box::new(move |row| {
+                (
+                    seeing_arcsec_from_r0(value(row), wavelength),
+                    error(row) / value(row),
+                )
+            })
+        });
+    }
+    let Some(layers) = batch.layers.take() else {
+        return;
+    };
+    let profiles: Vec<_> = (0..batch.len()).map(|row| layers.profile(row)).collect();
+    for &quantity in Quantity::ALL
+        .iter()
+        .filter(|&&quantity| quantity != Quantity::ScintillationIndex)
+    {
+        let integral = |row: usize| {
+            let profile = profiles[row].as_ref()?;
+            let relative_error = profile.relative_error(quantity, layers.cn2dh_error.get(row));
+            Some((
+                profile.quantity(quantity, wavelength)?,
+                relative_error.unwrap_or(f64::NAN),
+            ))
+        };
+        let integrals: Vec<_> = (0..batch.len())
+            .map(|row| integral(row).unwrap_or((f64::NAN, f64::NAN)))
+            .collect();
+        fill(batch, quantity, true, move |_| {
+            Box::new(move |row| integrals[row])
+        });
+    }
+    batch.layers = Some(layers);
+}
+
+/// Gives a row's derived value and its relative error.
+type Source<'a> = Box<dyn Fn(usize) -> (f64, f64) + 'a>;
+
+fn fill(
+    batch: &mut Batch,
+    quantity: Quantity,
+    has_errors: bool,
+    source: impl for<'b> FnOnce(&'b Batch) -> Source<'b>,
+) {
+    let mut values = batch.take(Column::Value(quantity));
+    let mut errors = has_errors.then(|| batch.take(Column::Error(quantity)));
+    let source = source(batch);
+    for (row, value) in values
+        .iter_mut()
+        .enumerate()
+        .filter(|(_, value)| value.is_nan())
+    {
+        let (derived, relative_error) = source(row);
+        // A profile with no turbulence aloft has an infinite θ0, which is no measurement of it.
+        if derived.is_finite() && (derived > 0.0 || quantity == Quantity::RytovVariance) {
+            *value = derived;
+            errors
+                .iter_mut()
+                .for_each(|errors| errors[row] = derived * relative_error);
+        }
+    }
+    drop(source);
+    batch.numbers.insert(Column::Value(quantity), values);
+    batch
+        .numbers
+        .extend(errors.map(|errors| (Column::Error(quantity), errors)));
+}

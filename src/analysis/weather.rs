@@ -1,0 +1,156 @@
+//! Joins a weather station's readings to a monitor's measurements, and correlates the two.
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::pairing::{Timed, nearest_index};
+use super::records::Records;
+use super::regression::{Moments, circular_r, spearman_r};
+use super::series::scattered;
+use crate::campaign::{Column, WEATHER_TOLERANCE, Weather};
+use crate::error::Result;
+use crate::physics::Quantity;
+use crate::store::{Outputs, TableSchema, Values, file_stem};
+
+/// Ranking sorts both sides, and beyond this many pairs an even sample gives the same digits.
+const MOST_RANKED: usize = 200_000;
+
+/// How a turbulence quantity follows one kind of weather.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Correlation {
+    pub n: usize,
+    /// Null for the wind's direction.
+    pub pearson_r: Option<f64>,
+    /// Of an even sample, if there are over 200,000 pairs. Null for the wind's direction.
+    pub spearman_r: Option<f64>,
+    /// For the wind's direction only: the circular-linear correlation, from 0 to 1.
+    pub circular_r: Option<f64>,
+}
+
+/// By quantity, and then by the weather column's name.
+pub(crate) type Correlations = BTreeMap<Quantity, BTreeMap<String, Correlation>>;
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct WeatherJoin {
+    pub monitor: String,
+    pub station: String,
+    pub correlations: Correlations,
+    /// The joined rows to draw, by column: the monitor's quantities and the station's weather.
+    /// All have one length, and are NaN where a value is missing.
+    pub columns: BTreeMap<Column, Vec<f64>>,
+}
+
+/// Gives each measurement the station's nearest reading within ten minutes.
+pub(crate) fn join(monitor: &Records, station: &Records, out: &Outputs) -> Result<WeatherJoin> {
+    let mut weather = BTreeMap::new();
+    for column in Weather::ALL
+        .map(Column::Weather)
+        .into_iter()
+        .filter(|&column| station.about.has(column))
+    {
+        let readings = Timed::present(&station.time_us, [&station.values(column)?], |_| true);
+        let reading = |&time_us: &i64| {
+            nearest_index(&readings.time_us, time_us, WEATHER_TOLERANCE.us())
+                .map_or(f64::NAN, |row| readings.columns[0][row])
+        };
+        weather.insert(
+            column,
+            monitor.time_us.iter().map(reading).collect::<Vec<_>>(),
+        );
+    }
+    let (monitor_name, station_name) = (&monitor.about.instrument, &station.about.instrument);
+    if weather.values().flatten().all(|value| value.is_nan()) {
+        out.warn(format!(
+            "station {station_name:?} has no reading within {WEATHER_TOLERANCE} of a measurement of {monitor_name:?}; check their time zones"
+        ));
+    }
+    let mut correlations = Correlations::new();
+    let mut columns = BTreeMap::new();
+    for quantity in monitor.about.quantities() {
+        let values = monitor.values(Column::Value(quantity))?;
+        let correlate = |(&column, readings): (&Column, &Vec<f64>)| {
+            (
+                column.name().to_owned(),
+                Correlation::of(column, readings, &values),
+            )
+        };
+        correlations.insert(quantity, weather.iter().map(correlate).collect());
+        columns.insert(Column::Value(quantity), values);
+    }
+    columns.extend(weather);
+    let drawn = columns
+        .iter()
+        .map(|(&column, values)| (column, scattered(values)))
+        .collect();
+    // An instrument's own weather is already in its standardised table.
+    if monitor_name != station_name {
+        let schema = schema(columns.keys().copied());
+        let values = [Values::Time(monitor.time_us.clone())]
+            .into_iter()
+            .chain(columns.into_values().map(Values::Number));
+        schema.write(
+            out,
+            &format!(
+                "{}-{}-joined",
+                file_stem(monitor_name),
+                file_stem(station_name)
+            ),
+            values.collect(),
+        )?;
+    }
+    Ok(WeatherJoin {
+        monitor: monitor_name.clone(),
+        station: station_name.clone(),
+        correlations,
+        columns: drawn,
+    })
+}
+
+impl Correlation {
+    fn of(column: Column, readings: &[f64], values: &[f64]) -> Self {
+        let both = readings
+            .iter()
+            .zip(values)
+            .filter(|(reading, value)| !(*reading + *value).is_nan());
+        let (readings, values): (Vec<f64>, Vec<f64>) = both.unzip();
+        let n = values.len();
+        if column == Column::Weather(Weather::WindDirection) {
+            return Self {
+                n,
+                pearson_r: None,
+                spearman_r: None,
+                circular_r: circular_r(&readings, &values),
+            };
+        }
+        let sample = |all: &[f64]| {
+            all.iter()
+                .copied()
+                .step_by(n.div_ceil(MOST_RANKED).max(1))
+                .collect::<Vec<_>>()
+        };
+        Self {
+            n,
+            pearson_r: Moments::of_columns(&readings, &values).pearson_r(),
+            spearman_r: spearman_r(&sample(&readings), &sample(&values)),
+            circular_r: None,
+        }
+    }
+}
+
+fn schema(columns: impl Iterator<Item = Column>) -> TableSchema {
+    let schema = TableSchema::new(
+        "weather-join",
+        "tables/MONITOR-STATION-joined.parquet: each used measurement, standardised, with the station's \
+         nearest reading. Columns that neither has are left out.",
+    );
+    columns.fold(
+        schema.time("time", "The middle of the measurement"),
+        |schema, c| schema.number(c.name(), c.unit(), c.description()),
+    )
+}
+
+pub(crate) fn full_schema() -> TableSchema {
+    schema(Column::all().filter(|column| matches!(column, Column::Value(_) | Column::Weather(_))))
+}

@@ -1,0 +1,151 @@
+//! The running median of measured/predicted against zenith angle, and where it leaves 1.
+
+use std::ops::Range;
+
+use crate::analysis::statistics::quantiles;
+
+/// The median takes the points within this many degrees to either side.
+const HALF_WIDTH_DEG: f64 = 1.0;
+/// Where those are fewer than this, it takes this many nearest.
+const FEWEST_IN_MEDIAN: usize = 9;
+/// A window of more points than this is sampled evenly.
+const MOST_IN_MEDIAN: usize = 2000;
+const STEP_DEG: f64 = 0.1;
+
+/// Ratios in the order of their zenith angles.
+pub(super) struct Ratios {
+    pub zenith_deg: Vec<f64>,
+    pub values: Vec<f64>,
+    /// Each one's place among the points in time order.
+    pub rows: Vec<usize>,
+    /// The angles at which the median is taken, ascending to the largest, each with its points.
+    windows: Vec<(f64, Range<usize>)>,
+}
+
+impl Ratios {
+    /// Leaves out the points that have no positive ratio.
+    pub(super) fn new(zenith_deg: &[f64], ratio: &[f64]) -> Self {
+        let mut rows: Vec<usize> = (0..ratio.len())
+            .filter(|&row| ratio[row] > 0.0 && ratio[row].is_finite())
+            .collect();
+        rows.sort_by(|&a, &b| zenith_deg[a].total_cmp(&zenith_deg[b]));
+        let angles: Vec<f64> = rows.iter().map(|&row| zenith_deg[row]).collect();
+        let mut windows: Vec<(f64, Range<usize>)> = Vec::new();
+        for &angle in angles.iter().rev() {
+            if windows.last().is_none_or(|last| last.0 - angle >= STEP_DEG) {
+                windows.push((angle, window(&angles, angle)));
+            }
+        }
+        windows.reverse();
+        Self {
+            zenith_deg: angles,
+            values: rows.iter().map(|&row| ratio[row]).collect(),
+            rows,
+            windows,
+        }
+    }
+
+    pub(super) fn curve(&self) -> Vec<(f64, f64)> {
+        self.windows
+            .iter()
+            .map(|(angle, window)| (*angle, median_in(&self.values, window)))
+            .collect()
+    }
+
+    /// The running median at each point's angle.
+    pub(super) fn smooth(&self) -> Vec<f64> {
+        let curve = self.curve();
+        self.zenith_deg
+            .iter()
+            .map(|&angle| curve[curve.partition_point(|point| point.0 < angle)].1)
+            .collect()
+    }
+
+    /// The angle from which the running median of `values`, ordered like `self.values`, stays more
+    /// than `tolerance` from 1 up to the largest angle.
+    pub(super) fn divergence_deg(&self, values: &[f64], tolerance: f64) -> Option<f64> {
+        let outside = self
+            .windows
+            .iter()
+            .rev()
+            .take_while(|(_, window)| (median_in(values, window) - 1.0).abs() > tolerance);
+        outside.last().map(|&(angle, _)| angle)
+    }
+
+    /// Whether a model that diverges at this angle holds anywhere.
+    pub(super) fn holds_below(&self, divergence_deg: f64) -> bool {
+        self.windows
+            .first()
+            .is_some_and(|first| first.0 < divergence_deg)
+    }
+}
+
+fn window(angles: &[f64], centre: f64) -> Range<usize> {
+    let mut start = angles.partition_point(|&angle| angle < centre - HALF_WIDTH_DEG);
+    let mut end = angles.partition_point(|&angle| angle <= centre + HALF_WIDTH_DEG);
+    while end - start < FEWEST_IN_MEDIAN.min(angles.len()) {
+        if start > 0
+            && angles
+                .get(end)
+                .is_none_or(|above| centre - angles[start - 1] <= above - centre)
+        {
+            start -= 1;
+        } else {
+            end += 1;
+        }
+    }
+    start..end
+}
+
+pub(super) fn median_in(values: &[f64], window: &Range<usize>) -> f64 {
+    let stride = window.len().div_ceil(MOST_IN_MEDIAN).max(1);
+    let mut sample: Vec<f64> = values[window.clone()]
+        .iter()
+        .copied()
+        .step_by(stride)
+        .collect();
+    quantiles(&mut sample, [0.5]).map_or(f64::NAN, |[median]| median)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::seeded;
+
+    fn divergence(ratio_at: impl Fn(f64) -> f64) -> Option<f64> {
+        let zenith_deg: Vec<f64> = (0..350).map(|step| 88.0 - f64::from(step) / 4.0).collect();
+        let ratios = Ratios::new(
+            &zenith_deg,
+            &zenith_deg
+                .iter()
+                .map(|&angle| ratio_at(angle))
+                .collect::<Vec<_>>(),
+        );
+        ratios.divergence_deg(&ratios.values, 0.2)
+    }
+
+    #[test]
+    fn an_excursion_that_returns_and_a_last_outlier_are_no_divergence() {
+        assert_eq!(
+            divergence(|angle| if (50.0..60.0).contains(&angle) || angle == 88.0 {
+                2.0
+            } else {
+                1.0
+            }),
+            None
+        );
+    }
+
+    proptest! {
+        #![proptest_config(seeded())]
+
+        #[test]
+        fn a_ramp_diverges_where_it_crosses_the_tolerance(crossing_deg in 30.0..85.0f64, upwards in any::<bool>()) {
+            let edge: f64 = if upwards { 1.2 } else { 0.8 };
+            let found = divergence(|angle: f64| edge.powf(((angle - crossing_deg) / 10.0 + 1.0).max(0.0))).unwrap();
+            prop_assert!((found - crossing_deg).abs() <= 0.25);
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! Asks up to what zenith angle the airmass laws hold (thesis chapter 4).
+
+mod bootstrap;
+mod divergence;
+mod models;
+mod points;
+mod summary;
+mod table;
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::models::Model;
+use self::points::Points;
+pub(crate) use self::summary::{QuantitySummary, RunSummary, StudySummary};
+pub(crate) use self::table::schema;
+use super::comparison::{clock, shared_quantities};
+use super::records::Records;
+use super::series::{scattered, scattered_s};
+use crate::campaign::{Column, Instant, Reference, SECOND_US, Span, ZenithStudy};
+use crate::error::{Error, Result};
+use crate::physics::{AirmassModel, Quantity, Wavelength};
+use crate::store::Outputs;
+
+/// A change of angle this far beyond what the sky turns is a slew to another star.
+const SLEW_DEG: f64 = 3.0;
+const SKY_DEG_PER_S: f64 = 360.0 / 86_164.0;
+
+/// One instrument of a study.
+pub(crate) struct Monitor<'a> {
+    pub records: Records<'a>,
+    pub subaperture_m: Option<f64>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Studied {
+    pub summary: StudySummary,
+    pub points: BTreeMap<Quantity, DrawnPoints>,
+}
+
+/// The points to draw, in time order: all, or an even sample of very many. Values are at the
+/// target's own wavelength.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct DrawnPoints {
+    pub time_s: Vec<f64>,
+    /// Each point's place in the summary's `runs`; empty without a reference.
+    pub run: Vec<usize>,
+    /// The target's.
+    pub zenith_deg: Vec<f64>,
+    pub airmass: Vec<f64>,
+    /// The target's value along its line of sight.
+    pub measured: Vec<f64>,
+    /// The reference's value at zenith; empty without a reference.
+    pub reference: Vec<f64>,
+    /// What the power law is fitted to: `measured`, over `reference` if there is one.
+    pub relative: Vec<f64>,
+    pub models: BTreeMap<Model, DrawnModel>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct DrawnModel {
+    /// At each point; NaN where the model gives nothing.
+    pub predicted: Vec<f64>,
+    /// Measured over predicted.
+    pub ratio: Vec<f64>,
+    /// The zenith angle and the running median of the ratio, from which the divergence is read.
+    pub running_median: Vec<(f64, f64)>,
+}
+
+pub(crate) fn study(
+    study: &ZenithStudy,
+    target: &Monitor,
+    reference: Option<&Monitor>,
+    airmass_model: AirmassModel,
+    out: &Outputs,
+) -> Result<Studied> {
+    let about = |error: Error| error.about(format_args!("zenith_study {:?}", study.name));
+    let (wavelength, quantities) = subjects(target, reference).map_err(about)?;
+    let setting = points::Setting::new(study, target, reference, wavelength, airmass_model)?;
+    let all = quantities
+        .iter()
+        .map(|&quantity| Ok((quantity, setting.points(quantity).map_err(about)?)));
+    let all: BTreeMap<Quantity, Points> = all.collect::<Result<_>>()?;
+    let runs = if reference.is_some() {
+        runs(&all, study.run_gap)
+    } else {
+        Vec::new()
+    };
+    table::write(&study.name, &all, &runs, out)?;
+
+    let summarise = |keep: &(dyn Fn(i64) -> bool + Sync)| -> BTreeMap<Quantity, QuantitySummary> {
+        all.par_iter()
+            .map(|(&quantity, points)| {
+                (
+                    quantity,
+                    QuantitySummary::of(quantity, &points.when(keep), study),
+                )
+            })
+            .collect()
+    };
+    let quantities_found = summarise(&|_| true);
+    let run_summary = |run: &Range<i64>| RunSummary {
+        start: Instant(run.start),
+        end: Instant(run.end - 1),
+        quantities: if runs.len() == 1 {
+            quantities_found.clone()
+        } else {
+            summarise(&|time_us| run.contains(&time_us))
+        },
+    };
+    let mut notes = setting.notes(&all);
+    if target.records.about.logged_reference == Some(Reference::Zenith) {
+        notes.push("The target logs values already scaled to zenith. They were scaled back by the analysis's airmass law, \
+                    which is right only if the instrument used the same one.".into());
+    }
+    if let Some(reference) = reference {
+        let offset = clock::check(
+            &reference.records,
+            &target.records,
+            &quantities,
+            study.period,
+        )?;
+        let advice =
+            offset.map(|offset| offset.advice(&reference.records.about.instrument, &study.target));
+        advice
+            .iter()
+            .for_each(|advice| out.warn(format!("zenith_study {:?}: {advice}", study.name)));
+    }
+    for why in quantities_found
+        .values()
+        .filter_map(|found| found.insufficient.as_ref())
+        .collect::<BTreeSet<_>>()
+    {
+        out.warn(format!("zenith_study {:?}: {why}", study.name));
+    }
+    Ok(Studied {
+        points: all
+            .iter()
+            .map(|(&quantity, points)| (quantity, DrawnPoints::of(points, &runs)))
+            .collect(),
+        summary: StudySummary {
+            target: study.target.clone(),
+            reference: study.reference.clone(),
+            wavelength_nm: wavelength.nm(),
+            tolerance: study.tolerance,
+            notes,
+            runs: runs.iter().map(run_summary).collect(),
+            quantities: quantities_found,
+        },
+    })
+}
+
+/// The target's own wavelength, at which strong theory must be applied, and what to study.
+fn subjects(target: &Monitor, reference: Option<&Monitor>) -> Result<(Wavelength, Vec<Quantity>)> {
+    let about = target.records.about;
+    let is_usable =
+        target.records.len() == 0 || (about.has(Column::Zenith) && !about.quantities().is_empty());
+    let wavelength = about
+        .logged_wavelength
+        .filter(|_| is_usable)
+        .ok_or_else(|| {
+            Error::settings(format!(
+                "the target {:?} needs turbulence values with a zenith angle, an airmass or a star",
+                about.instrument
+            ))
+            .with_help("run `rytov check` to see which columns it has")
+        })?;
+    let quantities = match reference {
+        Some(reference) => shared_quantities(&target.records, &reference.records)?,
+        None => about.quantities(),
+    };
+    Ok((wavelength, quantities))
+}
+
+/// The times of each stretch on one star: a pause or a slew starts the next.
+fn runs(all: &BTreeMap<Quantity, Points>, gap: Span) -> Vec<Range<i64>> {
+    let track: BTreeMap<i64, f64> = all
+        .values()
+        .flat_map(|points| {
+            points
+                .time_us
+                .iter()
+                .copied()
+                .zip(points.zenith_deg.iter().copied())
+        })
+        .collect();
+    let track: Vec<(i64, f64)> = track.into_iter().collect();
+    let continues = |before: &(i64, f64), after: &(i64, f64)| {
+        let pause_us = after.0 - before.0;
+        pause_us <= gap.us()
+            && (after.1 - before.1).abs()
+                <= SLEW_DEG + SKY_DEG_PER_S * (pause_us / SECOND_US) as f64
+    };
+    track
+        .chunk_by(continues)
+        .map(|run| run[0].0..run[run.len() - 1].0 + 1)
+        .collect()
+}
+
+fn run_of(runs: &[Range<i64>], time_us: i64) -> usize {
+    runs.partition_point(|run| run.end <= time_us)
+}
+
+impl DrawnPoints {
+    fn of(points: &Points, runs: &[Range<i64>]) -> Self {
+        let model = |(&model, predicted): (&Model, &Vec<f64>)| {
+            let ratio = points.ratio(predicted);
+            let running_median = divergence::Ratios::new(&points.zenith_deg, &ratio).curve();
+            (
+                model,
+                DrawnModel {
+                    predicted: scattered(predicted),
+                    ratio: scattered(&ratio),
+                    running_median,
+                },
+            )
+        };
+        let timed = scattered(&points.time_us)
+            .into_iter()
+            .filter(|_| !runs.is_empty());
+        Self {
+            time_s: scattered_s(&points.time_us),
+            run: timed.map(|time_us| run_of(runs, time_us)).collect(),
+            zenith_deg: scattered(&points.zenith_deg),
+            airmass: scattered(&points.airmass),
+            measured: scattered(&points.measured),
+            reference: scattered(&points.reference),
+            relative: scattered(&points.relative()),
+            models: points.predicted.iter().map(model).collect(),
+        }
+    }
+}

@@ -1,0 +1,386 @@
+//! Joins the target to the reference, and predicts each point by each model.
+
+use std::collections::BTreeMap;
+
+use super::Monitor;
+use super::models::{Model, Subaperture};
+use crate::analysis::pairing::{self, Timed, pick, window_start_us};
+use crate::analysis::statistics::median;
+use crate::campaign::{Column, Span, ZenithStudy};
+use crate::error::{Error, Result};
+use crate::physics::{
+    Airmass, AirmassModel, Profile, Quantity, Sight, Wavelength, strong_scintillation_index,
+};
+
+const FEWEST_CALIBRATION_PAIRS: usize = 10;
+/// Where scintillation is taken to arise if the reference has no profile: near the tropopause.
+const DEFAULT_LAYER_HEIGHT_M: f64 = 10_000.0;
+
+/// One quantity's points, in time order and at the target's wavelength.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Points {
+    pub time_us: Vec<i64>,
+    pub zenith_deg: Vec<f64>,
+    pub airmass: Vec<f64>,
+    /// The target, along its line of sight.
+    pub measured: Vec<f64>,
+    /// The reference at zenith, calibrated; empty without one.
+    pub reference: Vec<f64>,
+    pub predicted: BTreeMap<Model, Vec<f64>>,
+    /// What the reference was multiplied by.
+    pub calibration: Option<f64>,
+}
+
+impl Points {
+    /// The points whose times `keep` accepts.
+    pub(super) fn when(&self, keep: impl Fn(i64) -> bool) -> Self {
+        let rows: Vec<usize> = (0..self.time_us.len())
+            .filter(|&row| keep(self.time_us[row]))
+            .collect();
+        let kept = |values: &Vec<f64>| {
+            if values.is_empty() {
+                Vec::new()
+            } else {
+                pick(values, &rows)
+            }
+        };
+        Self {
+            time_us: pick(&self.time_us, &rows),
+            zenith_deg: kept(&self.zenith_deg),
+            airmass: kept(&self.airmass),
+            measured: kept(&self.measured),
+            reference: kept(&self.reference),
+            predicted: self
+                .predicted
+                .iter()
+                .map(|(&model, values)| (model, kept(values)))
+                .collect(),
+            calibration: self.calibration,
+        }
+    }
+
+    pub(super) fn ratio(&self, predicted: &[f64]) -> Vec<f64> {
+        self.measured
+            .iter()
+            .zip(predicted)
+            .map(|(measured, predicted)| measured / predicted)
+            .collect()
+    }
+
+    /// The target, over the reference if there is one.
+    pub(super) fn relative(&self) -> Vec<f64> {
+        if self.reference.is_empty() {
+            self.measured.clone()
+        } else {
+            self.ratio(&self.reference)
+        }
+    }
+}
+
+/// What all the quantities of a study share.
+pub(super) struct Setting<'a> {
+    study: &'a ZenithStudy,
+    target: &'a Monitor<'a>,
+    reference: Option<&'a Monitor<'a>>,
+    wavelength: Wavelength,
+    airmass_model: AirmassModel,
+    zenith_deg: Vec<f64>,
+    airmass: Vec<f64>,
+    /// The reference's, one for each record; empty if it has none.
+    profiles: Vec<Option<Profile>>,
+}
+
+impl<'a> Setting<'a> {
+    pub(super) fn new(
+        study: &'a ZenithStudy,
+        target: &'a Monitor,
+        reference: Option<&'a Monitor>,
+        wavelength: Wavelength,
+        airmass_model: AirmassModel,
+    ) -> Result<Self> {
+        let profiled = reference.filter(|reference| reference.records.about.has_profile);
+        Ok(Self {
+            study,
+            target,
+            reference,
+            wavelength,
+            airmass_model,
+            zenith_deg: target.records.values(Column::Zenith)?,
+            airmass: target.records.values(Column::Airmass)?,
+            profiles: profiled
+                .map(|reference| reference.records.profiles())
+                .transpose()?
+                .unwrap_or_default(),
+        })
+    }
+
+    /// A monitor's zenith values at the study's wavelength.
+    fn at_zenith(&self, monitor: &Monitor, quantity: Quantity) -> Result<Vec<f64>> {
+        let colour = quantity.rescale(
+            1.0,
+            Sight::zenith(monitor.records.about.wavelength),
+            Sight::zenith(self.wavelength),
+        );
+        Ok(monitor
+            .records
+            .values(Column::Value(quantity))?
+            .into_iter()
+            .map(|value| value * colour)
+            .collect())
+    }
+
+    pub(super) fn points(&self, quantity: Quantity) -> Result<Points> {
+        let at_zenith = self.at_zenith(self.target, quantity)?;
+        let slant: Vec<f64> = at_zenith
+            .iter()
+            .zip(&self.airmass)
+            .map(|(value, airmass)| value * airmass.powf(quantity.airmass_exponent()))
+            .collect();
+        let time_us = &self.target.records.time_us;
+        // While both watch one star, the reference is no independent measure of the zenith.
+        let calibrating = |row: usize| {
+            self.study
+                .calibration
+                .is_some_and(|period| period.contains(time_us[row]))
+        };
+        let wanted = |row: usize| {
+            slant[row] > 0.0
+                && !self.zenith_deg[row].is_nan()
+                && self.study.period.contains(time_us[row])
+                && !calibrating(row)
+        };
+        let target = Timed::present(time_us, [&slant, &self.zenith_deg, &self.airmass], wanted);
+        let (Some(monitor), Some(window)) = (self.reference, self.study.window) else {
+            let target = match self.study.window {
+                Some(window) => target.window_means(window)?,
+                None => target,
+            };
+            let Timed {
+                time_us,
+                columns: [measured, zenith_deg, airmass],
+                ..
+            } = target;
+            return Ok(Points {
+                time_us,
+                zenith_deg,
+                airmass,
+                measured,
+                ..Points::default()
+            });
+        };
+
+        let values = self.at_zenith(monitor, quantity)?;
+        let reference =
+            Timed::present(&monitor.records.time_us, [&values], |row| values[row] > 0.0);
+        let same_star = Timed::present(time_us, [&at_zenith], |row| {
+            at_zenith[row] > 0.0 && calibrating(row)
+        });
+        let calibration = self
+            .study
+            .calibration
+            .map(|_| calibrate(quantity, same_star, reference.clone(), window))
+            .transpose()?;
+        let (target, reference) = pairing::by_window(target, reference, window)?;
+        let Timed {
+            time_us,
+            columns: [measured, zenith_deg, airmass],
+            ..
+        } = target;
+        let reference = reference.columns[0]
+            .iter()
+            .map(|value| value * calibration.unwrap_or(1.0))
+            .collect();
+        let mut points = Points {
+            time_us,
+            zenith_deg,
+            airmass,
+            measured,
+            reference,
+            predicted: BTreeMap::new(),
+            calibration,
+        };
+        points.predicted = self.predict(quantity, &points, monitor, window)?;
+        points
+            .predicted
+            .retain(|_, predicted| predicted.iter().any(|value| !value.is_nan()));
+        Ok(points)
+    }
+
+    fn predict(
+        &self,
+        quantity: Quantity,
+        points: &Points,
+        reference: &Monitor,
+        window: Span,
+    ) -> Result<BTreeMap<Model, Vec<f64>>> {
+        let each = |predict: &mut dyn FnMut(usize) -> Option<f64>| -> Vec<f64> {
+            (0..points.time_us.len())
+                .map(|row| predict(row).unwrap_or(f64::NAN))
+                .collect()
+        };
+        let power_law = |model: AirmassModel, row: usize| {
+            Some(
+                points.reference[row]
+                    * model
+                        .airmass(points.zenith_deg[row])
+                        .ok()?
+                        .value()
+                        .powf(quantity.airmass_exponent()),
+            )
+        };
+        let shells = |quantity: Quantity, row: usize| {
+            let profile = self.profile_in(reference, points.time_us[row], window)?;
+            Some(
+                points.reference[row]
+                    * profile
+                        .shell_factor(quantity, points.zenith_deg[row])
+                        .ok()??,
+            )
+        };
+        if quantity != Quantity::ScintillationIndex {
+            return Ok(BTreeMap::from([
+                (
+                    Model::Secant,
+                    each(&mut |row| power_law(AirmassModel::Secant, row)),
+                ),
+                (
+                    Model::KastenYoung,
+                    each(&mut |row| power_law(AirmassModel::KastenYoung, row)),
+                ),
+                (
+                    Model::SphericalShells,
+                    each(&mut |row| shells(quantity, row)),
+                ),
+            ]));
+        }
+        let mut predicted = BTreeMap::from([
+            (
+                Model::Weak,
+                each(&mut |row| power_law(self.airmass_model, row)),
+            ),
+            (
+                Model::Strong,
+                each(&mut |row| power_law(self.airmass_model, row).map(strong_scintillation_index)),
+            ),
+            (
+                Model::SphericalShells,
+                each(&mut |row| {
+                    shells(Quantity::RytovVariance, row).map(strong_scintillation_index)
+                }),
+            ),
+        ]);
+        if let Some((target_side_m, (reference_side_m, reference_wavelength))) = self.subapertures()
+        {
+            let height_m = self.layer_height_m().unwrap_or(DEFAULT_LAYER_HEIGHT_M);
+            let mut target = Subaperture::new(target_side_m, self.wavelength, height_m)?;
+            let mut reference = Subaperture::new(reference_side_m, reference_wavelength, height_m)?;
+            let averaged = each(&mut |row| {
+                let rytov_variance =
+                    reference.rytov_variance(points.reference[row], self.wavelength);
+                Some(target.index(
+                    rytov_variance,
+                    self.wavelength,
+                    Airmass::new(points.airmass[row]).ok()?,
+                ))
+            });
+            predicted.insert(Model::ApertureAveraged, averaged);
+        }
+        Ok(predicted)
+    }
+
+    /// The target's sub-aperture, and that through which the reference's values were seen.
+    fn subapertures(&self) -> Option<(f64, (f64, Wavelength))> {
+        let (target_side_m, reference) = (self.target.subaperture_m?, self.reference?);
+        // A calibrated reference reads as the target would.
+        if self.study.calibration.is_some() {
+            return Some((target_side_m, (target_side_m, self.wavelength)));
+        }
+        Some((
+            target_side_m,
+            (
+                reference.subaperture_m?,
+                reference.records.about.logged_wavelength?,
+            ),
+        ))
+    }
+
+    /// All the layers that the reference measured in a window. Only their proportions matter.
+    fn profile_in(&self, reference: &Monitor, time_us: i64, window: Span) -> Option<Profile> {
+        let start_us = window_start_us(time_us, window);
+        let place = |bound_us: i64| {
+            reference
+                .records
+                .time_us
+                .partition_point(|&time_us| time_us < bound_us)
+        };
+        let profiles = self
+            .profiles
+            .get(place(start_us)..place(start_us + window.us()))?;
+        Profile::new(
+            profiles
+                .iter()
+                .flatten()
+                .flat_map(Profile::layers)
+                .copied()
+                .collect(),
+        )
+        .ok()
+    }
+
+    /// The mean height of the reference's layers, weighted by their shares of the Rytov variance.
+    fn layer_height_m(&self) -> Option<f64> {
+        let layers = || self.profiles.iter().flatten().flat_map(Profile::layers);
+        let moment = |power: f64| {
+            layers()
+                .map(|layer| layer.cn2dh * layer.height_m.powf(power))
+                .sum::<f64>()
+        };
+        Some(moment(11.0 / 6.0) / moment(5.0 / 6.0)).filter(|height_m| height_m.is_finite())
+    }
+
+    /// Which models were left out or rest on an assumption.
+    pub(super) fn notes(&self, all: &BTreeMap<Quantity, Points>) -> Vec<String> {
+        if self.reference.is_none() {
+            return vec!["With no reference, changes of the atmosphere that follow the pointing also enter the exponent.".into()];
+        }
+        let mut notes = Vec::new();
+        if self.profiles.is_empty() {
+            notes.push(
+                "The spherical-shell model is left out: the reference has no profile.".into(),
+            );
+        }
+        if all.contains_key(&Quantity::ScintillationIndex) {
+            notes.push(match (self.subapertures(), self.layer_height_m()) {
+                (None, _) => "The aperture-averaged model is left out: it needs subaperture_m for both instruments.".into(),
+                (_, Some(height_m)) => format!("The aperture-averaged model puts the scintillation at {:.1} km, from the reference's profiles.", height_m / 1e3),
+                (_, None) => format!("The aperture-averaged model assumes that the scintillation arises at {} km.", DEFAULT_LAYER_HEIGHT_M / 1e3),
+            });
+        }
+        notes
+    }
+}
+
+/// The median of target over reference, both at zenith, while they watch the same star.
+fn calibrate(
+    quantity: Quantity,
+    target: Timed<1>,
+    reference: Timed<1>,
+    window: Span,
+) -> Result<f64> {
+    let (target, reference) = pairing::by_window(target, reference, window)?;
+    if target.len() < FEWEST_CALIBRATION_PAIRS {
+        let cause = format!(
+            "the calibration period holds {} pairs of {}, and needs {FEWEST_CALIBRATION_PAIRS}",
+            target.len(),
+            quantity.name()
+        );
+        return Err(Error::settings(cause)
+            .with_help("check its times, which carry their zone, or lengthen it"));
+    }
+    Ok(median(
+        target.columns[0]
+            .iter()
+            .zip(&reference.columns[0])
+            .map(|(target, reference)| target / reference),
+    ))
+}
