@@ -109,6 +109,13 @@ impl Campaign {
         }
     }
 
+    /// The files that the sections' patterns match.
+    pub(crate) fn data_files(&self) -> impl Iterator<Item = &SourceFile> {
+        self.instruments
+            .iter()
+            .flat_map(|instrument| &instrument.files)
+    }
+
     /// The site, or an error saying that `needed_by` needs one.
     pub(crate) fn site(&self, needed_by: &str) -> Result<&Site> {
         self.site

@@ -4,9 +4,13 @@ mod check;
 mod compare;
 mod era5;
 mod init;
+mod manual;
 mod propagate;
 mod run;
+mod scale;
+mod synth;
 mod theory;
+mod verify;
 
 use std::fmt::Display;
 use std::io::Write;
@@ -46,14 +50,24 @@ enum Command {
     Init(init::Args),
     /// Validate a campaign file, and show how the first rows are understood
     Check(check::Args),
+    /// Check an output folder, and its input files, against its manifest
+    Verify(verify::Args),
     /// Set several sites side by side, and give the availability of their network
     Compare(compare::Args),
     /// Help with ERA5 downloads
     Era5(era5::Args),
+    /// Convert one value between wavelengths and zenith angles
+    Scale(scale::Args),
     /// Draw the figures of turbulence theory that need no data
     Theory(theory::Args),
     /// Propagate light through phase screens, and draw the result
     Propagate(propagate::Args),
+    /// Write the example campaigns, whose data are synthetic
+    Synth(synth::Args),
+    /// Print a shell's completion script
+    Completions(manual::CompletionsArgs),
+    /// Print the man page
+    Man(manual::ManArgs),
 }
 
 /// Runs the command on the process's arguments.
@@ -82,6 +96,11 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Era5(args) => era5::run(&args),
         Command::Theory(args) => theory::run(&args),
         Command::Propagate(args) => propagate::run(&args),
+        Command::Verify(args) => verify::run(&args),
+        Command::Scale(args) => scale::run(&args),
+        Command::Synth(args) => synth::run(&args),
+        Command::Completions(args) => manual::completions(&args),
+        Command::Man(args) => manual::man(&args),
     }
 }
 

@@ -6,9 +6,12 @@ pub(crate) mod link;
 pub(crate) mod logs;
 mod options;
 mod report;
+#[cfg(test)]
+mod schemas;
 pub(crate) mod site;
 mod summary;
 pub(crate) mod turbulence;
+pub(crate) mod verify;
 
 use std::path::Path;
 

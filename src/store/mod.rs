@@ -17,7 +17,7 @@ pub(crate) use self::names::{file_stem, partition_folder};
 pub(crate) use self::parquet_file::{ParquetFile, RowGroup};
 pub(crate) use self::table::{TableSchema, Values, csv_text, number_array, time_array};
 pub(crate) use self::task::{Done, Outputs};
-pub(crate) use self::workspace::{Published, Redone, Workspace};
+pub(crate) use self::workspace::{Published, Workspace, settle};
 
 /// The version of the store, the Parquet tables, `summary.json` and `manifest.json`.
 pub(crate) const FORMAT_VERSION: u32 = 1;

@@ -59,7 +59,10 @@ impl ParquetFile {
                     }
                 }
             }
-            writers.into_iter().map(|writer| writer.close()).collect::<Result<_, ParquetError>>()
+            writers
+                .into_iter()
+                .map(|writer| writer.close())
+                .collect::<Result<_, ParquetError>>()
         };
         encode()
             .map(RowGroup)

@@ -351,6 +351,21 @@ impl Workspace {
     }
 }
 
+/// Holds an output folder still for a reader, after completing any interrupted publication. A
+/// folder that cannot be written, such as an archived one, is read as it is.
+pub(crate) fn settle(root: &Path) -> Result<Option<File>> {
+    let layout = Layout::new(root);
+    let held = layout
+        .private("lock")
+        .exists()
+        .then(|| lock(&layout, true).ok())
+        .flatten();
+    if held.is_some() {
+        Journal::complete(&layout)?;
+    }
+    Ok(held)
+}
+
 impl Drop for Workspace {
     fn drop(&mut self) {
         // A pending journal still needs its staged files.

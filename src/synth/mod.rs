@@ -1,12 +1,26 @@
 //! Generates the example campaigns. All of their data are synthetic.
 
+mod barcelona;
 mod era5;
+mod la_palma;
 mod link;
-mod wave;
+mod log;
+mod london;
+mod random;
+pub(crate) mod wave;
 
 use std::path::Path;
 
 use crate::error::{Error, Result};
+
+/// Writes every example, each in its own folder under `root`.
+pub(crate) fn write_examples(root: &Path, seed: u64, wave_options: &wave::Options) -> Result<()> {
+    la_palma::write(&root.join("la-palma"), seed)?;
+    london::write(&root.join("london"), seed)?;
+    barcelona::write(&root.join("barcelona"), seed)?;
+    link::write(root)?;
+    wave::write(root, seed, wave_options)
+}
 
 /// Writes a file of an example, making its folder.
 fn write(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {

@@ -1,0 +1,52 @@
+//! Seeded noise for the examples.
+
+use rand::{RngExt, SeedableRng};
+use rand_distr::StandardNormal;
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+pub(super) struct Noise(Xoshiro256PlusPlus);
+
+impl Noise {
+    /// Each `stream` of one seed is independent of the others.
+    pub(super) fn new(seed: u64, stream: &str) -> Self {
+        Self(Xoshiro256PlusPlus::from_seed(blake3::derive_key(
+            stream,
+            &seed.to_le_bytes(),
+        )))
+    }
+
+    pub(super) fn normal(&mut self) -> f64 {
+        self.0.sample(StandardNormal)
+    }
+
+    /// A log-normal factor with a median of 1.
+    pub(super) fn factor(&mut self, scatter: f64) -> f64 {
+        (scatter * self.normal()).exp()
+    }
+}
+
+/// A normal variable of unit variance that wanders, forgetting its past in `memory_steps`.
+pub(super) struct Drift {
+    level: f64,
+    retained: f64,
+}
+
+impl Drift {
+    pub(super) fn new(memory_steps: f64) -> Self {
+        Self {
+            level: 0.0,
+            retained: (-1.0 / memory_steps).exp(),
+        }
+    }
+
+    pub(super) fn step(&mut self, noise: &mut Noise) -> f64 {
+        self.level =
+            self.retained * self.level + (1.0 - self.retained.powi(2)).sqrt() * noise.normal();
+        self.level
+    }
+
+    /// Steps, and gives a log-normal factor with a median of 1.
+    pub(super) fn factor(&mut self, scatter: f64, noise: &mut Noise) -> f64 {
+        (scatter * self.step(noise)).exp()
+    }
+}
