@@ -2,7 +2,7 @@
 
 use super::{Findings, Run};
 use crate::error::Result;
-use crate::report::document::Document;
+use crate::report::document::{Document, publish as publish_document};
 use crate::store::StoredLog;
 
 pub(super) fn publish(run: &Run, _logs: &[StoredLog], findings: &Findings) -> Result<()> {
@@ -10,5 +10,5 @@ pub(super) fn publish(run: &Run, _logs: &[StoredLog], findings: &Findings) -> Re
     document.sections.extend(findings.site.sections(run));
     document.sections.extend(findings.era5.sections(run));
     document.sections.extend(findings.links.sections(run));
-    Ok(())
+    publish_document(run.workspace, &document, &run.campaign.theme)
 }

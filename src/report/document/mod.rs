@@ -1,7 +1,11 @@
 //! The report, declared as data and written as HTML, LaTeX and CSV.
 
+mod html;
+mod latex;
+mod publish;
 mod section;
 mod table;
 
+pub(crate) use publish::publish;
 pub(crate) use section::{Block, Document, Section};
 pub(crate) use table::{Cell, Table, row};

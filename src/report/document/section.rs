@@ -51,6 +51,18 @@ impl Document {
 }
 
 impl Section {
+    /// Its blocks and those of the sections inside it, in reading order.
+    pub(super) fn all_blocks(&self) -> Vec<&Block> {
+        let mut all = Vec::new();
+        for block in &self.blocks {
+            match block {
+                Block::Subsection(inner) | Block::Details(inner) => all.extend(inner.all_blocks()),
+                _ => all.push(block),
+            }
+        }
+        all
+    }
+
     pub fn new(heading: impl Into<Text>) -> Self {
         Self {
             heading: heading.into(),

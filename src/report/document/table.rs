@@ -58,6 +58,38 @@ impl Table {
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }
+
+    pub(super) fn numeric_columns(&self) -> Vec<bool> {
+        let numeric = |column: usize| self.rows.iter().any(|cells| cells[column].value.is_some());
+        (0..self.headers.len()).map(numeric).collect()
+    }
+
+    /// The rows as people read them, with leading words blank where they repeat the row above.
+    pub(super) fn shown_rows(&self) -> Vec<Vec<Text>> {
+        let shown = |(index, cells): (usize, &Vec<Cell>)| {
+            let above = self.rows[..index].last().map_or(&[][..], |above| &above[..above.len().saturating_sub(1)]);
+            let repeated = cells.iter().zip(above).take_while(|(cell, above)| cell.value.is_none() && cell == above).count();
+            let text = |(column, cell): (usize, &Cell)| if column < repeated { Text::default() } else { cell.shown.clone() };
+            cells.iter().enumerate().map(text).collect()
+        };
+        self.rows.iter().enumerate().map(shown).collect()
+    }
+
+    pub(super) fn csv(&self, synthetic: bool) -> String {
+        let field = |cell: &Cell| {
+            let mut field = String::new();
+            match cell.value {
+                Some(value) if value.is_finite() => plot::push_number(&mut field, value),
+                Some(_) => {}
+                None => field = plot::csv_field(&cell.shown.to_string()),
+            }
+            field
+        };
+        let line = |fields: Vec<String>, mark: &str| fields.join(",") + if synthetic { mark } else { "" } + "\n";
+        let headers = self.headers.iter().map(|header| plot::csv_field(&header.to_string()));
+        let rows = self.rows.iter().map(|cells| line(cells.iter().map(field).collect(), ",true"));
+        line(headers.collect(), ",synthetic") + &rows.collect::<String>()
+    }
 }
 
 impl Cell {

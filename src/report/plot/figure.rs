@@ -74,6 +74,10 @@ impl Figure {
         self.panels.is_empty()
     }
 
+    pub fn is_wide(&self) -> bool {
+        self.wide
+    }
+
     /// A grid of `count` equal columns.
     pub fn columns(self, count: usize) -> Self {
         self.column_ratios(&vec![1.0; count.max(1)])

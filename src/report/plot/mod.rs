@@ -3,13 +3,20 @@
 //! A [`Figure`] is a grid of [`Panel`]s, each with two [`Axis`] values and some [`Layer`]s.
 
 mod axis;
+mod draw;
+mod export;
 mod figure;
 mod layer;
 mod number;
+#[cfg(test)]
+mod tests;
 mod text;
+mod values;
 
 pub(crate) use axis::Axis;
+pub(crate) use export::{export, preview, save};
 pub(crate) use figure::{Figure, Panel};
 pub(crate) use layer::{Colour, Colours, Corner, Dash, HeatMap, Layer};
 pub(crate) use number::{count, fixed, percent, short, significant};
-pub(crate) use text::{Script, Text, text};
+pub(crate) use text::{Script, Text, escape_xml, text};
+pub(crate) use values::{csv_field, push_number};

@@ -87,6 +87,18 @@ impl Text {
         self.0.is_empty()
     }
 
+    /// Puts `factor` before the unit in the closing brackets: `J (m)` becomes `J (10⁻¹⁴ m)`.
+    pub(super) fn with_factor(&self, factor: Text) -> Text {
+        let opens_unit = |span: &Span| span.script == Script::Base && span.text.contains(" (");
+        let closed = self.0.last().is_some_and(|span| span.text.ends_with(')'));
+        let Some(index) = self.0.iter().rposition(opens_unit).filter(|_| closed) else {
+            return text!("{} ({})", self, factor);
+        };
+        let (name, unit) = self.0[index].text.rsplit_once(" (").unwrap_or_default();
+        let (before, after) = (Text(self.0[..index].to_vec()), Text(self.0[index + 1..].to_vec()));
+        text!("{}{} ({} {}{}", before, name.to_owned(), factor, unit.to_owned(), after)
+    }
+
     /// Appends `text`. Control characters, which XML forbids, become spaces.
     pub fn push(&mut self, text: &str, italic: bool, script: Script) {
         let forbidden = |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}');
@@ -101,6 +113,12 @@ impl Text {
             }),
         }
     }
+}
+
+/// Makes text safe inside an element or a quoted attribute, in SVG and in HTML.
+pub(crate) fn escape_xml(text: &str) -> String {
+    let escapes = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&#39;")];
+    escapes.iter().fold(text.to_owned(), |text, (sign, escape)| text.replace(sign, escape))
 }
 
 /// Without styles: `r0 (cm)`, `Cn^2 dh (m^1/3)`.

@@ -1,0 +1,142 @@
+//! The report as one web page that needs no other file.
+
+use std::collections::BTreeMap;
+
+use minijinja::{AutoEscape, Environment, Value};
+use serde::Serialize;
+
+use super::{Block, Document, Section};
+use crate::campaign::theme::Theme;
+use crate::error::{Error, Result};
+use crate::report::plot::{Script, Text, escape_xml};
+use crate::store::file_stem;
+
+/// Every string that the template gets is finished HTML.
+#[derive(Serialize)]
+struct Page<'a> {
+    title: String,
+    subtitle: String,
+    synthetic: bool,
+    version: &'static str,
+    style: &'static str,
+    extensions: Vec<&'static str>,
+    sections: Vec<Item<'a>>,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+enum Item<'a> {
+    Section { id: String, level: usize, heading: String, folded: bool, items: Vec<Item<'a>> },
+    Paragraph { text: String },
+    Warning { text: String },
+    List { lines: Vec<String> },
+    Table { number: usize, stem: String, caption: String, numeric: Vec<bool>, headers: Vec<String>, rows: Vec<Vec<String>> },
+    Figures { figures: Vec<Picture<'a>> },
+}
+
+#[derive(Serialize)]
+struct Picture<'a> {
+    number: usize,
+    stem: String,
+    caption: String,
+    wide: bool,
+    drawing: &'a str,
+}
+
+/// Numbers the sections, tables and figures as it meets them.
+struct Walk<'a> {
+    drawings: &'a BTreeMap<&'a str, String>,
+    sections: usize,
+    tables: usize,
+    figures: usize,
+}
+
+/// `drawings` holds the HTML of each figure under its name.
+pub(super) fn page(document: &Document, drawings: &BTreeMap<&str, String>, theme: &Theme) -> Result<String> {
+    let mut walk = Walk { drawings, sections: 0, tables: 0, figures: 0 };
+    let page = Page {
+        title: html(&Text::plain(&document.title)),
+        subtitle: html(&document.subtitle),
+        synthetic: document.synthetic,
+        version: env!("CARGO_PKG_VERSION"),
+        style: include_str!("page.css"),
+        extensions: theme.formats.iter().map(|format| format.extension()).chain(["csv"]).collect(),
+        sections: document.sections.iter().filter_map(|section| walk.section(section, 2, false)).collect(),
+    };
+    let mut environment = Environment::new();
+    environment.set_auto_escape_callback(|_| AutoEscape::None);
+    let rendered = environment.render_str(include_str!("page.html"), Value::from(minijinja::value::Serde(&page)));
+    rendered.map_err(|error| Error::data(format!("the report could not be written: {error}")))
+}
+
+impl<'a> Walk<'a> {
+    fn section(&mut self, section: &Section, level: usize, folded: bool) -> Option<Item<'a>> {
+        self.sections += 1;
+        let id = format!("section-{}", self.sections);
+        let mut items = Vec::new();
+        for block in &section.blocks {
+            match (self.block(block, level), items.last_mut()) {
+                // Figures that follow each other share rows.
+                (Some(Item::Figures { figures }), Some(Item::Figures { figures: earlier })) => earlier.extend(figures),
+                (item, _) => items.extend(item),
+            }
+        }
+        (!items.is_empty()).then(|| Item::Section { id, level: level.min(6), heading: html(&section.heading), folded, items })
+    }
+
+    fn block(&mut self, block: &Block, level: usize) -> Option<Item<'a>> {
+        let each = |texts: &[Text]| texts.iter().map(html).collect();
+        Some(match block {
+            Block::Paragraph(text) => Item::Paragraph { text: html(text) },
+            Block::Warning(text) => Item::Warning { text: html(text) },
+            Block::List(lines) if !lines.is_empty() => Item::List { lines: each(lines) },
+            Block::Table(table) => {
+                self.tables += 1;
+                Item::Table {
+                    number: self.tables,
+                    stem: file_stem(&table.name),
+                    caption: html(&table.caption),
+                    numeric: table.numeric_columns(),
+                    headers: each(&table.headers),
+                    rows: table.shown_rows().iter().map(|cells| each(cells)).collect(),
+                }
+            }
+            Block::Figure(figure) => {
+                self.figures += 1;
+                let picture = Picture {
+                    number: self.figures,
+                    stem: file_stem(&figure.name),
+                    caption: html(&figure.caption),
+                    wide: figure.is_wide(),
+                    drawing: self.drawings.get(figure.name.as_str())?,
+                };
+                Item::Figures { figures: vec![picture] }
+            }
+            Block::Subsection(section) => self.section(section, level + 1, false)?,
+            Block::Details(section) => self.section(section, level + 1, true)?,
+            Block::List(_) | Block::Headline { .. } => return None,
+        })
+    }
+}
+
+fn html(text: &Text) -> String {
+    let runs: Vec<_> = text.spans().chunk_by(|a, b| a.script == b.script).collect();
+    let mut source = String::new();
+    for group in runs.chunk_by(|a, b| a[0].script != Script::Base && b[0].script != Script::Base) {
+        let mut parts = String::new();
+        for spans in group {
+            let letters = spans.iter().map(|span| match span.italic {
+                true => format!("<i>{}</i>", escape_xml(&span.text)),
+                false => escape_xml(&span.text),
+            });
+            let letters: String = letters.collect();
+            parts += &match spans[0].script {
+                Script::Base => letters,
+                Script::Sub => format!("<sub>{letters}</sub>"),
+                Script::Super => format!("<sup>{letters}</sup>"),
+            };
+        }
+        source += &if group.len() == 2 { format!("<span class=\"stack\">{parts}</span>") } else { parts };
+    }
+    source
+}

@@ -1,0 +1,161 @@
+//! Colours, markers and dashes, and which layer gets which.
+
+use std::f64::consts::TAU;
+
+use plotters::prelude::RGBColor;
+
+use super::canvas::Stroke;
+use super::clip::Point;
+use crate::report::plot::layer::Mark;
+use crate::report::plot::{Colour, Colours, Dash, Figure, Layer, Text};
+
+pub(super) const INK: RGBColor = RGBColor(0x1a, 0x1a, 0x1a);
+pub(super) const GREY: RGBColor = RGBColor(0x70, 0x70, 0x70);
+pub(super) const WHITE: RGBColor = RGBColor(0xff, 0xff, 0xff);
+pub(super) const CAUTION: RGBColor = RGBColor(0xa3, 0x2b, 0x00);
+pub(super) const AXIS: Stroke = Stroke::solid(RGBColor(0x33, 0x33, 0x33), 0.6);
+pub(super) const GRID: Stroke = Stroke::solid(RGBColor(0xe2, 0xe2, 0xe2), 0.4);
+
+/// After Okabe and Ito's palette for colour-blind readers, ordered so that neighbours differ in lightness.
+const SERIES: [RGBColor; 8] = [
+    RGBColor(0x00, 0x5f, 0xa3),
+    RGBColor(0xe6, 0x94, 0x00),
+    RGBColor(0x00, 0x9e, 0x73),
+    RGBColor(0x88, 0x22, 0x55),
+    RGBColor(0x56, 0xb4, 0xe9),
+    RGBColor(0xd5, 0x5e, 0x00),
+    RGBColor(0x44, 0x44, 0x44),
+    RGBColor(0xcc, 0x79, 0xa7),
+];
+const MARKERS: [Marker; 5] = [Marker::Disc, Marker::Triangle, Marker::Square, Marker::Diamond, Marker::Wedge];
+const DASHES: [Dash; 4] = [Dash::Solid, Dash::Dashed, Dash::DashDot, Dash::Dotted];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Marker {
+    Disc,
+    Triangle,
+    Square,
+    Diamond,
+    Wedge,
+}
+
+impl Marker {
+    /// A regular polygon with the area of a disc. A disc has as many sides as the eye can tell.
+    pub fn corners(self, radius: f64) -> Vec<Point> {
+        let (sides, turn) = match self {
+            Self::Disc => (if radius < 1.3 { 8 } else { 20 }, 0.0),
+            Self::Triangle => (3, 0.0),
+            Self::Wedge => (3, 0.5),
+            Self::Square => (4, 0.5),
+            Self::Diamond => (4, 0.0),
+        };
+        let step = TAU / f64::from(sides);
+        let reach = radius * (step / step.sin()).sqrt();
+        let corner = |side| (step * (f64::from(side) + turn)).sin_cos();
+        (0..sides).map(corner).map(|(sin, cos)| (reach * sin, -reach * cos)).collect()
+    }
+}
+
+/// How one layer looks.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Style {
+    pub stroke: Stroke,
+    pub marker: Marker,
+}
+
+pub(super) fn hex(RGBColor(red, green, blue): RGBColor) -> String {
+    format!("#{red:02X}{green:02X}{blue:02X}")
+}
+
+/// `colour` as it looks at `strength` over white.
+pub(super) fn tint(RGBColor(red, green, blue): RGBColor, strength: f64) -> RGBColor {
+    let mix = |channel: u8| (255.0 - strength * (255.0 - f64::from(channel))).round() as u8;
+    RGBColor(mix(red), mix(green), mix(blue))
+}
+
+/// The colour at `share`, from 0 to 1, of a colour map.
+pub(super) fn mapped(colours: Colours, share: f64) -> RGBColor {
+    let colour = match colours {
+        Colours::Sequential => colorous::VIRIDIS.eval_continuous(share),
+        Colours::Intensity => colorous::INFERNO.eval_continuous(share),
+        Colours::Shade => colorous::BLUES.eval_continuous(0.04 + 0.96 * share),
+        Colours::Diverging => colorous::RED_BLUE.eval_continuous(1.0 - share),
+        Colours::Cyclic => {
+            // Dark, through blue to light, and back through red.
+            let (sin, cos) = (TAU * share).sin_cos();
+            let channel = |tilt: f64| (135.0 - 100.0 * cos + tilt * sin).clamp(0.0, 255.0) as u8;
+            return RGBColor(channel(-55.0), channel(12.0) - 18, channel(58.0));
+        }
+    };
+    RGBColor(colour.r, colour.g, colour.b)
+}
+
+/// The style of each layer of each panel. Layers with the same label look alike in every panel.
+pub(super) fn styles(figure: &Figure) -> Vec<Vec<Style>> {
+    let layers = || figure.panels.iter().flat_map(|panel| &panel.layers);
+    let lines = || layers().filter(|layer| matches!(layer.mark, Mark::Line { .. }));
+    // Dashes tell lines apart in greyscale, but smear a noisy one, and may already mean something.
+    let dashed = lines().all(|layer| layer.dash.is_none() && is_smooth(layer))
+        && figure.panels.iter().any(|panel| panel.layers.iter().filter(|layer| is_series_line(layer)).count() > 1);
+    let mut series: Vec<(Text, usize)> = Vec::new();
+    let mut styles = Vec::new();
+    for panel in &figure.panels {
+        let classes = panel.layers.iter().filter(|layer| matches!(layer.mark, Mark::Sectors { .. })).count();
+        let mut unlabelled = 0;
+        let mut automatic = |(index, layer): (usize, &Layer)| match layer.mark {
+            Mark::Level(_) | Mark::Slope { .. } | Mark::Spans(_) => Colour::Grey,
+            Mark::Note(..) | Mark::Cells(_) => Colour::Black,
+            Mark::Sectors { .. } => Colour::Ramp(index, classes),
+            _ => {
+                let key = (layer.label.clone(), if layer.label.is_empty() { unlabelled } else { 0 });
+                unlabelled += usize::from(layer.label.is_empty() && !matches!(layer.mark, Mark::Band { .. }));
+                Colour::Series(series.iter().position(|known| *known == key).unwrap_or_else(|| {
+                    series.push(key);
+                    series.len() - 1
+                }))
+            }
+        };
+        let styled = |entry: (usize, &Layer)| style(entry.1, entry.1.colour.unwrap_or_else(|| automatic(entry)), dashed);
+        styles.push(panel.layers.iter().enumerate().map(styled).collect());
+    }
+    styles
+}
+
+fn style(layer: &Layer, colour: Colour, dashed: bool) -> Style {
+    let (rgb, index) = match colour {
+        Colour::Series(index) => (SERIES[index % SERIES.len()], index),
+        Colour::Ramp(step, steps) => {
+            let share = step as f64 / steps.saturating_sub(1).max(1) as f64;
+            (mapped(Colours::Sequential, 0.05 + 0.83 * share.min(1.0)), step)
+        }
+        Colour::Black => (INK, 0),
+        Colour::Grey => (GREY, 0),
+    };
+    let reference = matches!(layer.mark, Mark::Level(_) | Mark::Slope { .. });
+    let usual_dash = match layer.mark {
+        Mark::Line { .. } if dashed => DASHES[index % DASHES.len()],
+        _ if reference => Dash::Dashed,
+        _ => Dash::Solid,
+    };
+    let width = match layer.mark {
+        _ if layer.thin => 0.6,
+        Mark::Line { .. } => if is_smooth(layer) { 1.2 } else { 0.75 },
+        _ => 0.85,
+    };
+    Style {
+        stroke: Stroke { colour: rgb, width, dash: layer.dash.unwrap_or(usual_dash) },
+        marker: MARKERS[index % MARKERS.len()],
+    }
+}
+
+fn is_series_line(layer: &Layer) -> bool {
+    matches!(layer.mark, Mark::Line { .. }) && !matches!(layer.colour, Some(Colour::Black | Colour::Grey))
+}
+
+/// Whether a line is short, or travels up and down no more than a few times its range.
+fn is_smooth(layer: &Layer) -> bool {
+    let Mark::Line { y, .. } = &layer.mark else { return true };
+    let travel: f64 = y.windows(2).map(|pair| (pair[1] - pair[0]).abs()).filter(|step| step.is_finite()).sum();
+    let (low, high) = y.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &y| (low.min(y), high.max(y)));
+    y.len() <= 50 || travel <= 6.0 * (high - low)
+}
