@@ -59,6 +59,7 @@ pub(super) enum Mark {
     },
     Cells(HeatMap),
     Spans(Vec<(f64, f64)>),
+    Stretches { row: f64, stretches: Vec<(f64, f64)> },
     Level(f64),
     Slope {
         slope: f64,
@@ -246,6 +247,11 @@ impl Layer {
     /// Shaded stretches of x, such as nights. They do not widen the axis.
     pub fn spans(spans: impl IntoIterator<Item = (f64, f64)>) -> Self {
         Self::new(Mark::Spans(spans.into_iter().collect()))
+    }
+
+    /// Solid bars along x in one row of a categorical y axis, as on a time line.
+    pub fn stretches(row: f64, stretches: impl IntoIterator<Item = (f64, f64)>) -> Self {
+        Self::new(Mark::Stretches { row, stretches: stretches.into_iter().collect() })
     }
 
     /// A reference line at one y, grey and dashed by default. The axis grows to hold it.

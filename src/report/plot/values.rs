@@ -113,7 +113,7 @@ fn layer_columns<'a>(panel: &'a Panel, layer: &'a Layer) -> Vec<Column<'a>> {
             let values = Column { header: map.label.to_string(), kind: &AxisKind::Linear, values: values.into() };
             vec![column(position, "", xs.into()), column(value, "", ys.into()), values]
         }
-        Mark::Spans(spans) if !spans.is_empty() => vec![
+        Mark::Spans(spans) | Mark::Stretches { stretches: spans, .. } => vec![
             column(position, " from", spans.iter().map(|span| span.0).collect()),
             column(position, " to", spans.iter().map(|span| span.1).collect()),
         ],
@@ -121,6 +121,6 @@ fn layer_columns<'a>(panel: &'a Panel, layer: &'a Layer) -> Vec<Column<'a>> {
         Mark::Slope { slope, intercept } => [("slope", slope), ("intercept", intercept)]
             .map(|(name, number)| Column { header: name.to_owned(), kind: &AxisKind::Linear, values: vec![*number].into() })
             .into(),
-        Mark::Spans(_) | Mark::Note(..) => Vec::new(),
+        Mark::Note(..) => Vec::new(),
     }
 }

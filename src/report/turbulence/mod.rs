@@ -1,1 +1,51 @@
-//! The turbulence part of report.
+//! The sections on the instruments' own data.
+
+mod comparison;
+mod instrument;
+mod measure;
+mod parts;
+mod profile;
+mod quality;
+mod summary;
+mod weather;
+mod zenith;
+
+pub(crate) use comparison::comparison;
+pub(crate) use instrument::instrument;
+pub(crate) use measure::Measure;
+pub(crate) use parts::period;
+pub(crate) use quality::quality;
+pub(crate) use summary::summary;
+pub(crate) use weather::weather;
+pub(crate) use zenith::{zenith_findings, zenith_study};
+
+use crate::analysis::instrument::Description;
+use crate::analysis::records::Standardised;
+use crate::physics::Quantity;
+use crate::store::file_stem;
+
+/// One instrument, and what was found in its data.
+pub(crate) struct Monitor<'a> {
+    pub table: &'a Standardised,
+    pub found: &'a Description,
+    /// The number of its source files.
+    pub files: usize,
+}
+
+impl Monitor<'_> {
+    fn name(&self) -> &String {
+        &self.table.instrument
+    }
+
+    fn stem(&self) -> String {
+        file_stem(self.name())
+    }
+}
+
+/// Without the seeing if r0 is there, since the two say the same.
+fn distinct(mut quantities: Vec<Quantity>) -> Vec<Quantity> {
+    if quantities.contains(&Quantity::R0) {
+        quantities.retain(|quantity| *quantity != Quantity::Seeing);
+    }
+    quantities
+}

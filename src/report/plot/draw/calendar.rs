@@ -18,9 +18,11 @@ const PIECE_PT: f64 = 15.0;
 pub(super) fn pieces(mut covered: Vec<(f64, f64)>, length_pt: f64) -> Option<Domain> {
     covered.sort_by(|a, b| a.0.total_cmp(&b.0));
     covered.dedup();
-    let mut steps: Vec<f64> = covered.windows(2).map(|pair| pair[1].0 - pair[0].0).filter(|step| *step > 0.0).collect();
+    // A gap must be long beside the usual step, or sparse points would each get a piece.
+    let points = covered.windows(2).filter(|pair| pair.iter().all(|(start, end)| start == end));
+    let mut steps: Vec<f64> = points.map(|pair| pair[1].0 - pair[0].0).collect();
     steps.sort_by(f64::total_cmp);
-    let least_gap = (6.0 * HOUR_S).max(8.0 * steps.get(steps.len() / 2)?);
+    let least_gap = (6.0 * HOUR_S).max(8.0 * steps.get(steps.len() / 2).unwrap_or(&0.0));
     let sessions = merged(&covered, least_gap);
     let span = sessions.last()?.1 - sessions[0].0;
     let mut gaps: Vec<f64> = sessions.windows(2).map(|pair| pair[1].0 - pair[0].1).collect();

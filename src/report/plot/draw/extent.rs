@@ -174,6 +174,7 @@ fn covered(group: &[&Panel]) -> Vec<(f64, f64)> {
                 let drawn = |column: &usize| map.values.iter().skip(*column).step_by(columns).any(|value| value.is_finite());
                 stretches.extend((0..columns).filter(drawn).map(|column| (map.x_edges[column], map.x_edges[column + 1])));
             }
+            Mark::Stretches { stretches: own, .. } => stretches.extend(own),
             Mark::Level(x) if !layer.horizontal => stretches.push((*x, *x)),
             _ => {}
         }
@@ -222,6 +223,12 @@ fn visit(panel: &Panel, index: usize, each: &mut dyn FnMut(Reach, Reach, bool)) 
         Mark::Cells(map) if map.values.iter().any(|value| value.is_finite()) => {
             for (x, y) in [(map.x_edges.first(), map.y_edges.first()), (map.x_edges.last(), map.y_edges.last())] {
                 x.zip(y).inspect(|&(&x, &y)| turned((x, Flush), (y, Flush), false));
+            }
+        }
+        Mark::Stretches { row, stretches } => {
+            for &(start, end) in stretches {
+                turned((start, Padded), (*row, Padded), false);
+                turned((end, Padded), (*row, Padded), false);
             }
         }
         Mark::Level(at) => turned((*at, Padded), (f64::NAN, Padded), false),

@@ -115,7 +115,7 @@ fn draw_key(canvas: &mut Canvas, key: Rect, layer: &Layer, style: Style) {
     match layer.mark {
         Mark::Band { .. } => canvas.fill(key, colour, BAND_OPACITY),
         Mark::Spans(_) => canvas.fill(key, colour, 1.3 * SPAN_OPACITY),
-        Mark::Bars { .. } | Mark::Sectors { .. } => canvas.fill(key, colour, 1.0),
+        Mark::Bars { .. } | Mark::Sectors { .. } | Mark::Stretches { .. } => canvas.fill(key, colour, 1.0),
         Mark::Steps { .. } if layer.filled => {
             canvas.fill(key, colour, FILL_OPACITY);
             canvas.outline(key, style.stroke);

@@ -52,6 +52,12 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, index: usize, style: Styl
                 canvas.fill(area, style.stroke.colour, SPAN_OPACITY);
             }
         }
+        Mark::Stretches { row, stretches } => {
+            for &(start, end) in stretches {
+                let area = Rect::between(painter.within(start, row - 0.3), painter.within(end, row + 0.3));
+                canvas.fill(Rect { right: area.right.max(area.left + FINEST_PT), ..area }, style.stroke.colour, 1.0);
+            }
+        }
         Mark::Level(at) => {
             let values = painter.axes().1;
             painter.stroke(canvas, [vec![painter.at(*at, values.min()), painter.at(*at, values.max())]]);

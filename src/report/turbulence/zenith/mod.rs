@@ -1,0 +1,94 @@
+//! A zenith study: up to what angle the airmass laws hold (thesis chapter 4).
+
+mod figures;
+mod tables;
+
+use super::parts::{counted, window};
+use super::{Measure, Monitor, distinct};
+use crate::analysis::zenith::{Model, QuantitySummary, Studied};
+use crate::campaign::ZenithStudy;
+use crate::report::document::Section;
+use crate::report::plot::{Text, fixed, short, text};
+
+pub(crate) fn zenith_study(settings: &ZenithStudy, found: &Studied, monitors: &[Monitor]) -> Section {
+    let summary = &found.summary;
+    let mut section = Section::new(text!("Zenith study {}", &settings.name));
+    let wavelength = short(summary.wavelength_nm);
+    section.paragraph(match &settings.reference {
+        Some(reference) => text!(
+            "What {} measured along its line of sight is held against {}, scaled from zenith to the same angle, at {} nm{}. \
+             A model diverges at the angle from which the running median of measured/predicted stays more than {}% from 1. \
+             Intervals are the central 95% of a block bootstrap.",
+            &settings.target,
+            reference,
+            wavelength,
+            settings.window.map_or(Text::default(), |span| text!(" and in windows of {}", window(span))),
+            short(100.0 * settings.tolerance)
+        ),
+        None => text!(
+            "A power law in airmass is fitted to what {} measured along its line of sight, at {} nm. \
+             Intervals are the central 95% of a block bootstrap.",
+            &settings.target,
+            wavelength
+        ),
+    });
+    for (&quantity, found) in &summary.quantities {
+        if let Some(why) = &found.insufficient {
+            section.warning(text!("no result for the {}: {}.", Measure::of(quantity).name, why));
+        }
+    }
+    tables::add_results(&mut section, settings, summary);
+    section.list(&summary.notes);
+    if settings.reference.is_some() {
+        section.figure(figures::pointing(settings, found, monitors));
+    }
+
+    let quantities: Vec<_> = found.points.keys().copied().collect();
+    for quantity in if settings.reference.is_some() { distinct(quantities) } else { quantities } {
+        let subject = figures::Subject::new(settings, found, quantity);
+        if settings.reference.is_some() {
+            let mut part = Section::new(Measure::of(quantity).title());
+            part.figure(subject.against_time()).figure(subject.against_angle()).figure(subject.residuals());
+            part.figure(subject.runs()).figure(subject.power_law());
+            section.subsection(part);
+        } else {
+            section.figure(subject.power_law());
+        }
+    }
+    tables::add_details(&mut section, settings, summary);
+    section
+}
+
+/// A study's answer in one line for each quantity, for the summary.
+pub(crate) fn zenith_findings(settings: &ZenithStudy, found: &Studied) -> Vec<Text> {
+    let quantities = distinct(found.summary.quantities.keys().copied().collect());
+    let line = |quantity| {
+        let summary: &QuantitySummary = &found.summary.quantities[&quantity];
+        let verdicts = summary.models.iter().map(|(&model, found)| match found.divergence_deg {
+            _ if found.never_holds => text!(" {} is off at every angle.", name(model)),
+            Some(angle) => text!(" {} holds to {}°.", name(model), fixed(angle, 0)),
+            None => text!(" {} holds throughout.", name(model)),
+        });
+        let law = text!(
+            "Zenith study {}: the {} goes as airmass to the power {}, against {} in theory, over {}.",
+            &settings.name,
+            Measure::of(quantity).name,
+            fixed(summary.exponent?, 2),
+            fixed(summary.theoretical_exponent, 2),
+            counted(summary.n, "point")
+        );
+        Some(verdicts.fold(law, |all, verdict| all + verdict))
+    };
+    quantities.into_iter().filter_map(line).collect()
+}
+
+fn name(model: Model) -> &'static str {
+    match model {
+        Model::Secant => "Secant",
+        Model::KastenYoung => "Kasten-Young",
+        Model::Weak => "Weak theory",
+        Model::Strong => "Strong theory",
+        Model::SphericalShells => "Spherical-shell theory",
+        Model::ApertureAveraged => "Aperture-averaged theory",
+    }
+}
