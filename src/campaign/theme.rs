@@ -24,7 +24,9 @@ pub(crate) struct ThemeSection {
 }
 
 /// A file format for figures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
 #[serde(rename_all = "lowercase")]
 pub(crate) enum FigureFormat {
     /// Vector graphics with editable text.
@@ -64,7 +66,11 @@ impl Default for Theme {
 impl ThemeSection {
     fn with_defaults(self) -> Theme {
         let width_mm = self.width_mm.unwrap_or(85.0);
-        let mut formats = self.formats.unwrap_or(vec![FigureFormat::Svg, FigureFormat::Pdf, FigureFormat::Png]);
+        let mut formats = self.formats.unwrap_or(vec![
+            FigureFormat::Svg,
+            FigureFormat::Pdf,
+            FigureFormat::Png,
+        ]);
         formats.sort();
         formats.dedup();
         Theme {
@@ -81,19 +87,42 @@ impl ThemeSection {
         let theme = self.with_defaults();
         for (name, value, range, expected) in [
             ("width_mm", theme.width_mm, 50.0..=300.0, "from 50 to 300"),
-            ("wide_width_mm", theme.wide_width_mm, 80.0..=600.0, "from 80 to 600"),
-            ("panel_height_mm", theme.panel_height_mm, 20.0..=200.0, "from 20 to 200"),
-            ("font_size_pt", theme.font_size_pt, 4.0..=24.0, "from 4 to 24"),
+            (
+                "wide_width_mm",
+                theme.wide_width_mm,
+                80.0..=600.0,
+                "from 80 to 600",
+            ),
+            (
+                "panel_height_mm",
+                theme.panel_height_mm,
+                20.0..=200.0,
+                "from 20 to 200",
+            ),
+            (
+                "font_size_pt",
+                theme.font_size_pt,
+                4.0..=24.0,
+                "from 4 to 24",
+            ),
             ("dpi", theme.dpi, 50.0..=1200.0, "from 50 to 1200"),
         ] {
             OutOfRange::check(name, value, range.contains(&value), expected)?;
         }
         // Below these widths the labels leave no room for the data.
-        for (name, width_mm, mm_per_pt) in [("width_mm", theme.width_mm, 6.0), ("wide_width_mm", theme.wide_width_mm, 10.0)] {
+        for (name, width_mm, mm_per_pt) in [
+            ("width_mm", theme.width_mm, 6.0),
+            ("wide_width_mm", theme.wide_width_mm, 10.0),
+        ] {
             let least_mm = mm_per_pt * theme.font_size_pt;
             if width_mm < least_mm {
-                let cause = format!("font_size_pt = {} is too large for {name} = {width_mm}", theme.font_size_pt);
-                return Err(Error::settings(cause).with_help(format!("set {name} to {least_mm} or more, or use a smaller font")));
+                let cause = format!(
+                    "font_size_pt = {} is too large for {name} = {width_mm}",
+                    theme.font_size_pt
+                );
+                return Err(Error::settings(cause).with_help(format!(
+                    "set {name} to {least_mm} or more, or use a smaller font"
+                )));
             }
         }
         Ok(theme)

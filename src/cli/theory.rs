@@ -29,16 +29,23 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args) -> Result<()> {
     let misuse = |error: Error| Error::usage(error.cause());
-    let wavelength = Wavelength::from_nm(args.wavelength_nm).map_err(|error| misuse(error.into()))?;
+    let wavelength =
+        Wavelength::from_nm(args.wavelength_nm).map_err(|error| misuse(error.into()))?;
     let figures = theory::figures(wavelength, args.slew_deg_s).map_err(misuse)?;
     let theme = match &args.theme {
         Some(file) => Campaign::load(file)?.theme,
         None => Theme::default(),
     };
     let folder = args.out.join("figures");
-    figures.par_iter().try_for_each(|figure| plot::save(figure, &theme, false, &folder).map(drop))?;
+    figures
+        .par_iter()
+        .try_for_each(|figure| plot::save(figure, &theme, false, &folder).map(drop))?;
     for figure in &figures {
-        say(format_args!("{}.*  {}", folder.join(&figure.name).display(), figure.caption));
+        say(format_args!(
+            "{}.*  {}",
+            folder.join(&figure.name).display(),
+            figure.caption
+        ));
     }
     Ok(())
 }

@@ -10,29 +10,65 @@ use crate::report::turbulence::{self, Monitor};
 /// More warnings than this are folded away, so that they do not bury the results.
 const MOST_WARNINGS_SHOWN: usize = 3;
 
-pub(super) fn publish(run: &Run, logs: &[crate::store::StoredLog], findings: &Findings) -> Result<()> {
+pub(super) fn publish(
+    run: &Run,
+    logs: &[crate::store::StoredLog],
+    findings: &Findings,
+) -> Result<()> {
     let (campaign, found) = (run.campaign, &findings.turbulence);
     let monitors: Vec<Monitor> = logs
         .iter()
-        .map(|log| Monitor { table: &found.standardised[&log.instrument].value, found: &found.instruments[&log.instrument], files: log.parts.len() })
+        .map(|log| Monitor {
+            table: &found.standardised[&log.instrument].value,
+            found: &found.instruments[&log.instrument],
+            files: log.parts.len(),
+        })
         .collect();
-    let studies = || campaign.zenith_studies.iter().map(|study| (study, &found.zenith_studies[&study.name]));
+    let studies = || {
+        campaign
+            .zenith_studies
+            .iter()
+            .map(|study| (study, &found.zenith_studies[&study.name]))
+    };
 
     let mut summary = turbulence::summary(campaign, &monitors);
     summary.list(studies().flat_map(|(study, found)| turbulence::zenith_findings(study, found)));
+    if !run.period.is_all_time() {
+        summary.paragraph(text!(
+            "This run was limited to one period: {}.",
+            run.period.to_string()
+        ));
+    }
     let mut sections = findings.site.sections(run);
-    sections.extend([summary, warnings(run.workspace.warnings()), turbulence::quality(&monitors)]);
-    sections.extend(monitors.iter().map(|monitor| turbulence::instrument(campaign, monitor)));
+    sections.extend([
+        summary,
+        warnings(run.workspace.warnings()),
+        turbulence::quality(&monitors),
+    ]);
+    sections.extend(
+        monitors
+            .iter()
+            .map(|monitor| turbulence::instrument(campaign, monitor)),
+    );
     for comparison in &campaign.comparisons {
         let nights_s = &found.instruments[&comparison.x].coverage.nights_s;
-        sections.push(turbulence::comparison(comparison, &found.comparisons[&comparison.name], nights_s));
+        sections.push(turbulence::comparison(
+            comparison,
+            &found.comparisons[&comparison.name],
+            nights_s,
+        ));
     }
-    sections.extend(studies().map(|(study, found)| turbulence::zenith_study(study, found, &monitors)));
+    sections
+        .extend(studies().map(|(study, found)| turbulence::zenith_study(study, found, &monitors)));
     sections.push(turbulence::weather(&found.weather));
     sections.extend(findings.era5.sections(run));
     sections.extend(findings.links.sections(run));
 
-    let document = Document { subtitle: subtitle(campaign, &monitors), sections, ..Document::new(&campaign.name, campaign.synthetic) };
+    let document = Document {
+        subtitle: subtitle(campaign, &monitors),
+        sections,
+        ..Document::new(&campaign.name, campaign.synthetic)
+    };
     document::publish(run.workspace, &document, &campaign.theme)
 }
 
@@ -40,15 +76,39 @@ pub(super) fn publish(run: &Run, logs: &[crate::store::StoredLog], findings: &Fi
 fn subtitle(campaign: &Campaign, monitors: &[Monitor]) -> Text {
     let site = campaign.site.as_ref().map(|site| {
         let angle = |degrees: f64, [positive, negative]: [&'static str; 2]| {
-            text!("{}°\u{a0}{}", fixed(degrees.abs(), 3), if degrees < 0.0 { negative } else { positive })
+            text!(
+                "{}°\u{a0}{}",
+                fixed(degrees.abs(), 3),
+                if degrees < 0.0 { negative } else { positive }
+            )
         };
-        let (north, east) = (angle(site.location.latitude_deg(), ["N", "S"]), angle(site.location.longitude_deg(), ["E", "W"]));
-        text!("{} ({}, {}, {}\u{a0}m)", &site.name, north, east, fixed(site.location.altitude_m(), 0))
+        let (north, east) = (
+            angle(site.location.latitude_deg(), ["N", "S"]),
+            angle(site.location.longitude_deg(), ["E", "W"]),
+        );
+        text!(
+            "{} ({}, {}, {}\u{a0}m)",
+            &site.name,
+            north,
+            east,
+            fixed(site.location.altitude_m(), 0)
+        )
     });
-    let start = monitors.iter().filter_map(|monitor| monitor.found.summary.start).min();
-    let end = monitors.iter().filter_map(|monitor| monitor.found.summary.end).max();
-    let period = start.zip(end).map(|(start, end)| turbulence::period(start, end));
-    site.into_iter().chain(period).reduce(|site, period| site + ", " + period).unwrap_or_default()
+    let start = monitors
+        .iter()
+        .filter_map(|monitor| monitor.found.summary.start)
+        .min();
+    let end = monitors
+        .iter()
+        .filter_map(|monitor| monitor.found.summary.end)
+        .max();
+    let period = start
+        .zip(end)
+        .map(|(start, end)| turbulence::period(start, end));
+    site.into_iter()
+        .chain(period)
+        .reduce(|site, period| site + ", " + period)
+        .unwrap_or_default()
 }
 
 fn warnings(messages: Vec<String>) -> Section {

@@ -26,12 +26,33 @@ struct Page<'a> {
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "lowercase")]
 enum Item<'a> {
-    Section { id: String, level: usize, heading: String, folded: bool, items: Vec<Item<'a>> },
-    Paragraph { text: String },
-    Warning { text: String },
-    List { lines: Vec<String> },
-    Table { number: usize, stem: String, caption: String, numeric: Vec<bool>, headers: Vec<String>, rows: Vec<Vec<String>> },
-    Figures { figures: Vec<Picture<'a>> },
+    Section {
+        id: String,
+        level: usize,
+        heading: String,
+        folded: bool,
+        items: Vec<Item<'a>>,
+    },
+    Paragraph {
+        text: String,
+    },
+    Warning {
+        text: String,
+    },
+    List {
+        lines: Vec<String>,
+    },
+    Table {
+        number: usize,
+        stem: String,
+        caption: String,
+        numeric: Vec<bool>,
+        headers: Vec<String>,
+        rows: Vec<Vec<String>>,
+    },
+    Figures {
+        figures: Vec<Picture<'a>>,
+    },
 }
 
 #[derive(Serialize)]
@@ -52,20 +73,41 @@ struct Walk<'a> {
 }
 
 /// `drawings` holds the HTML of each figure under its name.
-pub(super) fn page(document: &Document, drawings: &BTreeMap<&str, String>, theme: &Theme) -> Result<String> {
-    let mut walk = Walk { drawings, sections: 0, tables: 0, figures: 0 };
+pub(super) fn page(
+    document: &Document,
+    drawings: &BTreeMap<&str, String>,
+    theme: &Theme,
+) -> Result<String> {
+    let mut walk = Walk {
+        drawings,
+        sections: 0,
+        tables: 0,
+        figures: 0,
+    };
     let page = Page {
         title: html(&Text::plain(&document.title)),
         subtitle: html(&document.subtitle),
         synthetic: document.synthetic,
         version: env!("CARGO_PKG_VERSION"),
         style: include_str!("page.css"),
-        extensions: theme.formats.iter().map(|format| format.extension()).chain(["csv"]).collect(),
-        sections: document.sections.iter().filter_map(|section| walk.section(section, 2, false)).collect(),
+        extensions: theme
+            .formats
+            .iter()
+            .map(|format| format.extension())
+            .chain(["csv"])
+            .collect(),
+        sections: document
+            .sections
+            .iter()
+            .filter_map(|section| walk.section(section, 2, false))
+            .collect(),
     };
     let mut environment = Environment::new();
     environment.set_auto_escape_callback(|_| AutoEscape::None);
-    let rendered = environment.render_str(include_str!("page.html"), Value::from(minijinja::value::Serde(&page)));
+    let rendered = environment.render_str(
+        include_str!("page.html"),
+        Value::from(minijinja::value::Serde(&page)),
+    );
     rendered.map_err(|error| Error::data(format!("the report could not be written: {error}")))
 }
 
@@ -77,11 +119,19 @@ impl<'a> Walk<'a> {
         for block in &section.blocks {
             match (self.block(block, level), items.last_mut()) {
                 // Figures that follow each other share rows.
-                (Some(Item::Figures { figures }), Some(Item::Figures { figures: earlier })) => earlier.extend(figures),
+                (Some(Item::Figures { figures }), Some(Item::Figures { figures: earlier })) => {
+                    earlier.extend(figures)
+                }
                 (item, _) => items.extend(item),
             }
         }
-        (!items.is_empty()).then(|| Item::Section { id, level: level.min(6), heading: html(&section.heading), folded, items })
+        (!items.is_empty()).then(|| Item::Section {
+            id,
+            level: level.min(6),
+            heading: html(&section.heading),
+            folded,
+            items,
+        })
     }
 
     fn block(&mut self, block: &Block, level: usize) -> Option<Item<'a>> {
@@ -110,7 +160,9 @@ impl<'a> Walk<'a> {
                     wide: figure.is_wide(),
                     drawing: self.drawings.get(figure.name.as_str())?,
                 };
-                Item::Figures { figures: vec![picture] }
+                Item::Figures {
+                    figures: vec![picture],
+                }
             }
             Block::Subsection(section) => self.section(section, level + 1, false)?,
             Block::Details(section) => self.section(section, level + 1, true)?,
@@ -136,7 +188,11 @@ fn html(text: &Text) -> String {
                 Script::Super => format!("<sup>{letters}</sup>"),
             };
         }
-        source += &if group.len() == 2 { format!("<span class=\"stack\">{parts}</span>") } else { parts };
+        source += &if group.len() == 2 {
+            format!("<span class=\"stack\">{parts}</span>")
+        } else {
+            parts
+        };
     }
     source
 }

@@ -22,9 +22,22 @@ const SYMBOLS: &[(char, &str)] = &[
 
 /// The table as a float. It needs the booktabs package.
 pub(super) fn table(table: &Table, synthetic: bool) -> String {
-    let row = |cells: &mut dyn Iterator<Item = &Text>| format!("    {} \\\\\n", cells.map(latex).collect::<Vec<_>>().join(" & "));
-    let alignment: String = table.numeric_columns().iter().map(|numeric| if *numeric { 'r' } else { 'l' }).collect();
-    let body: String = table.shown_rows().iter().map(|cells| row(&mut cells.iter())).collect();
+    let row = |cells: &mut dyn Iterator<Item = &Text>| {
+        format!(
+            "    {} \\\\\n",
+            cells.map(latex).collect::<Vec<_>>().join(" & ")
+        )
+    };
+    let alignment: String = table
+        .numeric_columns()
+        .iter()
+        .map(|numeric| if *numeric { 'r' } else { 'l' })
+        .collect();
+    let body: String = table
+        .shown_rows()
+        .iter()
+        .map(|cells| row(&mut cells.iter()))
+        .collect();
     format!(
         "% Needs \\usepackage{{booktabs}}.\n\\begin{{table}}\n  \\centering\n  \\caption{{{}{}}}\n  \\label{{tab:{}}}\n  \
          \\small\n  \\begin{{tabular}}{{{alignment}}}\n    \\toprule\n{}    \\midrule\n{body}    \\bottomrule\n  \
@@ -45,7 +58,11 @@ pub(super) fn macros(headlines: &[(&str, &Cell)], synthetic: bool) -> String {
 \providecommand{\rytovdefine}[2]{\expandafter\def\csname rytov:\detokenize{#1}\endcsname{#2}}
 ";
     let safe = |key: &str| key.split('/').map(file_stem).collect::<Vec<_>>().join("/");
-    for (key, value) in headlines.iter().map(|(key, value)| (safe(key), value)).collect::<BTreeMap<_, _>>() {
+    for (key, value) in headlines
+        .iter()
+        .map(|(key, value)| (safe(key), value))
+        .collect::<BTreeMap<_, _>>()
+    {
         file += &format!("\\rytovdefine{{{key}}}{{{}}}\n", latex(&value.shown));
     }
     file
@@ -59,10 +76,18 @@ fn latex(text: &Text) -> String {
         }
     };
     for spans in text.spans().chunk_by(|a, b| a.script == b.script) {
-        let letters = spans.iter().flat_map(|span| span.text.chars().map(|letter| (letter, span.italic)));
+        let letters = spans
+            .iter()
+            .flat_map(|span| span.text.chars().map(|letter| (letter, span.italic)));
         if spans[0].script != Script::Base {
-            let script: String = letters.map(|(letter, italic)| in_mathematics(letter, italic)).collect();
-            let sign = if spans[0].script == Script::Sub { '_' } else { '^' };
+            let script: String = letters
+                .map(|(letter, italic)| in_mathematics(letter, italic))
+                .collect();
+            let sign = if spans[0].script == Script::Sub {
+                '_'
+            } else {
+                '^'
+            };
             mathematics += &format!("{sign}{{{}}}", script.replace(r"}\mathrm{", "").trim_end());
             continue;
         }
@@ -80,7 +105,10 @@ fn latex(text: &Text) -> String {
 }
 
 fn symbol(letter: char) -> Option<&'static str> {
-    SYMBOLS.iter().find(|(sign, _)| *sign == letter).map(|(_, source)| *source)
+    SYMBOLS
+        .iter()
+        .find(|(sign, _)| *sign == letter)
+        .map(|(_, source)| *source)
 }
 
 fn in_mathematics(letter: char, italic: bool) -> String {
@@ -111,7 +139,10 @@ mod tests {
 
     #[test]
     fn symbols_are_set_as_mathematics() {
-        assert_eq!(latex(&"*σ*_{R}^{2} at 30°".into()), r"\ensuremath{\sigma _{\mathrm{R}}^{2}} at 30\ensuremath{{}^{\circ}}");
+        assert_eq!(
+            latex(&"*σ*_{R}^{2} at 30°".into()),
+            r"\ensuremath{\sigma _{\mathrm{R}}^{2}} at 30\ensuremath{{}^{\circ}}"
+        );
         assert_eq!(latex(&Text::plain("50% r_0")), r"50\% r\_0");
     }
 

@@ -17,7 +17,11 @@ const DRAWINGS_BYTES: usize = 8_500_000;
 /// Writes `figures/`, the report's files in `tables/`, and `index.html`.
 pub(crate) fn publish(workspace: &Workspace, document: &Document, theme: &Theme) -> Result<()> {
     let (mut figures, mut tables, mut headlines) = (Vec::new(), Vec::new(), Vec::new());
-    for block in document.sections.iter().flat_map(|section| section.all_blocks()) {
+    for block in document
+        .sections
+        .iter()
+        .flat_map(|section| section.all_blocks())
+    {
         match block {
             Block::Figure(figure) => figures.push(figure),
             Block::Table(table) => tables.push(table),
@@ -27,31 +31,55 @@ pub(crate) fn publish(workspace: &Workspace, document: &Document, theme: &Theme)
     }
 
     let progress = workspace.progress("drawing figures", figures.len() as u64);
-    let draw = |figure: &&Figure| draw(workspace, figure, theme, document.synthetic).inspect(|_| progress.inc(1));
+    let draw = |figure: &&Figure| {
+        draw(workspace, figure, theme, document.synthetic).inspect(|_| progress.inc(1))
+    };
     // Figures differ widely in cost, so threads take them one at a time. The first error is reported.
     let drawn: Vec<Result<Done<String>>> = figures.par_iter().with_max_len(1).map(draw).collect();
     let drawn = drawn.into_iter().collect::<Result<Vec<_>>>()?;
 
-    let inputs = Inputs::new().with("the results", document).with("the theme", theme);
+    let inputs = Inputs::new()
+        .with("the results", document)
+        .with("the theme", theme);
     workspace.task("write the report", inputs, |out| {
         for table in &tables {
             let stem = file_stem(&table.name);
             out.write(&format!("tables/{stem}.csv"), table.csv(document.synthetic))?;
-            out.write(&format!("tables/{stem}.tex"), latex::table(table, document.synthetic))?;
+            out.write(
+                &format!("tables/{stem}.tex"),
+                latex::table(table, document.synthetic),
+            )?;
         }
-        out.write("tables/macros.tex", latex::macros(&headlines, document.synthetic))?;
-        let mut drawings = figures.iter().zip(drawn).map(|(figure, svg)| (figure.name.as_str(), svg.value)).collect();
+        out.write(
+            "tables/macros.tex",
+            latex::macros(&headlines, document.synthetic),
+        )?;
+        let mut drawings = figures
+            .iter()
+            .zip(drawn)
+            .map(|(figure, svg)| (figure.name.as_str(), svg.value))
+            .collect();
         shrink(&mut drawings, DRAWINGS_BYTES)?;
         out.write("index.html", html::page(document, &drawings, theme)?)
     })?;
     Ok(())
 }
 
-fn draw(workspace: &Workspace, figure: &Figure, theme: &Theme, synthetic: bool) -> Result<Done<String>> {
+fn draw(
+    workspace: &Workspace,
+    figure: &Figure,
+    theme: &Theme,
+    synthetic: bool,
+) -> Result<Done<String>> {
     let stem = file_stem(&figure.name);
-    let inputs = Inputs::new().with("what it shows", figure).with("the theme", theme).with("its mark", &synthetic);
+    let inputs = Inputs::new()
+        .with("what it shows", figure)
+        .with("the theme", theme)
+        .with("its mark", &synthetic);
     workspace.task(&format!("draw {stem}"), inputs, |out| {
-        plot::export(figure, theme, synthetic, |extension, bytes| out.write(&format!("figures/{stem}.{extension}"), bytes))
+        plot::export(figure, theme, synthetic, |extension, bytes| {
+            out.write(&format!("figures/{stem}.{extension}"), bytes)
+        })
     })
 }
 
@@ -66,10 +94,15 @@ fn shrink(drawings: &mut BTreeMap<&str, String>, budget: usize) -> Result<()> {
                 return Ok(());
             }
             let smaller = if as_image {
-                let image = base64::engine::general_purpose::STANDARD.encode(plot::preview(drawing)?);
-                format!("<img alt=\"{}\" src=\"data:image/png;base64,{image}\">", escape_xml(name))
+                let image =
+                    base64::engine::general_purpose::STANDARD.encode(plot::preview(drawing)?);
+                format!(
+                    "<img alt=\"{}\" src=\"data:image/png;base64,{image}\">",
+                    escape_xml(name)
+                )
             } else {
-                "<p>To keep this page small, this figure is only in the files linked below.</p>".to_owned()
+                "<p>To keep this page small, this figure is only in the files linked below.</p>"
+                    .to_owned()
             };
             if smaller.len() < drawing.len() {
                 total -= drawing.len() - smaller.len();
@@ -87,7 +120,10 @@ mod tests {
     #[test]
     fn the_largest_drawing_gives_way_first() {
         let svg = |strokes: usize| {
-            format!("<svg xmlns='http://www.w3.org/2000/svg' width='9' height='9'><path d='{}'/></svg>", "M1 1h5".repeat(strokes))
+            format!(
+                "<svg xmlns='http://www.w3.org/2000/svg' width='9' height='9'><path d='{}'/></svg>",
+                "M1 1h5".repeat(strokes)
+            )
         };
         let mut drawings = BTreeMap::from([("large", svg(2000)), ("small", svg(100))]);
         shrink(&mut drawings, 3000).unwrap();

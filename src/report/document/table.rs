@@ -67,9 +67,21 @@ impl Table {
     /// The rows as people read them, with leading words blank where they repeat the row above.
     pub(super) fn shown_rows(&self) -> Vec<Vec<Text>> {
         let shown = |(index, cells): (usize, &Vec<Cell>)| {
-            let above = self.rows[..index].last().map_or(&[][..], |above| &above[..above.len().saturating_sub(1)]);
-            let repeated = cells.iter().zip(above).take_while(|(cell, above)| cell.value.is_none() && cell == above).count();
-            let text = |(column, cell): (usize, &Cell)| if column < repeated { Text::default() } else { cell.shown.clone() };
+            let above = self.rows[..index]
+                .last()
+                .map_or(&[][..], |above| &above[..above.len().saturating_sub(1)]);
+            let repeated = cells
+                .iter()
+                .zip(above)
+                .take_while(|(cell, above)| cell.value.is_none() && cell == above)
+                .count();
+            let text = |(column, cell): (usize, &Cell)| {
+                if column < repeated {
+                    Text::default()
+                } else {
+                    cell.shown.clone()
+                }
+            };
             cells.iter().enumerate().map(text).collect()
         };
         self.rows.iter().enumerate().map(shown).collect()
@@ -85,9 +97,17 @@ impl Table {
             }
             field
         };
-        let line = |fields: Vec<String>, mark: &str| fields.join(",") + if synthetic { mark } else { "" } + "\n";
-        let headers = self.headers.iter().map(|header| plot::csv_field(&header.to_string()));
-        let rows = self.rows.iter().map(|cells| line(cells.iter().map(field).collect(), ",true"));
+        let line = |fields: Vec<String>, mark: &str| {
+            fields.join(",") + if synthetic { mark } else { "" } + "\n"
+        };
+        let headers = self
+            .headers
+            .iter()
+            .map(|header| plot::csv_field(&header.to_string()));
+        let rows = self
+            .rows
+            .iter()
+            .map(|cells| line(cells.iter().map(field).collect(), ",true"));
         line(headers.collect(), ",synthetic") + &rows.collect::<String>()
     }
 }

@@ -37,12 +37,20 @@ pub(crate) fn export(
 ) -> Result<String> {
     let about = |error: Error| error.about(format!("figure {:?}", figure.name));
     let svg = draw::svg(figure, theme, synthetic);
-    let needs_tree = theme.formats.iter().any(|format| *format != FigureFormat::Svg);
+    let needs_tree = theme
+        .formats
+        .iter()
+        .any(|format| *format != FigureFormat::Svg);
     let tree = needs_tree.then(|| parse(&svg)).transpose().map_err(about)?;
     for format in &theme.formats {
         match (format, &tree) {
-            (FigureFormat::Pdf, Some(tree)) => write(format.extension(), &pdf(tree).map_err(about)?)?,
-            (FigureFormat::Png, Some(tree)) => write(format.extension(), &png(tree, theme.dpi as f32).map_err(about)?)?,
+            (FigureFormat::Pdf, Some(tree)) => {
+                write(format.extension(), &pdf(tree).map_err(about)?)?
+            }
+            (FigureFormat::Png, Some(tree)) => write(
+                format.extension(),
+                &png(tree, theme.dpi as f32).map_err(about)?,
+            )?,
             _ => write(format.extension(), svg.as_bytes())?,
         }
     }
@@ -51,7 +59,12 @@ pub(crate) fn export(
 }
 
 /// Writes the files of `figure` into `folder`, each whole or not at all, and returns their paths.
-pub(crate) fn save(figure: &Figure, theme: &Theme, synthetic: bool, folder: &Path) -> Result<Vec<PathBuf>> {
+pub(crate) fn save(
+    figure: &Figure,
+    theme: &Theme,
+    synthetic: bool,
+    folder: &Path,
+) -> Result<Vec<PathBuf>> {
     std::fs::create_dir_all(folder).map_err(|error| Error::io(folder, error))?;
     let mut paths = Vec::new();
     export(figure, theme, synthetic, |extension, bytes| {
@@ -79,28 +92,46 @@ fn failed(cause: impl Display) -> Error {
 }
 
 fn parse(svg: &str) -> Result<Tree> {
-    let options = Options { fontdb: FONTS.clone(), dpi: PT_PER_INCH, ..Options::default() };
+    let options = Options {
+        fontdb: FONTS.clone(),
+        dpi: PT_PER_INCH,
+        ..Options::default()
+    };
     Tree::from_str(svg, &options).map_err(failed)
 }
 
 fn pdf(tree: &Tree) -> Result<Vec<u8>> {
-    let size = krilla::geom::Size::from_wh(tree.size().width(), tree.size().height()).ok_or_else(|| failed("it has no size"))?;
+    let size = krilla::geom::Size::from_wh(tree.size().width(), tree.size().height())
+        .ok_or_else(|| failed("it has no size"))?;
     let mut document = krilla::Document::new();
     let mut page = document.start_page_with(PageSettings::new(size));
     let mut surface = page.surface();
     surface.draw_svg(tree, size, SvgSettings::default());
     surface.finish();
     page.finish();
-    document.finish().map_err(|error| failed(format!("{error:?}")))
+    document
+        .finish()
+        .map_err(|error| failed(format!("{error:?}")))
 }
 
 fn png(tree: &Tree, dpi: f32) -> Result<Vec<u8>> {
     let size = tree.size();
-    let (width, height) = ((size.width() * dpi / PT_PER_INCH).round(), (size.height() * dpi / PT_PER_INCH).round());
-    let blank = (width * height <= MOST_PIXELS).then(|| Pixmap::new(width as u32, height as u32)).flatten();
-    let mut image = blank.ok_or_else(|| failed(format!("{width} × {height} pixels are too many")).with_help("lower dpi in [theme]"))?;
+    let (width, height) = (
+        (size.width() * dpi / PT_PER_INCH).round(),
+        (size.height() * dpi / PT_PER_INCH).round(),
+    );
+    let blank = (width * height <= MOST_PIXELS)
+        .then(|| Pixmap::new(width as u32, height as u32))
+        .flatten();
+    let mut image = blank.ok_or_else(|| {
+        failed(format!("{width} × {height} pixels are too many")).with_help("lower dpi in [theme]")
+    })?;
     image.data_mut().fill(u8::MAX);
-    resvg::render(tree, Transform::from_scale(width / size.width(), height / size.height()), &mut image.as_mut());
+    resvg::render(
+        tree,
+        Transform::from_scale(width / size.width(), height / size.height()),
+        &mut image.as_mut(),
+    );
 
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, image.width(), image.height());
@@ -109,7 +140,14 @@ fn png(tree: &Tree, dpi: f32) -> Result<Vec<u8>> {
     encoder.set_compression(png::Compression::Fast);
     encoder.set_filter(png::Filter::Up);
     let per_metre = (dpi / 0.0254).round() as u32;
-    encoder.set_pixel_dims(Some(png::PixelDimensions { xppu: per_metre, yppu: per_metre, unit: png::Unit::Meter }));
-    encoder.write_header().and_then(|mut writer| writer.write_image_data(image.data())).map_err(failed)?;
+    encoder.set_pixel_dims(Some(png::PixelDimensions {
+        xppu: per_metre,
+        yppu: per_metre,
+        unit: png::Unit::Meter,
+    }));
+    encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(image.data()))
+        .map_err(failed)?;
     Ok(bytes)
 }

@@ -59,7 +59,10 @@ pub(super) enum Mark {
     },
     Cells(HeatMap),
     Spans(Vec<(f64, f64)>),
-    Stretches { row: f64, stretches: Vec<(f64, f64)> },
+    Stretches {
+        row: f64,
+        stretches: Vec<(f64, f64)>,
+    },
     Level(f64),
     Slope {
         slope: f64,
@@ -83,6 +86,7 @@ pub(crate) enum Colour {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[expect(clippy::enum_variant_names, reason = "dash-dot is the usual name")]
 pub(crate) enum Dash {
     Solid,
     Dashed,
@@ -251,7 +255,10 @@ impl Layer {
 
     /// Solid bars along x in one row of a categorical y axis, as on a time line.
     pub fn stretches(row: f64, stretches: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        Self::new(Mark::Stretches { row, stretches: stretches.into_iter().collect() })
+        Self::new(Mark::Stretches {
+            row,
+            stretches: stretches.into_iter().collect(),
+        })
     }
 
     /// A reference line at one y, grey and dashed by default. The axis grows to hold it.

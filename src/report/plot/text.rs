@@ -95,8 +95,18 @@ impl Text {
             return text!("{} ({})", self, factor);
         };
         let (name, unit) = self.0[index].text.rsplit_once(" (").unwrap_or_default();
-        let (before, after) = (Text(self.0[..index].to_vec()), Text(self.0[index + 1..].to_vec()));
-        text!("{}{} ({} {}{}", before, name.to_owned(), factor, unit.to_owned(), after)
+        let (before, after) = (
+            Text(self.0[..index].to_vec()),
+            Text(self.0[index + 1..].to_vec()),
+        );
+        text!(
+            "{}{} ({} {}{}",
+            before,
+            name.to_owned(),
+            factor,
+            unit.to_owned(),
+            after
+        )
     }
 
     /// Appends `text`. Control characters, which XML forbids, become spaces.
@@ -117,8 +127,18 @@ impl Text {
 
 /// Makes text safe inside an element or a quoted attribute, in SVG and in HTML.
 pub(crate) fn escape_xml(text: &str) -> String {
-    let escapes = [("&", "&amp;"), ("<", "&lt;"), (">", "&gt;"), ("\"", "&quot;"), ("'", "&#39;")];
-    escapes.iter().fold(text.to_owned(), |text, (sign, escape)| text.replace(sign, escape))
+    let escapes = [
+        ("&", "&amp;"),
+        ("<", "&lt;"),
+        (">", "&gt;"),
+        ("\"", "&quot;"),
+        ("'", "&#39;"),
+    ];
+    escapes
+        .iter()
+        .fold(text.to_owned(), |text, (sign, escape)| {
+            text.replace(sign, escape)
+        })
 }
 
 /// Without styles: `r0 (cm)`, `Cn^2 dh (m^1/3)`.

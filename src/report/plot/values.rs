@@ -29,24 +29,52 @@ pub(super) fn csv(figure: &Figure, synthetic: bool) -> String {
         for layer in &panel.layers {
             for mut column in layer_columns(panel, layer) {
                 let parts = [place.clone(), layer.label.to_string(), column.header];
-                let header = parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": ");
-                let numbered = |copy| if copy == 1 { header.clone() } else { format!("{header} #{copy}") };
-                column.header = (1..).map(numbered).find(|name| columns.iter().all(|other| other.header != *name)).unwrap_or_default();
+                let header = parts
+                    .into_iter()
+                    .filter(|part| !part.is_empty())
+                    .collect::<Vec<_>>()
+                    .join(": ");
+                let numbered = |copy| {
+                    if copy == 1 {
+                        header.clone()
+                    } else {
+                        format!("{header} #{copy}")
+                    }
+                };
+                column.header = (1..)
+                    .map(numbered)
+                    .find(|name| columns.iter().all(|other| other.header != *name))
+                    .unwrap_or_default();
                 columns.push(column);
             }
         }
     }
-    let headers = columns.iter().map(|column| column.header.as_str()).chain(synthetic.then_some("synthetic"));
+    let headers = columns
+        .iter()
+        .map(|column| column.header.as_str())
+        .chain(synthetic.then_some("synthetic"));
     let mut csv = headers.map(csv_field).collect::<Vec<_>>().join(",") + "\n";
-    for row in 0..columns.iter().map(|column| column.values.len()).max().unwrap_or(0) {
+    for row in 0..columns
+        .iter()
+        .map(|column| column.values.len())
+        .max()
+        .unwrap_or(0)
+    {
         for (index, column) in columns.iter().enumerate() {
             if index > 0 {
                 csv.push(',');
             }
-            match (column.values.get(row).filter(|value| value.is_finite()), column.kind) {
+            match (
+                column.values.get(row).filter(|value| value.is_finite()),
+                column.kind,
+            ) {
                 (None, _) => {}
-                (Some(&time), AxisKind::Time) => csv += &utc(time).to_rfc3339_opts(SecondsFormat::AutoSi, true),
-                (Some(&at), AxisKind::Categories(names)) if at >= 0.0 && at.fract() == 0.0 && (at as usize) < names.len() => {
+                (Some(&time), AxisKind::Time) => {
+                    csv += &utc(time).to_rfc3339_opts(SecondsFormat::AutoSi, true)
+                }
+                (Some(&at), AxisKind::Categories(names))
+                    if at >= 0.0 && at.fract() == 0.0 && (at as usize) < names.len() =>
+                {
                     csv += &csv_field(&names[at as usize].to_string());
                 }
                 (Some(&value), _) => push_number(&mut csv, value),
@@ -60,25 +88,54 @@ pub(super) fn csv(figure: &Figure, synthetic: bool) -> String {
 /// Words as one CSV field that no spreadsheet takes for a formula.
 pub(crate) fn csv_field(words: &str) -> String {
     let words = csv_text(&words.replace('\u{a0}', " "));
-    if words.contains([',', ';', '"']) { format!("\"{}\"", words.replace('"', "\"\"")) } else { words }
+    if words.contains([',', ';', '"']) {
+        format!("\"{}\"", words.replace('"', "\"\""))
+    } else {
+        words
+    }
 }
 
 /// Appends a number in the fewest digits that read back the same.
 pub(crate) fn push_number(csv: &mut String, value: f64) {
     // Writing to a String cannot fail.
-    let _ = if value == 0.0 || (1e-4..1e15).contains(&value.abs()) { write!(csv, "{value}") } else { write!(csv, "{value:e}") };
+    let _ = if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
+        write!(csv, "{value}")
+    } else {
+        write!(csv, "{value:e}")
+    };
 }
 
 fn layer_columns<'a>(panel: &'a Panel, layer: &'a Layer) -> Vec<Column<'a>> {
-    let upright = panel.right.as_ref().filter(|_| layer.on_right).unwrap_or(&panel.y);
-    let (position, value) = if layer.horizontal { (upright, &panel.x) } else { (&panel.x, upright) };
+    let upright = panel
+        .right
+        .as_ref()
+        .filter(|_| layer.on_right)
+        .unwrap_or(&panel.y);
+    let (position, value) = if layer.horizontal {
+        (upright, &panel.x)
+    } else {
+        (&panel.x, upright)
+    };
     let column = |axis: &'a Axis, suffix: &str, values: Cow<'a, [f64]>| {
         let name = match &axis.kind {
             AxisKind::Time => "Time (UTC)".to_owned(),
-            _ if axis.label.is_empty() => if std::ptr::eq(axis, &panel.x) { "x" } else { "y" }.to_owned(),
+            _ if axis.label.is_empty() => if std::ptr::eq(axis, &panel.x) {
+                "x"
+            } else {
+                "y"
+            }
+            .to_owned(),
             _ => axis.label.to_string(),
         };
-        Column { header: name + suffix, kind: if suffix == " error" { &AxisKind::Linear } else { &axis.kind }, values }
+        Column {
+            header: name + suffix,
+            kind: if suffix == " error" {
+                &AxisKind::Linear
+            } else {
+                &axis.kind
+            },
+            values,
+        }
     };
     let counting = |count: usize, step: f64| (0..count).map(|index| index as f64 * step).collect();
     match &layer.mark {
@@ -86,40 +143,84 @@ fn layer_columns<'a>(panel: &'a Panel, layer: &'a Layer) -> Vec<Column<'a>> {
             let errors = [(position, &layer.x_error), (value, &layer.y_error)].into_iter();
             let errors = errors.filter(|(_, errors)| errors.iter().any(|error| error.is_finite()));
             let errors = errors.map(|(axis, errors)| column(axis, " error", errors.into()));
-            [column(position, "", x.into()), column(value, "", y.into())].into_iter().chain(errors).collect()
+            [column(position, "", x.into()), column(value, "", y.into())]
+                .into_iter()
+                .chain(errors)
+                .collect()
         }
         Mark::Band { x, low, high } => {
-            vec![column(position, " of band", x.into()), column(value, " low", low.into()), column(value, " high", high.into())]
+            vec![
+                column(position, " of band", x.into()),
+                column(value, " low", low.into()),
+                column(value, " high", high.into()),
+            ]
         }
         Mark::Steps { edges, heights } => vec![
-            column(position, " from", edges[..edges.len().saturating_sub(1)].into()),
+            column(
+                position,
+                " from",
+                edges[..edges.len().saturating_sub(1)].into(),
+            ),
             column(position, " to", edges.get(1..).unwrap_or_default().into()),
             column(value, "", heights.into()),
         ],
-        Mark::Bars { heights } => vec![column(position, "", counting(heights.len(), 1.0)), column(value, "", heights.into())],
+        Mark::Bars { heights } => vec![
+            column(position, "", counting(heights.len(), 1.0)),
+            column(value, "", heights.into()),
+        ],
         Mark::Sectors { shares } => {
-            vec![column(position, "", counting(shares.len(), 360.0 / shares.len() as f64)), column(value, "", shares.into())]
+            vec![
+                column(
+                    position,
+                    "",
+                    counting(shares.len(), 360.0 / shares.len() as f64),
+                ),
+                column(value, "", shares.into()),
+            ]
         }
         Mark::Cells(map) => {
-            let middles = |edges: &[f64]| -> Vec<f64> { edges.windows(2).map(|edge| edge[0].midpoint(edge[1])).collect() };
+            let middles = |edges: &[f64]| -> Vec<f64> {
+                edges
+                    .windows(2)
+                    .map(|edge| edge[0].midpoint(edge[1]))
+                    .collect()
+            };
             let (across, up) = (middles(&map.x_edges), middles(&map.y_edges));
             let places = up.iter().flat_map(|&y| across.iter().map(move |&x| (x, y)));
             let (mut xs, mut ys, mut values) = (Vec::new(), Vec::new(), Vec::new());
-            for ((x, y), &value) in places.zip(&map.values).filter(|(_, value)| value.is_finite()) {
+            for ((x, y), &value) in places
+                .zip(&map.values)
+                .filter(|(_, value)| value.is_finite())
+            {
                 xs.push(x);
                 ys.push(y);
                 values.push(value);
             }
-            let values = Column { header: map.label.to_string(), kind: &AxisKind::Linear, values: values.into() };
-            vec![column(position, "", xs.into()), column(value, "", ys.into()), values]
+            let values = Column {
+                header: map.label.to_string(),
+                kind: &AxisKind::Linear,
+                values: values.into(),
+            };
+            vec![
+                column(position, "", xs.into()),
+                column(value, "", ys.into()),
+                values,
+            ]
         }
-        Mark::Spans(spans) | Mark::Stretches { stretches: spans, .. } => vec![
+        Mark::Spans(spans)
+        | Mark::Stretches {
+            stretches: spans, ..
+        } => vec![
             column(position, " from", spans.iter().map(|span| span.0).collect()),
             column(position, " to", spans.iter().map(|span| span.1).collect()),
         ],
         Mark::Level(at) => vec![column(position, " of line", vec![*at].into())],
         Mark::Slope { slope, intercept } => [("slope", slope), ("intercept", intercept)]
-            .map(|(name, number)| Column { header: name.to_owned(), kind: &AxisKind::Linear, values: vec![*number].into() })
+            .map(|(name, number)| Column {
+                header: name.to_owned(),
+                kind: &AxisKind::Linear,
+                values: vec![*number].into(),
+            })
             .into(),
         Mark::Note(..) => Vec::new(),
     }

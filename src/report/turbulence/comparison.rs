@@ -5,17 +5,34 @@ use super::parts::{counted, extremes, macro_key, nights, window};
 use crate::analysis::comparison::{Agreement, Compared, Pairs};
 use crate::campaign::{Comparison, Pairing};
 use crate::report::document::{Cell, Section, Table, row};
-use crate::report::plot::{Axis, Colour, Corner, Dash, Figure, Layer, Panel, Text, fixed, significant, text};
+use crate::report::plot::{
+    Axis, Colour, Corner, Dash, Figure, Layer, Panel, Text, fixed, significant, text,
+};
 use crate::store::file_stem;
 
-pub(crate) fn comparison(settings: &Comparison, found: &Compared, nights_s: &[(f64, f64)]) -> Section {
+pub(crate) fn comparison(
+    settings: &Comparison,
+    found: &Compared,
+    nights_s: &[(f64, f64)],
+) -> Section {
     let (x, y, stem) = (&settings.x, &settings.y, file_stem(&settings.name));
     let mut section = Section::new(text!("Comparison {}", &settings.name));
     let pairing = match settings.pairing {
-        Pairing::Window => text!("Each is averaged over windows of {}", window(settings.window)),
-        Pairing::Nearest => text!("Measurements are paired one to one, nearest in time first and at most {} apart", window(settings.window)),
+        Pairing::Window => text!(
+            "Each is averaged over windows of {}",
+            window(settings.window)
+        ),
+        Pairing::Nearest => text!(
+            "Measurements are paired one to one, nearest in time first and at most {} apart",
+            window(settings.window)
+        ),
     };
-    section.paragraph(text!("{} (*y*) against {} (*x*), both standardised. {}.", y, x, pairing));
+    section.paragraph(text!(
+        "{} (*y*) against {} (*x*), both standardised. {}.",
+        y,
+        x,
+        pairing
+    ));
     if let Some(offset) = &found.summary.suspected_clock_offset {
         section.warning(offset.advice(x, y) + ".");
     }
@@ -25,7 +42,17 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, nights_s: &[(f
         y,
         x
     );
-    let headers = ["Quantity", "Pairs", "Pearson *r*", "Bias", "RMS difference", "Slope", "Intercept", "Deming slope", "Deming intercept"];
+    let headers = [
+        "Quantity",
+        "Pairs",
+        "Pearson *r*",
+        "Bias",
+        "RMS difference",
+        "Slope",
+        "Intercept",
+        "Deming slope",
+        "Deming intercept",
+    ];
     let mut table = Table::new(format!("{stem}-agreement"), caption, headers);
     for (&quantity, agreement) in &found.summary.quantities {
         let measure = Measure::of(quantity);
@@ -36,12 +63,21 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, nights_s: &[(f
             ("rmse", measure.cell(agreement.rmse)),
             ("slope", Cell::significant(agreement.slope, 3)),
             ("intercept", measure.cell(agreement.intercept)),
-            ("deming_slope", Cell::significant(agreement.deming.map(|line| line.slope), 3)),
-            ("deming_intercept", measure.cell(agreement.deming.map(|line| line.intercept))),
+            (
+                "deming_slope",
+                Cell::significant(agreement.deming.map(|line| line.slope), 3),
+            ),
+            (
+                "deming_intercept",
+                measure.cell(agreement.deming.map(|line| line.intercept)),
+            ),
         ];
         let mut row = row![measure.label()];
         for (name, cell) in cells {
-            section.headline(format!("comparisons/{stem}/{}/{name}", macro_key(measure)), cell.clone());
+            section.headline(
+                format!("comparisons/{stem}/{}/{name}", macro_key(measure)),
+                cell.clone(),
+            );
             row.push(cell);
         }
         table.push(row);
@@ -49,8 +85,15 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, nights_s: &[(f
     section.table(table);
 
     for (quantity, pairs) in found.pairs.iter().filter(|(_, pairs)| !pairs.x.is_empty()) {
-        let subject = Subject { settings, measure: Measure::of(*quantity), pairs, agreement: &found.summary.quantities[quantity] };
-        section.figure(subject.overlay(nights_s)).figure(subject.scatter());
+        let subject = Subject {
+            settings,
+            measure: Measure::of(*quantity),
+            pairs,
+            agreement: &found.summary.quantities[quantity],
+        };
+        section
+            .figure(subject.overlay(nights_s))
+            .figure(subject.scatter());
     }
     section
 }
@@ -66,49 +109,121 @@ struct Subject<'a> {
 impl Subject<'_> {
     fn figure(&self, kind: &str, caption: Text) -> Figure {
         let sample = match self.pairs.x.len() {
-            drawn if drawn < self.agreement.n => text!(" An even sample of {} is drawn.", counted(drawn, "pair")),
+            drawn if drawn < self.agreement.n => {
+                text!(" An even sample of {} is drawn.", counted(drawn, "pair"))
+            }
             _ => Text::default(),
         };
-        Figure::new(format!("{}-{}-{kind}", file_stem(&self.settings.name), self.measure.key), caption + sample).wide()
+        Figure::new(
+            format!(
+                "{}-{}-{kind}",
+                file_stem(&self.settings.name),
+                self.measure.key
+            ),
+            caption + sample,
+        )
+        .wide()
     }
 
     fn overlay(&self, nights_s: &[(f64, f64)]) -> Figure {
-        let Self { settings, measure, pairs, .. } = *self;
-        let points = |name: &String, values, errors| Layer::points(&pairs.time_s, measure.shown(values)).y_errors(measure.shown(errors)).label(name);
+        let Self {
+            settings,
+            measure,
+            pairs,
+            ..
+        } = *self;
+        let points = |name: &String, values, errors| {
+            Layer::points(&pairs.time_s, measure.shown(values))
+                .y_errors(measure.shown(errors))
+                .label(name)
+        };
         let panel = Panel::new(Axis::time(), Axis::linear(measure.label()))
             .layers(nights(nights_s))
             .layer(points(&settings.x, &pairs.x, &pairs.x_error))
             .layer(points(&settings.y, &pairs.y, &pairs.y_error));
-        self.figure("overlay", text!("{} from {} and {}, at the times when both measured.", measure.title(), &settings.x, &settings.y)).panel(panel)
+        self.figure(
+            "overlay",
+            text!(
+                "{} from {} and {}, at the times when both measured.",
+                measure.title(),
+                &settings.x,
+                &settings.y
+            ),
+        )
+        .panel(panel)
     }
 
     fn scatter(&self) -> Figure {
-        let Self { settings, measure, pairs, agreement } = *self;
+        let Self {
+            settings,
+            measure,
+            pairs,
+            agreement,
+        } = *self;
         let (x, y) = (measure.shown(&pairs.x), measure.shown(&pairs.y));
         let (low, high) = extremes(x.iter().chain(&y)).unwrap_or_default();
         let margin = 0.05 * if high > low { high - low } else { high.abs() };
-        let axis = |name: &String| Axis::linear(measure.with_unit(text!("{} from {}", measure.symbol, name))).range((low - margin).max(0.0), high + margin);
-        let line = |slope: f64, intercept: f64| Layer::sloped_line(slope, measure.factor * intercept);
+        let axis = |name: &String| {
+            Axis::linear(measure.with_unit(text!("{} from {}", measure.symbol, name)))
+                .range((low - margin).max(0.0), high + margin)
+        };
+        let line =
+            |slope: f64, intercept: f64| Layer::sloped_line(slope, measure.factor * intercept);
         let fit = agreement.slope.zip(agreement.intercept);
         let equation = |(slope, intercept): (f64, f64)| {
             let sign = if intercept < 0.0 { "−" } else { "+" };
-            Layer::note(Corner::TopLeft, text!("*y* = {} *x* {} {}", significant(slope, 3), sign, significant(measure.factor * intercept.abs(), 2)))
+            Layer::note(
+                Corner::TopLeft,
+                text!(
+                    "*y* = {} *x* {} {}",
+                    significant(slope, 3),
+                    sign,
+                    significant(measure.factor * intercept.abs(), 2)
+                ),
+            )
         };
         let against = Panel::new(axis(&settings.x), axis(&settings.y))
             .equal_aspect()
-            .layer(Layer::points(&x, &y).x_errors(measure.shown(&pairs.x_error)).y_errors(measure.shown(&pairs.y_error)).series(0))
+            .layer(
+                Layer::points(&x, &y)
+                    .x_errors(measure.shown(&pairs.x_error))
+                    .y_errors(measure.shown(&pairs.y_error))
+                    .series(0),
+            )
             .layer(line(1.0, 0.0).label("*y* = *x*"))
-            .layers(fit.map(|(slope, intercept)| line(slope, intercept).label("Least squares").colour(Colour::Black).dash(Dash::Solid)))
-            .layers(agreement.deming.map(|fit| line(fit.slope, fit.intercept).label("Deming").series(1).dash(Dash::DashDot)))
+            .layers(fit.map(|(slope, intercept)| {
+                line(slope, intercept)
+                    .label("Least squares")
+                    .colour(Colour::Black)
+                    .dash(Dash::Solid)
+            }))
+            .layers(agreement.deming.map(|fit| {
+                line(fit.slope, fit.intercept)
+                    .label("Deming")
+                    .series(1)
+                    .dash(Dash::DashDot)
+            }))
             .layers(fit.map(equation))
-            .layers(agreement.pearson_r.map(|r| Layer::note(Corner::TopLeft, text!("*r* = {}", fixed(r, 2)))));
+            .layers(
+                agreement
+                    .pearson_r
+                    .map(|r| Layer::note(Corner::TopLeft, text!("*r* = {}", fixed(r, 2)))),
+            );
 
         let level = |value: f64| Layer::horizontal_line(measure.factor * value).series(3);
         let limits = agreement.limits_of_agreement.into_iter().flatten();
-        let axes = ["Mean of *x* and *y*", "*y* − *x*"].map(|label| Axis::linear(measure.with_unit(label)));
+        let axes = ["Mean of *x* and *y*", "*y* − *x*"]
+            .map(|label| Axis::linear(measure.with_unit(label)));
         let bland_altman = Panel::new(axes[0].clone(), axes[1].clone())
-            .layer(Layer::points(measure.shown(&pairs.mean), measure.shown(&pairs.difference)).series(0))
-            .layers(agreement.bias.map(|bias| level(bias).label("Bias").dash(Dash::Dashed)))
+            .layer(
+                Layer::points(measure.shown(&pairs.mean), measure.shown(&pairs.difference))
+                    .series(0),
+            )
+            .layers(
+                agreement
+                    .bias
+                    .map(|bias| level(bias).label("Bias").dash(Dash::Dashed)),
+            )
             .layers(limits.map(|limit| level(limit).label("95% limits").dash(Dash::Dotted)));
         let caption = text!(
             "{} from {} against {} (left), and their difference against their mean, after Bland and Altman (right).",
@@ -116,6 +231,8 @@ impl Subject<'_> {
             &settings.y,
             &settings.x
         );
-        self.figure("scatter", caption).column_ratios(&[1.0, 1.25]).panels([against, bland_altman])
+        self.figure("scatter", caption)
+            .column_ratios(&[1.0, 1.25])
+            .panels([against, bland_altman])
     }
 }

@@ -23,12 +23,24 @@ impl Measure {
         let (name, symbol, unit, factor, key) = match quantity {
             Quantity::R0 => ("Fried parameter", "*r*_{0}", "cm", 100.0, "r0"),
             Quantity::Seeing => ("seeing", "Seeing", "arcsec", 1.0, "seeing"),
-            Quantity::ScintillationIndex => ("scintillation index", "*σ*_{*I*}^{2}", "", 1.0, "scintillation"),
+            Quantity::ScintillationIndex => (
+                "scintillation index",
+                "*σ*_{*I*}^{2}",
+                "",
+                1.0,
+                "scintillation",
+            ),
             Quantity::RytovVariance => ("Rytov variance", "*σ*_{*R*}^{2}", "", 1.0, "rytov"),
             Quantity::Theta0 => ("isoplanatic angle", "*θ*_{0}", "arcsec", 1.0, "theta0"),
             Quantity::Tau0 => ("coherence time", "*τ*_{0}", "ms", 1.0, "tau0"),
         };
-        Self { name, symbol, unit, factor, key }
+        Self {
+            name,
+            symbol,
+            unit,
+            factor,
+            key,
+        }
     }
 
     pub(crate) fn of_weather(weather: Weather) -> Self {
@@ -40,7 +52,13 @@ impl Measure {
             Weather::DewPoint => ("dew point", "Dew point", "°C", "dew-point"),
             Weather::Pressure => ("pressure", "Pressure", "hPa", "pressure"),
         };
-        Self { name, symbol, unit, factor: 1.0, key }
+        Self {
+            name,
+            symbol,
+            unit,
+            factor: 1.0,
+            key,
+        }
     }
 
     /// For an axis: `r₀ (cm)`.
@@ -52,16 +70,27 @@ impl Measure {
     pub(crate) fn title(self) -> Text {
         let (first, rest) = self.name.split_at(1);
         let name = Text::from(first.to_uppercase() + rest);
-        if self.symbol.starts_with('*') { text!("{} {}", name, self.symbol) } else { name }
+        if self.symbol.starts_with('*') {
+            text!("{} {}", name, self.symbol)
+        } else {
+            name
+        }
     }
 
     pub(crate) fn with_unit(self, words: impl Into<Text>) -> Text {
-        if self.unit.is_empty() { words.into() } else { text!("{} ({})", words.into(), self.unit) }
+        if self.unit.is_empty() {
+            words.into()
+        } else {
+            text!("{} ({})", words.into(), self.unit)
+        }
     }
 
     /// Stored values in the shown unit.
     pub(crate) fn shown<'a>(self, values: impl IntoIterator<Item = &'a f64>) -> Vec<f64> {
-        values.into_iter().map(|value| self.factor * value).collect()
+        values
+            .into_iter()
+            .map(|value| self.factor * value)
+            .collect()
     }
 
     /// A stored value in the shown unit, to three digits.
@@ -72,6 +101,10 @@ impl Measure {
     /// A stored value for a sentence: `12.3 cm`.
     pub(crate) fn amount(self, value: f64) -> Text {
         let number = significant(self.factor * value, 3);
-        if self.unit.is_empty() { number } else { text!("{}\u{a0}{}", number, self.unit) }
+        if self.unit.is_empty() {
+            number
+        } else {
+            text!("{}\u{a0}{}", number, self.unit)
+        }
     }
 }

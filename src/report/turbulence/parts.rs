@@ -14,13 +14,30 @@ pub(super) fn nights(nights_s: &[(f64, f64)]) -> Option<Layer> {
 /// Single measurements with their errors, or the median and quartiles of each bin.
 pub(super) fn series_layers(series: &Series, measure: Measure) -> Vec<Layer> {
     match series {
-        Series::Points { time_s, value, error } => {
-            vec![Layer::points(time_s, measure.shown(value)).y_errors(measure.shown(error)).series(0)]
+        Series::Points {
+            time_s,
+            value,
+            error,
+        } => {
+            vec![
+                Layer::points(time_s, measure.shown(value))
+                    .y_errors(measure.shown(error))
+                    .series(0),
+            ]
         }
-        Series::Binned { bin_s, time_s, q1, median, q3 } => {
+        Series::Binned {
+            bin_s,
+            time_s,
+            q1,
+            median,
+            q3,
+        } => {
             let band = Layer::band(time_s, measure.shown(q1), measure.shown(q3)).label("Quartiles");
-            let line = Layer::line(time_s, measure.shown(median)).label(text!("Median over {}", duration(*bin_s)));
-            [band, line].map(|layer| layer.max_gap(2.5 * bin_s).series(0)).into()
+            let line = Layer::line(time_s, measure.shown(median))
+                .label(text!("Median over {}", duration(*bin_s)));
+            [band, line]
+                .map(|layer| layer.max_gap(2.5 * bin_s).series(0))
+                .into()
         }
     }
 }
@@ -28,15 +45,28 @@ pub(super) fn series_layers(series: &Series, measure: Measure) -> Vec<Layer> {
 /// The least and the greatest of the finite values.
 pub(super) fn extremes<'a>(values: impl IntoIterator<Item = &'a f64>) -> Option<(f64, f64)> {
     let finite = values.into_iter().filter(|value| value.is_finite());
-    finite.map(|&value| (value, value)).reduce(|all, one| (all.0.min(one.0), all.1.max(one.1)))
+    finite
+        .map(|&value| (value, value))
+        .reduce(|all, one| (all.0.min(one.0), all.1.max(one.1)))
 }
 
 /// A length of time in the largest unit that it fills: `30 s`, `5 min`, `7 days`.
 pub(super) fn duration(seconds: f64) -> Text {
-    let units = [(172_800.0, 86_400.0, "days"), (3600.0, 3600.0, "h"), (120.0, 60.0, "min")];
-    let (_, length_s, unit) = units.into_iter().find(|unit| seconds >= unit.0).unwrap_or((0.0, 1.0, "s"));
+    let units = [
+        (172_800.0, 86_400.0, "days"),
+        (3600.0, 3600.0, "h"),
+        (120.0, 60.0, "min"),
+    ];
+    let (_, length_s, unit) = units
+        .into_iter()
+        .find(|unit| seconds >= unit.0)
+        .unwrap_or((0.0, 1.0, "s"));
     let amount = seconds / length_s;
-    let number = if amount.fract() == 0.0 { short(amount) } else { significant(amount, 2) };
+    let number = if amount.fract() == 0.0 {
+        short(amount)
+    } else {
+        significant(amount, 2)
+    };
     text!("{}\u{a0}{}", number, unit)
 }
 
@@ -46,21 +76,35 @@ pub(super) fn window(span: Span) -> Text {
 
 /// `5 November 2023, 16:40 to 23:10 UTC`, or with both dates if they differ.
 pub(crate) fn period(start: Instant, end: Instant) -> Text {
-    let [start, end] = [start, end].map(|instant| chrono::DateTime::from_timestamp_micros(instant.0).unwrap_or_default());
+    let [start, end] = [start, end]
+        .map(|instant| chrono::DateTime::from_timestamp_micros(instant.0).unwrap_or_default());
     let (first, last) = match (end - start).num_days() {
         _ if start.date_naive() == end.date_naive() => ("%-d %B %Y, %H:%M", "%H:%M UTC"),
         ..7 => ("%-d %B %Y %H:%M", "%-d %B %Y %H:%M UTC"),
         _ => ("%-d %B %Y", "%-d %B %Y"),
     };
-    Text::plain(format_args!("{} to {}", start.format(first), end.format(last)))
+    Text::plain(format_args!(
+        "{} to {}",
+        start.format(first),
+        end.format(last)
+    ))
 }
 
 /// `1 file`, `1,200 files`.
 pub(super) fn counted(number: usize, noun: &'static str) -> Text {
-    text!("{} {}{}", count(number as u64), noun, if number == 1 { "" } else { "s" })
+    text!(
+        "{} {}{}",
+        count(number as u64),
+        noun,
+        if number == 1 { "" } else { "s" }
+    )
 }
 
 /// The name of a quantity in `tables/macros.tex`, with the unit that it is shown in.
 pub(super) fn macro_key(measure: Measure) -> String {
-    if measure.unit.is_empty() { measure.key.to_owned() } else { format!("{}_{}", measure.key, measure.unit) }
+    if measure.unit.is_empty() {
+        measure.key.to_owned()
+    } else {
+        format!("{}_{}", measure.key, measure.unit)
+    }
 }

@@ -13,19 +13,56 @@ pub(crate) fn quality(monitors: &[Monitor]) -> Section {
     let mut section = Section::new("Data and cuts");
     let caption = "The fate of every row. A rejected row could not be parsed, a duplicate repeats an earlier one, \
                    and a flagged row stays in the store but out of the statistics.";
-    let headers = ["Instrument", "Files", "Read", "Rejected", "Duplicate", "Flagged", "Used", "Interval", "Observed (h)"];
+    let headers = [
+        "Instrument",
+        "Files",
+        "Read",
+        "Rejected",
+        "Duplicate",
+        "Flagged",
+        "Used",
+        "Interval",
+        "Observed (h)",
+    ];
     let mut rows = Table::new("rows", caption, headers);
     let caption = "What each cut cost. A row is charged to the first reason that flags it; \
                    “alone” counts all that the cut would flag by itself, and “untested” the rows that lack the value to test.";
-    let mut cuts = Table::new("cuts", caption, ["Instrument", "Reason", "Rows flagged", "Share of read (%)", "Alone", "Untested"]);
+    let mut cuts = Table::new(
+        "cuts",
+        caption,
+        [
+            "Instrument",
+            "Reason",
+            "Rows flagged",
+            "Share of read (%)",
+            "Alone",
+            "Untested",
+        ],
+    );
     for monitor in monitors {
         let summary = &monitor.found.summary;
         let counted = summary.rows;
-        let counts = [monitor.files, counted.read, counted.rejected, counted.duplicate, counted.flagged, counted.used];
-        let times = row![summary.cadence_s.map_or("–".into(), duration), Cell::fixed(summary.observed_h, 1)];
+        let counts = [
+            monitor.files,
+            counted.read,
+            counted.rejected,
+            counted.duplicate,
+            counted.flagged,
+            counted.used,
+        ];
+        let times = row![
+            summary.cadence_s.map_or("–".into(), duration),
+            Cell::fixed(summary.observed_h, 1)
+        ];
         rows.push([row![monitor.name()], counts.map(Cell::count).into(), times].concat());
-        for (name, count) in ["files", "read", "rejected", "duplicate", "flagged", "used"].into_iter().zip(counts) {
-            section.headline(format!("{}/rows/{name}", monitor.stem()), Cell::count(count));
+        for (name, count) in ["files", "read", "rejected", "duplicate", "flagged", "used"]
+            .into_iter()
+            .zip(counts)
+        {
+            section.headline(
+                format!("{}/rows/{name}", monitor.stem()),
+                Cell::count(count),
+            );
         }
         for cut in &summary.cuts {
             let reason = match &cut.rule {
@@ -33,7 +70,14 @@ pub(crate) fn quality(monitors: &[Monitor]) -> Section {
                 _ => Text::from(&cut.reason),
             };
             let share = Cell::percent(cut.flagged as f64 / counted.read as f64);
-            cuts.push(row![monitor.name(), reason, Cell::count(cut.flagged), share, Cell::count(cut.matched), Cell::count(cut.untested)]);
+            cuts.push(row![
+                monitor.name(),
+                reason,
+                Cell::count(cut.flagged),
+                share,
+                Cell::count(cut.matched),
+                Cell::count(cut.untested)
+            ]);
         }
     }
     section.table(rows).table(cuts).figure(coverage(monitors));
@@ -41,12 +85,25 @@ pub(crate) fn quality(monitors: &[Monitor]) -> Section {
 }
 
 fn coverage(monitors: &[Monitor]) -> Figure {
-    let active: Vec<&Monitor> = monitors.iter().filter(|monitor| !monitor.found.coverage.days.is_empty()).collect();
-    if active.iter().any(|monitor| monitor.found.coverage.days.len() > MOST_DAYS_ON_A_LINE) {
-        let caption = "When each instrument measured: the share of each hour that its used rows cover.";
-        return Figure::new("coverage", caption).wide().share_x().panels(active.into_iter().map(calendar));
+    let active: Vec<&Monitor> = monitors
+        .iter()
+        .filter(|monitor| !monitor.found.coverage.days.is_empty())
+        .collect();
+    if active
+        .iter()
+        .any(|monitor| monitor.found.coverage.days.len() > MOST_DAYS_ON_A_LINE)
+    {
+        let caption =
+            "When each instrument measured: the share of each hour that its used rows cover.";
+        return Figure::new("coverage", caption)
+            .wide()
+            .share_x()
+            .panels(active.into_iter().map(calendar));
     }
-    let mut all_nights: Vec<(f64, f64)> = active.iter().flat_map(|monitor| monitor.found.coverage.nights_s.clone()).collect();
+    let mut all_nights: Vec<(f64, f64)> = active
+        .iter()
+        .flat_map(|monitor| monitor.found.coverage.nights_s.clone())
+        .collect();
     all_nights.sort_by(|a, b| a.0.total_cmp(&b.0));
     all_nights.dedup_by(|later, earlier| {
         let overlap = later.0 <= earlier.1;
@@ -57,11 +114,23 @@ fn coverage(monitors: &[Monitor]) -> Figure {
     });
     let names = Axis::categories("", active.iter().map(|monitor| monitor.name()));
     let stretches = (0..).zip(&active).map(|(row, monitor)| {
-        Layer::stretches(f64::from(row), monitor.found.coverage.stretches_s.iter().copied()).series(0)
+        Layer::stretches(
+            f64::from(row),
+            monitor.found.coverage.stretches_s.iter().copied(),
+        )
+        .series(0)
     });
-    let panel = Panel::new(Axis::time(), names).layers(nights(&all_nights)).layers(stretches);
-    let figure = Figure::new("coverage", "When each instrument measured, counting only its used rows.");
-    figure.wide().row_ratios(&[0.06 + 0.12 * active.len() as f64]).panels((!active.is_empty()).then_some(panel))
+    let panel = Panel::new(Axis::time(), names)
+        .layers(nights(&all_nights))
+        .layers(stretches);
+    let figure = Figure::new(
+        "coverage",
+        "When each instrument measured, counting only its used rows.",
+    );
+    figure
+        .wide()
+        .row_ratios(&[0.06 + 0.12 * active.len() as f64])
+        .panels((!active.is_empty()).then_some(panel))
 }
 
 fn calendar(monitor: &Monitor) -> Panel {
@@ -75,9 +144,21 @@ fn calendar(monitor: &Monitor) -> Panel {
         columns.push(hours);
         edges_s.push(start_s + DAY_S);
     }
-    let percent = |share: f32| if share > 0.0 { (100.0 * f64::from(share)).round().min(100.0) } else { f64::NAN };
+    let percent = |share: f32| {
+        if share > 0.0 {
+            (100.0 * f64::from(share)).round().min(100.0)
+        } else {
+            f64::NAN
+        }
+    };
     let values = (0..24).flat_map(|hour| columns.iter().map(move |hours| percent(hours[hour])));
-    let map = HeatMap::new(edges_s, (0..=24).map(f64::from), values, "Covered (%)").colours(Colours::Shade).range(0.0, 100.0);
-    let hours = Axis::linear("Hour (UTC)").range(0.0, 24.0).ticks([0, 6, 12, 18, 24].map(|hour| (f64::from(hour), hour)));
-    Panel::new(Axis::time(), hours).title(monitor.name()).layer(map)
+    let map = HeatMap::new(edges_s, (0..=24).map(f64::from), values, "Covered (%)")
+        .colours(Colours::Shade)
+        .range(0.0, 100.0);
+    let hours = Axis::linear("Hour (UTC)")
+        .range(0.0, 24.0)
+        .ticks([0, 6, 12, 18, 24].map(|hour| (f64::from(hour), hour)));
+    Panel::new(Axis::time(), hours)
+        .title(monitor.name())
+        .layer(map)
 }

@@ -7,7 +7,14 @@ use crate::campaign::Campaign;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{Text, short, text};
 
-const STATISTICS: [&str; 6] = ["*n*", "Median", "Lower quartile", "Upper quartile", "Mean", "Standard deviation"];
+const STATISTICS: [&str; 6] = [
+    "*n*",
+    "Median",
+    "Lower quartile",
+    "Upper quartile",
+    "Mean",
+    "Standard deviation",
+];
 
 pub(crate) fn summary(campaign: &Campaign, monitors: &[Monitor]) -> Section {
     let mut section = Section::new("Summary");
@@ -15,21 +22,47 @@ pub(crate) fn summary(campaign: &Campaign, monitors: &[Monitor]) -> Section {
         "Turbulence at zenith and {} nm. Day is when the Sun is up, and night the rest.",
         short(campaign.analysis.wavelength.nm())
     );
-    let mut table = Table::new("summary", caption, ["Instrument", "Quantity", "Period"].into_iter().chain(STATISTICS));
+    let mut table = Table::new(
+        "summary",
+        caption,
+        ["Instrument", "Quantity", "Period"]
+            .into_iter()
+            .chain(STATISTICS),
+    );
     for monitor in monitors {
         for (&quantity, found) in &monitor.found.summary.statistics {
             let measure = Measure::of(quantity);
             let periods = match (found.day.n, found.night.n) {
                 (0, _) => vec![("Night only", found.all)],
                 (_, 0) => vec![("Day only", found.all)],
-                _ => vec![("All", found.all), ("Day", found.day), ("Night", found.night)],
+                _ => vec![
+                    ("All", found.all),
+                    ("Day", found.day),
+                    ("Night", found.night),
+                ],
             };
             for (period, statistics) in periods {
-                table.push([row![monitor.name(), measure.with_unit(measure.title()), period], cells(measure, statistics)].concat());
+                table.push(
+                    [
+                        row![monitor.name(), measure.with_unit(measure.title()), period],
+                        cells(measure, statistics),
+                    ]
+                    .concat(),
+                );
             }
-            for (period, statistics) in found.groups().into_iter().filter(|(_, statistics)| statistics.n > 0) {
-                for (name, cell) in ["n", "median", "q1", "q3", "mean", "std"].into_iter().zip(cells(measure, statistics)) {
-                    section.headline(format!("{}/{}/{period}/{name}", monitor.stem(), macro_key(measure)), cell);
+            for (period, statistics) in found
+                .groups()
+                .into_iter()
+                .filter(|(_, statistics)| statistics.n > 0)
+            {
+                for (name, cell) in ["n", "median", "q1", "q3", "mean", "std"]
+                    .into_iter()
+                    .zip(cells(measure, statistics))
+                {
+                    section.headline(
+                        format!("{}/{}/{period}/{name}", monitor.stem(), macro_key(measure)),
+                        cell,
+                    );
                 }
             }
         }
@@ -44,12 +77,26 @@ pub(super) fn by_daylight(monitor: &Monitor) -> Table {
         "Statistics of {} by the Sun's elevation: day above −0.833°, twilight from there to −18°, and dark below. Night is twilight and dark together.",
         monitor.name()
     );
-    let mut table = statistics_table(format!("{}-daylight", monitor.stem()), caption, &["Quantity", "Period"]);
+    let mut table = statistics_table(
+        format!("{}-daylight", monitor.stem()),
+        caption,
+        &["Quantity", "Period"],
+    );
     for (&quantity, found) in &monitor.found.summary.statistics {
         let measure = Measure::of(quantity);
-        for (period, statistics) in [("Day", found.day), ("Twilight", found.twilight), ("Dark", found.dark)] {
+        for (period, statistics) in [
+            ("Day", found.day),
+            ("Twilight", found.twilight),
+            ("Dark", found.dark),
+        ] {
             if statistics.n > 0 {
-                table.push([row![measure.with_unit(measure.title()), period], cells(measure, statistics)].concat());
+                table.push(
+                    [
+                        row![measure.with_unit(measure.title()), period],
+                        cells(measure, statistics),
+                    ]
+                    .concat(),
+                );
             }
         }
     }
@@ -57,11 +104,20 @@ pub(super) fn by_daylight(monitor: &Monitor) -> Table {
 }
 
 /// An empty table whose last columns are those of [`cells`].
-pub(super) fn statistics_table(name: String, caption: Text, first_headers: &[&'static str]) -> Table {
-    Table::new(name, caption, first_headers.iter().copied().chain(STATISTICS))
+pub(super) fn statistics_table(
+    name: String,
+    caption: Text,
+    first_headers: &[&'static str],
+) -> Table {
+    Table::new(
+        name,
+        caption,
+        first_headers.iter().copied().chain(STATISTICS),
+    )
 }
 
 pub(super) fn cells(measure: Measure, found: Statistics) -> Vec<Cell> {
-    let values = [found.median, found.q1, found.q3, found.mean, found.std].map(|value| measure.cell(value));
+    let values =
+        [found.median, found.q1, found.q3, found.mean, found.std].map(|value| measure.cell(value));
     [Cell::count(found.n)].into_iter().chain(values).collect()
 }

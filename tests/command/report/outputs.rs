@@ -13,9 +13,20 @@ fn the_page_the_table_and_the_macro_state_the_same_median() {
     assert!(first_table.contains(">9.00<"), "{first_table}");
     assert!(page.find("<table") < page.find("<svg"));
     assert!(project.read("out/tables/summary.tex").contains("& 9.00 "));
-    assert!(project.read("out/tables/macros.tex").contains("{a/r0_cm/all/median}{9.00}"));
+    assert!(
+        project
+            .read("out/tables/macros.tex")
+            .contains("{a/r0_cm/all/median}{9.00}")
+    );
     let values = project.read("out/figures/a-r0-series.csv");
-    assert!(values.lines().nth(1).unwrap().contains("2023-11-05T12:00:00Z,5,"), "{values}");
+    assert!(
+        values
+            .lines()
+            .nth(1)
+            .unwrap()
+            .contains("2023-11-05T12:00:00Z,5,"),
+        "{values}"
+    );
 }
 
 #[test]
@@ -24,7 +35,11 @@ fn the_page_loads_nothing_and_its_links_lead_to_files() {
     project.stage("run").succeeded();
     let page = project.read("out/index.html");
     assert!(!page.contains(" src=") && !page.contains("<link"));
-    let targets: Vec<_> = page.split("<a href=\"").skip(1).map(|rest| rest.split('"').next().unwrap()).collect();
+    let targets: Vec<_> = page
+        .split("<a href=\"")
+        .skip(1)
+        .map(|rest| rest.split('"').next().unwrap())
+        .collect();
     assert!(targets.len() > 5);
     for target in targets {
         match target.strip_prefix('#') {
@@ -39,13 +54,24 @@ fn two_runs_on_different_thread_counts_give_the_same_bytes() {
     let project = campaign("a", &sawtooth(), "[theme]\ndpi = 100\n");
     for threads in ["1", "3"] {
         let mut command = project.command(&["run", "campaign.toml", "--out", threads]);
-        assert!(command.env("RAYON_NUM_THREADS", threads).output().unwrap().status.success());
+        assert!(
+            command
+                .env("RAYON_NUM_THREADS", threads)
+                .output()
+                .unwrap()
+                .status
+                .success()
+        );
     }
     let figures = listing(&project, "1/figures");
     for extension in ["svg", "pdf", "png", "csv"] {
         assert!(figures.contains(&format!("a-r0-series.{extension}")));
     }
-    for file in figures.iter().map(|file| format!("figures/{file}")).chain(["index.html".into()]) {
+    for file in figures
+        .iter()
+        .map(|file| format!("figures/{file}"))
+        .chain(["index.html".into()])
+    {
         let read = |folder: &str| fs::read(project.path(folder).join(&file)).unwrap();
         assert!(read("1") == read("3"), "{file}");
     }
@@ -56,26 +82,57 @@ fn synthetic_data_is_marked_on_every_figure() {
     let project = campaign("a", &sawtooth(), SVG_ONLY);
     project.stage("run").succeeded();
     for file in listing(&project, "out/figures") {
-        assert!(project.read(&format!("out/figures/{file}")).to_lowercase().contains("synthetic"), "{file}");
+        assert!(
+            project
+                .read(&format!("out/figures/{file}"))
+                .to_lowercase()
+                .contains("synthetic"),
+            "{file}"
+        );
     }
-    project.write("campaign.toml", project.read("campaign.toml").replace("synthetic = true", ""));
+    project.write(
+        "campaign.toml",
+        project
+            .read("campaign.toml")
+            .replace("synthetic = true", ""),
+    );
     project.stage("run").succeeded();
-    assert!(!project.read("out/index.html").to_lowercase().contains("synthetic"));
+    assert!(
+        !project
+            .read("out/index.html")
+            .to_lowercase()
+            .contains("synthetic")
+    );
 }
 
 #[test]
 fn the_theme_sets_size_and_formats() {
-    let project = campaign("a", &sawtooth(), "[theme]\nwide_width_mm = 127\ndpi = 100\nformats = [\"png\"]\n");
+    let project = campaign(
+        "a",
+        &sawtooth(),
+        "[theme]\nwide_width_mm = 127\ndpi = 100\nformats = [\"png\"]\n",
+    );
     project.stage("run").succeeded();
-    assert!(listing(&project, "out/figures").iter().all(|file| file.ends_with(".png") || file.ends_with(".csv")));
+    assert!(
+        listing(&project, "out/figures")
+            .iter()
+            .all(|file| file.ends_with(".png") || file.ends_with(".csv"))
+    );
     // 127 mm is five inches; a PNG file holds its width from byte 16.
-    assert_eq!(fs::read(project.path("out/figures/a-r0-series.png")).unwrap()[16..20], 500_u32.to_be_bytes());
+    assert_eq!(
+        fs::read(project.path("out/figures/a-r0-series.png")).unwrap()[16..20],
+        500_u32.to_be_bytes()
+    );
 }
 
 #[test]
 fn a_theme_that_leaves_no_room_is_refused() {
-    campaign("a", &[0.1], "[theme]\nfont_size_pt = 20\n").stage("run").refused(&["font_size_pt", "width_mm"]);
-    campaign("a", &[0.1], "[theme]\nformats = [\"jpg\"]\n").stage("run").refused(&["jpg", "svg"]);
+    campaign("a", &[0.1], "[theme]\nfont_size_pt = 20\n")
+        .stage("run")
+        .refused(&["font_size_pt", "width_mm"]);
+    campaign("a", &[0.1], "[theme]\nformats = [\"jpg\"]\n")
+        .stage("run")
+        .refused(&["jpg", "svg"]);
 }
 
 #[test]

@@ -19,7 +19,9 @@ pub(super) fn bars(panel: &Panel, index: usize) -> Vec<Bar> {
     let mut stacks: Vec<Vec<&[f64]>> = Vec::new();
     let mut own = (0, 0);
     for (other, layer) in panel.layers.iter().enumerate() {
-        let Mark::Bars { heights } = &layer.mark else { continue };
+        let Mark::Bars { heights } = &layer.mark else {
+            continue;
+        };
         if !layer.stacked || stacks.is_empty() {
             stacks.push(Vec::new());
         }
@@ -30,14 +32,30 @@ pub(super) fn bars(panel: &Panel, index: usize) -> Vec<Bar> {
         stacks[slot].push(heights);
     }
     let (slot, level) = own;
-    let Some(stack) = stacks.get(slot) else { return Vec::new() };
+    let Some(stack) = stacks.get(slot) else {
+        return Vec::new();
+    };
     let width = GROUP_WIDTH / stacks.len() as f64;
     let bar = |(category, &height): (usize, &f64)| {
         // Negative bars stack downwards and positive ones upwards.
-        let beneath = stack[..level].iter().filter_map(|heights| heights.get(category));
-        let foot: f64 = beneath.filter(|other| other.is_finite() && (**other < 0.0) == (height < 0.0)).sum();
+        let beneath = stack[..level]
+            .iter()
+            .filter_map(|heights| heights.get(category));
+        let foot: f64 = beneath
+            .filter(|other| other.is_finite() && (**other < 0.0) == (height < 0.0))
+            .sum();
         let from = category as f64 - GROUP_WIDTH / 2.0 + slot as f64 * width;
-        Bar { from, to: from + width, foot, head: foot + height }
+        Bar {
+            from,
+            to: from + width,
+            foot,
+            head: foot + height,
+        }
     };
-    stack[level].iter().enumerate().filter(|(_, height)| height.is_finite()).map(bar).collect()
+    stack[level]
+        .iter()
+        .enumerate()
+        .filter(|(_, height)| height.is_finite())
+        .map(bar)
+        .collect()
 }

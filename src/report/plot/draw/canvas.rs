@@ -29,7 +29,11 @@ pub(super) struct Stroke {
 
 impl Stroke {
     pub const fn solid(colour: RGBColor, width: f64) -> Self {
-        Self { colour, width, dash: Dash::Solid }
+        Self {
+            colour,
+            width,
+            dash: Dash::Solid,
+        }
     }
 }
 
@@ -52,7 +56,12 @@ pub(super) struct Lettering {
 
 impl Lettering {
     pub fn new(font: Font, anchor: Anchor) -> Self {
-        Self { font, anchor, colour: INK, angle_deg: 0 }
+        Self {
+            font,
+            anchor,
+            colour: INK,
+            angle_deg: 0,
+        }
     }
 }
 
@@ -75,9 +84,14 @@ impl Canvas {
     fn plot(&mut self, draw: impl FnOnce(&mut SVGBackend) -> bool) {
         let mut document = String::new();
         if draw(&mut SVGBackend::with_string(&mut document, (1, 1))) {
-            let elements = document.split_once('\n').map_or("", |(_, rest)| rest).trim_end_matches("</svg>\n");
+            let elements = document
+                .split_once('\n')
+                .map_or("", |(_, rest)| rest)
+                .trim_end_matches("</svg>\n");
             // `opacity` would make a renderer composite a separate layer for each shape.
-            self.body += &elements.replace(" opacity=\"1\"", "").replace(" opacity=", " fill-opacity=");
+            self.body += &elements
+                .replace(" opacity=\"1\"", "")
+                .replace(" opacity=", " fill-opacity=");
         }
     }
 
@@ -94,11 +108,24 @@ impl Canvas {
             Dash::DashDot => &[5.5, 1.7, 1.1, 1.7],
         };
         if !pattern.is_empty() {
-            let lengths: Vec<String> = pattern.iter().map(|length| units(*length).to_string()).collect();
-            self.write(format_args!("<g stroke-dasharray=\"{}\">", lengths.join(" ")));
+            let lengths: Vec<String> = pattern
+                .iter()
+                .map(|length| units(*length).to_string())
+                .collect();
+            self.write(format_args!(
+                "<g stroke-dasharray=\"{}\">",
+                lengths.join(" ")
+            ));
         }
-        let style = stroke.colour.stroke_width(units(stroke.width).unsigned_abs());
-        self.plot(|svg| lines.iter().all(|line| svg.draw_path(line.iter().copied().map(grid), &style).is_ok()));
+        let style = stroke
+            .colour
+            .stroke_width(units(stroke.width).unsigned_abs());
+        self.plot(|svg| {
+            lines.iter().all(|line| {
+                svg.draw_path(line.iter().copied().map(grid), &style)
+                    .is_ok()
+            })
+        });
         if !pattern.is_empty() {
             self.body += "</g>\n";
         }
@@ -106,7 +133,10 @@ impl Canvas {
 
     pub fn polygon(&mut self, corners: &[Point], colour: RGBColor, opacity: f64) {
         if corners.len() > 2 {
-            self.plot(|svg| svg.fill_polygon(corners.iter().copied().map(grid), &colour.mix(opacity)).is_ok());
+            self.plot(|svg| {
+                svg.fill_polygon(corners.iter().copied().map(grid), &colour.mix(opacity))
+                    .is_ok()
+            });
         }
     }
 
@@ -140,10 +170,17 @@ impl Canvas {
     /// Many markers as one element. Each shape has about the area of a disc of `radius`.
     pub fn markers(&mut self, centres: &[Point], marker: Marker, radius: f64, colour: RGBColor) {
         let corners: Vec<(i32, i32)> = marker.corners(radius).into_iter().map(grid).collect();
-        let Some(&(start_x, start_y)) = corners.first().filter(|_| !centres.is_empty()) else { return };
+        let Some(&(start_x, start_y)) = corners.first().filter(|_| !centres.is_empty()) else {
+            return;
+        };
         let mut shape = String::from("l");
         for pair in corners.windows(2) {
-            let _ = write!(shape, "{} {} ", pair[1].0 - pair[0].0, pair[1].1 - pair[0].1);
+            let _ = write!(
+                shape,
+                "{} {} ",
+                pair[1].0 - pair[0].0,
+                pair[1].1 - pair[0].1
+            );
         }
         let shape = shape.trim_end().replace(" -", "-");
         self.write(format_args!("<path fill=\"{}\" d=\"", hex(colour)));
@@ -158,7 +195,12 @@ impl Canvas {
         if text.is_empty() {
             return;
         }
-        let Lettering { font, anchor, colour, angle_deg } = lettering;
+        let Lettering {
+            font,
+            anchor,
+            colour,
+            angle_deg,
+        } = lettering;
         let (x, y) = grid(at);
         self.write(format_args!(
             "<text x=\"{x}\" y=\"{}\" font-size=\"{}\" fill=\"{}\"",
@@ -172,7 +214,10 @@ impl Canvas {
             Anchor::End => " text-anchor=\"end\"",
         };
         if angle_deg != 0 {
-            self.write(format_args!(" transform=\"rotate({} {x} {y})\"", -angle_deg));
+            self.write(format_args!(
+                " transform=\"rotate({} {x} {y})\"",
+                -angle_deg
+            ));
         }
         self.body += ">";
         let mut baseline = 0;
@@ -207,7 +252,8 @@ impl Canvas {
 
     /// A PNG image stretched over `area`, with sharp pixels.
     pub fn image(&mut self, area: Rect, png: &[u8]) {
-        let ((x, y), (right, bottom)) = (grid((area.left, area.top)), grid((area.right, area.bottom)));
+        let ((x, y), (right, bottom)) =
+            (grid((area.left, area.top)), grid((area.right, area.bottom)));
         self.write(format_args!(
             "<image x=\"{x}\" y=\"{y}\" width=\"{}\" height=\"{}\" preserveAspectRatio=\"none\" \
              image-rendering=\"optimizeSpeed\" style=\"image-rendering:pixelated\" \

@@ -31,8 +31,14 @@ impl ColourKey {
     fn new(map: &HeatMap) -> Self {
         let usable = |value: &f64| value.abs() < 1e300 && (!map.log || *value > 1e-300);
         let ends = || map.values.iter().copied().filter(usable);
-        let (low, high) = (ends().reduce(f64::min).unwrap_or(1.0), ends().reduce(f64::max).unwrap_or(1.0));
-        let (low, high) = match map.range.filter(|(min, max)| usable(min) && usable(max) && min < max) {
+        let (low, high) = (
+            ends().reduce(f64::min).unwrap_or(1.0),
+            ends().reduce(f64::max).unwrap_or(1.0),
+        );
+        let (low, high) = match map
+            .range
+            .filter(|(min, max)| usable(min) && usable(max) && min < max)
+        {
             Some(given) => given,
             None if map.log => (low.max(1e-6 * high), high),
             None if map.colours == Colours::Diverging => (low.min(-high), high.max(-low)),
@@ -43,7 +49,12 @@ impl ColourKey {
             false if high.abs() < 1e-290 && !map.log => (0.0, 1.0),
             false => (high - 0.5 * high.abs(), high + 0.5 * high.abs()),
         };
-        Self { label: map.label.clone(), colours: map.colours, log: map.log, range }
+        Self {
+            label: map.label.clone(),
+            colours: map.colours,
+            log: map.log,
+            range,
+        }
     }
 
     /// The palette entry of each value; 0 is blank.
@@ -51,7 +62,13 @@ impl ColourKey {
         let log = self.log;
         let forward = move |value: f64| if log { value.max(1e-300).ln() } else { value };
         let (low, high) = (forward(self.range.0), forward(self.range.1));
-        move |value| if value.is_nan() { 0 } else { (1.5 + 254.0 * ((forward(value) - low) / (high - low)).clamp(0.0, 1.0)) as u8 }
+        move |value| {
+            if value.is_nan() {
+                0
+            } else {
+                (1.5 + 254.0 * ((forward(value) - low) / (high - low)).clamp(0.0, 1.0)) as u8
+            }
+        }
     }
 
     fn encode(&self, pixels: &[u8], width: usize) -> Vec<u8> {
@@ -69,13 +86,17 @@ impl ColourBar {
     pub fn of_panels(figure: &Figure) -> Vec<Option<ColourKey>> {
         let key = |panel: &Panel| {
             panel.layers.iter().find_map(|layer| match &layer.mark {
-                Mark::Cells(map) if map.values.iter().any(|value| value.is_finite()) => Some(ColourKey::new(map)),
+                Mark::Cells(map) if map.values.iter().any(|value| value.is_finite()) => {
+                    Some(ColourKey::new(map))
+                }
                 _ => None,
             })
         };
         let mut keys: Vec<_> = figure.panels.iter().map(key).collect();
         for index in 1..keys.len() {
-            if !index.is_multiple_of(figure.column_ratios.len().max(1)) && keys[index - 1] == keys[index] {
+            if !index.is_multiple_of(figure.column_ratios.len().max(1))
+                && keys[index - 1] == keys[index]
+            {
                 keys[index - 1] = None;
             }
         }
@@ -83,9 +104,16 @@ impl ColourBar {
     }
 
     pub fn new(key: &ColourKey, panel: Rect, font: Font) -> Self {
-        let axis = if key.log { Axis::log(&key.label) } else { Axis::linear(&key.label) };
+        let axis = if key.log {
+            Axis::log(&key.label)
+        } else {
+            Axis::linear(&key.label)
+        };
         let scale = Scale::new(&[key.range], key.log, panel.bottom, panel.top);
-        Self { key: key.clone(), ruler: Ruler::new(&axis, scale, Edge::Right, font) }
+        Self {
+            key: key.clone(),
+            ruler: Ruler::new(&axis, scale, Edge::Right, font),
+        }
     }
 
     pub fn depth(&self) -> f64 {
@@ -94,10 +122,18 @@ impl ColourBar {
 
     /// Draws the bar to the right of `beside`.
     pub fn draw(&self, canvas: &mut Canvas, beside: Rect) {
-        let area = Rect { left: beside.right + BAR_GAP_PT, right: beside.right + BAR_GAP_PT + BAR_WIDTH_PT, ..beside };
-        canvas.image(area, &self.key.encode(&(1..=255).rev().collect::<Vec<u8>>(), 1));
+        let area = Rect {
+            left: beside.right + BAR_GAP_PT,
+            right: beside.right + BAR_GAP_PT + BAR_WIDTH_PT,
+            ..beside
+        };
+        canvas.image(
+            area,
+            &self.key.encode(&(1..=255).rev().collect::<Vec<u8>>(), 1),
+        );
         canvas.outline(area, AXIS);
-        self.ruler.draw(canvas, area.right, self.ruler.label_depth());
+        self.ruler
+            .draw(canvas, area.right, self.ruler.label_depth());
     }
 }
 
@@ -107,9 +143,17 @@ pub(super) fn heat_map(canvas: &mut Canvas, map: &HeatMap, area: Rect, x: &Scale
     let (height, rows) = pixel_spans(&map.y_edges, y, area.top, area.height());
     let entry = key.entries();
     let mut pixels = vec![0; width * height];
-    for (row, values) in rows.iter().zip(map.values.chunks(columns.len().max(1))).filter(|(row, _)| !row.is_empty()) {
+    for (row, values) in rows
+        .iter()
+        .zip(map.values.chunks(columns.len().max(1)))
+        .filter(|(row, _)| !row.is_empty())
+    {
         let first = row.start * width;
-        for (column, &value) in columns.iter().zip(values).filter(|(_, value)| !value.is_nan()) {
+        for (column, &value) in columns
+            .iter()
+            .zip(values)
+            .filter(|(_, value)| !value.is_nan())
+        {
             pixels[first + column.start..first + column.end].fill(entry(value));
         }
         for line in row.clone().skip(1) {
@@ -120,16 +164,29 @@ pub(super) fn heat_map(canvas: &mut Canvas, map: &HeatMap, area: Rect, x: &Scale
 }
 
 /// The number of pixels along an axis, and those of each cell. A visible cell gets at least one.
-fn pixel_spans(edges: &[f64], scale: &Scale, start: f64, length: f64) -> (usize, Vec<Range<usize>>) {
+fn pixel_spans(
+    edges: &[f64],
+    scale: &Scale,
+    start: f64,
+    length: f64,
+) -> (usize, Vec<Range<usize>>) {
     let cells = edges.len().saturating_sub(1).max(1);
     let least = ((PIXELS_PER_PT * length).ceil() as usize).max(1);
     // A whole number of pixels to a cell keeps the cells of an even grid alike.
-    let count = if cells <= 2 * least { least.next_multiple_of(cells) } else { 2 * least };
+    let count = if cells <= 2 * least {
+        least.next_multiple_of(cells)
+    } else {
+        2 * least
+    };
     let pixel = |edge: f64| (scale.within(edge) - start) / length * count as f64;
     let span = |edge: &[f64]| {
         let (a, b) = (pixel(edge[0]), pixel(edge[1]));
         let first = (a.min(b).round() as usize).min(count - 1);
-        if (a - b).abs() > 0.0 { first..(a.max(b).round() as usize).clamp(first + 1, count) } else { 0..0 }
+        if (a - b).abs() > 0.0 {
+            first..(a.max(b).round() as usize).clamp(first + 1, count)
+        } else {
+            0..0
+        }
     };
     (count, edges.windows(2).map(span).collect())
 }
@@ -145,15 +202,26 @@ pub(super) fn density(canvas: &mut Canvas, places: &[Point], area: Rect, colour:
         counts[row * width + column] += 1;
     }
     let fullest = f64::from(counts.iter().copied().fold(4, u32::max)).ln();
-    let entry = |&count: &u32| if count == 0 { 0 } else { (1.0 + 254.0 * f64::from(count).ln() / fullest) as u8 };
+    let entry = |&count: &u32| {
+        if count == 0 {
+            0
+        } else {
+            (1.0 + 254.0 * f64::from(count).ln() / fullest) as u8
+        }
+    };
     let pixels: Vec<u8> = counts.iter().map(entry).collect();
-    canvas.image(area, &indexed_png(&pixels, width, |share| (colour, 0.25 + 0.75 * share)));
+    canvas.image(
+        area,
+        &indexed_png(&pixels, width, |share| (colour, 0.25 + 0.75 * share)),
+    );
 }
 
 /// Entry 0 is clear, and `shade` gives the colour and opacity of the rest, from 0 to 1.
 fn indexed_png(pixels: &[u8], width: usize, shade: impl Fn(f64) -> (RGBColor, f64)) -> Vec<u8> {
     let (mut palette, mut opacities) = (vec![255; 3], vec![0]);
-    for (RGBColor(red, green, blue), opacity) in (0..255).map(|entry| shade(f64::from(entry) / 254.0)) {
+    for (RGBColor(red, green, blue), opacity) in
+        (0..255).map(|entry| shade(f64::from(entry) / 254.0))
+    {
         palette.extend([red, green, blue]);
         opacities.push((255.0 * opacity) as u8);
     }
@@ -166,7 +234,9 @@ fn indexed_png(pixels: &[u8], width: usize, shade: impl Fn(f64) -> (RGBColor, f6
     }
     encoder.set_deflate_compression(png::DeflateCompression::Level(2));
     encoder.set_filter(png::Filter::Up);
-    let written = encoder.write_header().and_then(|mut writer| writer.write_image_data(pixels));
+    let written = encoder
+        .write_header()
+        .and_then(|mut writer| writer.write_image_data(pixels));
     debug_assert!(written.is_ok(), "whole rows always encode into memory");
     bytes
 }

@@ -10,7 +10,8 @@ use crate::report::plot::{Script, Text};
 pub(super) const SCRIPT_SCALE: f64 = 0.72;
 
 /// DejaVu Sans Oblique has the same advances, so one face measures both.
-static FACE: LazyLock<Option<Face<'static>>> = LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).ok());
+static FACE: LazyLock<Option<Face<'static>>> =
+    LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).ok());
 
 /// The embedded font at one size, in points.
 #[derive(Clone, Copy, Debug)]
@@ -20,7 +21,9 @@ pub(super) struct Font {
 
 impl Font {
     pub fn scaled(self, factor: f64) -> Self {
-        Self { size: self.size * factor }
+        Self {
+            size: self.size * factor,
+        }
     }
 
     pub fn line_height(self) -> f64 {
@@ -28,11 +31,17 @@ impl Font {
     }
 
     pub fn width(self, text: &Text) -> f64 {
-        self.advances(text).iter().map(|(shift, width)| shift + width).sum()
+        self.advances(text)
+            .iter()
+            .map(|(shift, width)| shift + width)
+            .sum()
     }
 
     pub fn widest<'a>(self, texts: impl IntoIterator<Item = &'a Text>) -> f64 {
-        texts.into_iter().map(|text| self.width(text)).fold(0.0, f64::max)
+        texts
+            .into_iter()
+            .map(|text| self.width(text))
+            .fold(0.0, f64::max)
     }
 
     /// For each span, how far the pen moves before it and how wide it is. A superscript that
@@ -41,7 +50,11 @@ impl Font {
         let mut advances = Vec::new();
         let (mut previous, mut run, mut owed) = (Script::Base, 0.0, 0.0_f64);
         for span in text.spans() {
-            let scale = if span.script == Script::Base { 1.0 } else { SCRIPT_SCALE };
+            let scale = if span.script == Script::Base {
+                1.0
+            } else {
+                SCRIPT_SCALE
+            };
             let width = span.text.chars().map(advance_em).sum::<f64>() * self.size * scale;
             let mut shift = 0.0;
             if span.script != previous {
@@ -64,12 +77,20 @@ impl Font {
     /// Breaks `text` at spaces into lines that fit `width`, ending in "…" if more than `max_lines` are needed.
     pub fn wrap(self, text: &Text, width: f64, max_lines: usize) -> Vec<Text> {
         if self.width(text) <= width {
-            return if text.is_empty() { Vec::new() } else { vec![text.clone()] };
+            return if text.is_empty() {
+                Vec::new()
+            } else {
+                vec![text.clone()]
+            };
         }
         let letters: Vec<Letter> = text
             .spans()
             .iter()
-            .flat_map(|span| span.text.chars().map(|letter| (letter, span.italic, span.script)))
+            .flat_map(|span| {
+                span.text
+                    .chars()
+                    .map(|letter| (letter, span.italic, span.script))
+            })
             .collect();
         let mut lines = Vec::new();
         let mut rest = letters.as_slice();
@@ -78,7 +99,10 @@ impl Font {
             let (line, next) = if fitting == rest.len() {
                 (joined(rest), fitting)
             } else if lines.len() + 1 == max_lines {
-                (joined(&rest[..self.fitting(rest, width - self.size)]) + "…", rest.len())
+                (
+                    joined(&rest[..self.fitting(rest, width - self.size)]) + "…",
+                    rest.len(),
+                )
             } else if let Some(space) = break_point(&rest[..=fitting]) {
                 (joined(&rest[..space]), space + 1)
             } else {
@@ -94,7 +118,13 @@ impl Font {
     fn fitting(self, letters: &[Letter], width: f64) -> usize {
         let mut used = 0.0;
         let fits = |&&(letter, _, script): &&Letter| {
-            used += advance_em(letter) * self.size * if script == Script::Base { 1.0 } else { SCRIPT_SCALE };
+            used += advance_em(letter)
+                * self.size
+                * if script == Script::Base {
+                    1.0
+                } else {
+                    SCRIPT_SCALE
+                };
             used <= width
         };
         letters.iter().take_while(fits).count().max(1)
@@ -107,7 +137,9 @@ type Letter = (char, bool, Script);
 fn break_point(letters: &[Letter]) -> Option<usize> {
     let last = |wanted: char| letters.iter().rposition(|letter| letter.0 == wanted);
     match last('(') {
-        Some(open) if open > 1 && last(')') < Some(open) && letters[open - 1].0 == ' ' => Some(open - 1),
+        Some(open) if open > 1 && last(')') < Some(open) && letters[open - 1].0 == ' ' => {
+            Some(open - 1)
+        }
         _ => last(' ').filter(|&space| space > 0),
     }
 }

@@ -44,24 +44,44 @@ impl Frame<'_> {
     pub fn margins(&self) -> Rect {
         let heading = self.title.len() as f64 * self.font.line_height() + self.legend.height();
         if self.panel.shape == Shape::Rose {
-            return Rect { top: heading, ..Rect::default() };
+            return Rect {
+                top: heading,
+                ..Rect::default()
+            };
         }
         let (first, last) = self.x.reach();
-        let beside = self.right.as_ref().map_or(0.0, Ruler::depth) + self.colour_bar.as_ref().map_or(0.0, ColourBar::depth);
+        let beside = self.right.as_ref().map_or(0.0, Ruler::depth)
+            + self.colour_bar.as_ref().map_or(0.0, ColourBar::depth);
         Rect {
             left: self.y.depth().max(self.area.left - first),
             right: beside.max(last - self.area.right).max(1.0),
-            top: (self.top.as_ref().map_or(0.0, Ruler::depth) + heading + 2.0).max(0.4 * self.font.size),
+            top: (self.top.as_ref().map_or(0.0, Ruler::depth) + heading + 2.0)
+                .max(0.4 * self.font.size),
             bottom: self.x.depth(),
         }
     }
 }
 
 /// Lays the panels out below `top`, and gives the y at which they end.
-pub(super) fn frames<'a>(figure: &'a Figure, legends: &[Legend<'a>], page: Page, top: f64) -> (Vec<Frame<'a>>, f64) {
-    let mut margins = vec![Rect { left: 35.0, ..Rect::default() }; figure.panels.len()];
+pub(super) fn frames<'a>(
+    figure: &'a Figure,
+    legends: &[Legend<'a>],
+    page: Page,
+    top: f64,
+) -> (Vec<Frame<'a>>, f64) {
+    let mut margins = vec![
+        Rect {
+            left: 35.0,
+            ..Rect::default()
+        };
+        figure.panels.len()
+    ];
     let (areas, _) = place(figure, &margins, page, top);
-    let domains: Vec<[Domain; 3]> = areas.iter().enumerate().map(|(index, area)| domains(figure, index, *area)).collect();
+    let domains: Vec<[Domain; 3]> = areas
+        .iter()
+        .enumerate()
+        .map(|(index, area)| domains(figure, index, *area))
+        .collect();
     let has_data: Vec<bool> = figure.panels.iter().map(extent::has_data).collect();
     let bars = ColourBar::of_panels(figure);
     let mut laid = (Vec::new(), top);
@@ -69,9 +89,21 @@ pub(super) fn frames<'a>(figure: &'a Figure, legends: &[Legend<'a>], page: Page,
     for _ in 0..4 {
         let (areas, bottom) = place(figure, &margins, page, top);
         let frame = |(index, &area): (usize, &Rect)| {
-            let mut frame = frame(figure, index, area, &domains[index], has_data[index], page.font);
-            frame.colour_bar = bars[index].as_ref().map(|key| ColourBar::new(key, area, page.font));
-            frame.legend = legends.get(index).map(|legend| legend.wrapped(area.width())).unwrap_or_default();
+            let mut frame = frame(
+                figure,
+                index,
+                area,
+                &domains[index],
+                has_data[index],
+                page.font,
+            );
+            frame.colour_bar = bars[index]
+                .as_ref()
+                .map(|key| ColourBar::new(key, area, page.font));
+            frame.legend = legends
+                .get(index)
+                .map(|legend| legend.wrapped(area.width()))
+                .unwrap_or_default();
             frame
         };
         let frames: Vec<Frame> = areas.iter().enumerate().map(frame).collect();
@@ -86,10 +118,18 @@ pub(super) fn frames<'a>(figure: &'a Figure, legends: &[Legend<'a>], page: Page,
 }
 
 fn domains(figure: &Figure, index: usize, area: Rect) -> [Domain; 3] {
-    let sides = [(Side::Bottom, area.width()), (Side::Left, area.height()), (Side::Right, area.height())];
-    let [mut x, mut y, right] = sides.map(|(side, length)| extent::domain(figure, index, side, length));
+    let sides = [
+        (Side::Bottom, area.width()),
+        (Side::Left, area.height()),
+        (Side::Right, area.height()),
+    ];
+    let [mut x, mut y, right] =
+        sides.map(|(side, length)| extent::domain(figure, index, side, length));
     let panel = &figure.panels[index];
-    if panel.shape == Shape::EqualAspect && panel.x.kind == AxisKind::Linear && panel.y.kind == AxisKind::Linear {
+    if panel.shape == Shape::EqualAspect
+        && panel.x.kind == AxisKind::Linear
+        && panel.y.kind == AxisKind::Linear
+    {
         let half = (x[0].1 - x[0].0).max(y[0].1 - y[0].0) / 2.0;
         for (min, max) in [&mut x[0], &mut y[0]] {
             (*min, *max) = (min.midpoint(*max) - half, min.midpoint(*max) + half);
@@ -98,25 +138,58 @@ fn domains(figure: &Figure, index: usize, area: Rect) -> [Domain; 3] {
     [x, y, right]
 }
 
-fn frame<'a>(figure: &'a Figure, index: usize, area: Rect, domains: &[Domain; 3], has_data: bool, font: Font) -> Frame<'a> {
+fn frame<'a>(
+    figure: &'a Figure,
+    index: usize,
+    area: Rect,
+    domains: &[Domain; 3],
+    has_data: bool,
+    font: Font,
+) -> Frame<'a> {
     let (panel, columns) = (&figure.panels[index], figure.column_ratios.len().max(1));
-    let across = |axis: &Axis| Scale::new(&domains[0], axis.kind == AxisKind::Log, area.left, area.right);
+    let across = |axis: &Axis| {
+        Scale::new(
+            &domains[0],
+            axis.kind == AxisKind::Log,
+            area.left,
+            area.right,
+        )
+    };
     let upright = |axis: &Axis, domain: &Domain, edge| {
         // Categories read from the top down.
         let downwards = matches!(axis.kind, AxisKind::Categories(_));
-        let (from, to) = if downwards { (area.top, area.bottom) } else { (area.bottom, area.top) };
-        let ruler = Ruler::new(axis, Scale::new(domain, axis.kind == AxisKind::Log, from, to), edge, font);
+        let (from, to) = if downwards {
+            (area.top, area.bottom)
+        } else {
+            (area.bottom, area.top)
+        };
+        let ruler = Ruler::new(
+            axis,
+            Scale::new(domain, axis.kind == AxisKind::Log, from, to),
+            edge,
+            font,
+        );
         if has_data { ruler } else { ruler.blank() }
     };
     let mut x = Ruler::new(&panel.x, across(&panel.x), Edge::Bottom, font);
     let mut y = upright(&panel.y, &domains[1], Edge::Left);
-    let repeats = |own: &Axis, other: &Axis| own.kind == other.kind && (own.label == other.label || own.label.is_empty());
-    if figure.share_x && figure.panels.get(index + columns).is_some_and(|below| repeats(&panel.x, &below.x)) {
+    let repeats = |own: &Axis, other: &Axis| {
+        own.kind == other.kind && (own.label == other.label || own.label.is_empty())
+    };
+    if figure.share_x
+        && figure
+            .panels
+            .get(index + columns)
+            .is_some_and(|below| repeats(&panel.x, &below.x))
+    {
         x = x.unlabelled();
     } else if !has_data && !figure.share_x {
         x = x.blank();
     }
-    if figure.share_y && !index.is_multiple_of(columns) && repeats(&panel.y, &figure.panels[index - 1].y) {
+    if figure.share_y
+        && !index.is_multiple_of(columns)
+        && repeats(&panel.y, &figure.panels[index - 1].y)
+    {
         y = y.unlabelled();
     }
     Frame {
@@ -124,8 +197,14 @@ fn frame<'a>(figure: &'a Figure, index: usize, area: Rect, domains: &[Domain; 3]
         area,
         x,
         y,
-        right: panel.right.as_ref().map(|axis| upright(axis, &domains[2], Edge::Right)),
-        top: panel.top.as_ref().map(|axis| Ruler::new(axis, across(&panel.x), Edge::Top, font)),
+        right: panel
+            .right
+            .as_ref()
+            .map(|axis| upright(axis, &domains[2], Edge::Right)),
+        top: panel
+            .top
+            .as_ref()
+            .map(|axis| Ruler::new(axis, across(&panel.x), Edge::Top, font)),
         colour_bar: None,
         title: font.wrap(&panel.title, area.width() + font.size, 2),
         legend: Legend::default(),
@@ -137,14 +216,27 @@ fn frame<'a>(figure: &'a Figure, index: usize, area: Rect, domains: &[Domain; 3]
 fn place(figure: &Figure, margins: &[Rect], page: Page, top: f64) -> (Vec<Rect>, f64) {
     let columns = figure.column_ratios.len().max(1);
     let rows = figure.panels.len().div_ceil(columns);
-    let ratio = |ratios: &[f64], index: usize| ratios.get(index).copied().filter(|ratio| *ratio > 0.0).unwrap_or(1.0);
-    let most = |margins: &mut dyn Iterator<Item = &Rect>, side: fn(&Rect) -> f64| margins.map(side).fold(0.0, f64::max);
-    let beside = |column: usize, side| most(&mut margins.iter().skip(column).step_by(columns), side);
+    let ratio = |ratios: &[f64], index: usize| {
+        ratios
+            .get(index)
+            .copied()
+            .filter(|ratio| *ratio > 0.0)
+            .unwrap_or(1.0)
+    };
+    let most = |margins: &mut dyn Iterator<Item = &Rect>, side: fn(&Rect) -> f64| {
+        margins.map(side).fold(0.0, f64::max)
+    };
+    let beside =
+        |column: usize, side| most(&mut margins.iter().skip(column).step_by(columns), side);
     let gutter = if figure.share_y { 0.3 } else { 0.9 } * page.font.size;
 
-    let labels: f64 = (0..columns).map(|column| beside(column, |m| m.left) + beside(column, |m| m.right)).sum();
+    let labels: f64 = (0..columns)
+        .map(|column| beside(column, |m| m.left) + beside(column, |m| m.right))
+        .sum();
     let free = page.width - 2.0 * BORDER_PT - labels - gutter * (columns - 1) as f64;
-    let shares: f64 = (0..columns).map(|column| ratio(&figure.column_ratios, column)).sum();
+    let shares: f64 = (0..columns)
+        .map(|column| ratio(&figure.column_ratios, column))
+        .sum();
     let mut left = BORDER_PT;
     let mut spans = Vec::new();
     for column in 0..columns {
@@ -154,22 +246,50 @@ fn place(figure: &Figure, margins: &[Rect], page: Page, top: f64) -> (Vec<Rect>,
         left += width + beside(column, |m| m.right) + gutter;
     }
 
-    let usual_height = page.panel_height * match rows {
-        1 => 1.0,
-        2 => 0.8,
-        _ => 0.66,
-    };
+    let usual_height = page.panel_height
+        * match rows {
+            1 => 1.0,
+            2 => 0.8,
+            _ => 0.66,
+        };
     let largest_square = 1.5 * page.panel_height;
     let (mut areas, mut bottom) = (Vec::new(), top);
-    for (row, (panels, margins)) in figure.panels.chunks(columns).zip(margins.chunks(columns)).enumerate() {
-        let squares = panels.iter().zip(&spans).filter(|(panel, _)| panel.shape != Shape::Free);
-        let side = squares.map(|(_, span)| span.1.min(largest_square)).reduce(f64::min);
-        let height = side.unwrap_or(usual_height * ratio(&figure.row_ratios, row)).max(LEAST_PANEL_PT);
-        let top = bottom + most(&mut margins.iter(), |m| m.top) + if row > 0 && !figure.share_x { 0.5 * page.font.size } else { 0.0 };
+    for (row, (panels, margins)) in figure
+        .panels
+        .chunks(columns)
+        .zip(margins.chunks(columns))
+        .enumerate()
+    {
+        let squares = panels
+            .iter()
+            .zip(&spans)
+            .filter(|(panel, _)| panel.shape != Shape::Free);
+        let side = squares
+            .map(|(_, span)| span.1.min(largest_square))
+            .reduce(f64::min);
+        let height = side
+            .unwrap_or(usual_height * ratio(&figure.row_ratios, row))
+            .max(LEAST_PANEL_PT);
+        let top = bottom
+            + most(&mut margins.iter(), |m| m.top)
+            + if row > 0 && !figure.share_x {
+                0.5 * page.font.size
+            } else {
+                0.0
+            };
         for (panel, &(left, room)) in panels.iter().zip(&spans) {
-            let width = if panel.shape == Shape::Free { room } else { height };
+            let width = if panel.shape == Shape::Free {
+                room
+            } else {
+                height
+            };
             let left = left + (room - width) / 2.0;
-            areas.push(Rect { left, top, right: left + width, bottom: top + height });
+            areas.push(Rect {
+                left,
+                top,
+                right: left + width,
+                bottom: top + height,
+            });
         }
         bottom = top + height + most(&mut margins.iter(), |m| m.bottom) + 1.0;
     }

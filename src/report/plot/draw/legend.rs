@@ -27,8 +27,17 @@ struct Entry<'a> {
 
 impl Entry<'_> {
     fn key_em(&self) -> f64 {
-        let long = |layer: &Layer| matches!(layer.mark, Mark::Line { .. } | Mark::Level(_) | Mark::Slope { .. });
-        if self.layers.iter().any(|(layer, _)| long(layer)) { KEY_EM } else { 0.55 * KEY_EM }
+        let long = |layer: &Layer| {
+            matches!(
+                layer.mark,
+                Mark::Line { .. } | Mark::Level(_) | Mark::Slope { .. }
+            )
+        };
+        if self.layers.iter().any(|(layer, _)| long(layer)) {
+            KEY_EM
+        } else {
+            0.55 * KEY_EM
+        }
     }
 
     fn width(&self, font: Font) -> f64 {
@@ -39,32 +48,58 @@ impl Entry<'_> {
 impl<'a> Legend<'a> {
     pub fn new(layers: impl Iterator<Item = (&'a Layer, Style)>, font: Font) -> Self {
         let mut entries: Vec<Entry> = Vec::new();
-        let keyed = |layer: &Layer| !layer.label.is_empty() && !matches!(layer.mark, Mark::Note(..) | Mark::Cells(_));
+        let keyed = |layer: &Layer| {
+            !layer.label.is_empty() && !matches!(layer.mark, Mark::Note(..) | Mark::Cells(_))
+        };
         for (layer, style) in layers.filter(|(layer, _)| keyed(layer)) {
-            let same_kind = |known: &(&Layer, Style)| std::mem::discriminant(&known.0.mark) == std::mem::discriminant(&layer.mark);
+            let same_kind = |known: &(&Layer, Style)| {
+                std::mem::discriminant(&known.0.mark) == std::mem::discriminant(&layer.mark)
+            };
             match entries.iter_mut().find(|entry| entry.label == layer.label) {
                 Some(entry) if entry.layers.iter().any(same_kind) => {}
                 Some(entry) => entry.layers.push((layer, style)),
-                None => entries.push(Entry { label: layer.label.clone(), layers: vec![(layer, style)] }),
+                None => entries.push(Entry {
+                    label: layer.label.clone(),
+                    layers: vec![(layer, style)],
+                }),
             }
         }
         // The data come first, and the shading behind them last.
         entries.sort_by_key(|entry| matches!(entry.layers[0].0.mark, Mark::Spans(_)));
-        Self { rows: if entries.is_empty() { Vec::new() } else { vec![entries] }, font_size: font.size }
+        Self {
+            rows: if entries.is_empty() {
+                Vec::new()
+            } else {
+                vec![entries]
+            },
+            font_size: font.size,
+        }
     }
 
     /// Whether two labels have keys that look the same.
     pub fn is_ambiguous(&self) -> bool {
         let look = |entry: &Entry| {
-            let looks = entry.layers.iter().map(|(layer, style)| (std::mem::discriminant(&layer.mark), style.stroke.colour, style.stroke.dash, layer.markers));
+            let looks = entry.layers.iter().map(|(layer, style)| {
+                (
+                    std::mem::discriminant(&layer.mark),
+                    style.stroke.colour,
+                    style.stroke.dash,
+                    layer.markers,
+                )
+            });
             looks.collect::<Vec<_>>()
         };
         let looks: Vec<_> = self.rows.iter().flatten().map(look).collect();
-        looks.iter().enumerate().any(|(index, look)| looks[..index].contains(look))
+        looks
+            .iter()
+            .enumerate()
+            .any(|(index, look)| looks[..index].contains(look))
     }
 
     fn font(&self) -> Font {
-        Font { size: self.font_size }
+        Font {
+            size: self.font_size,
+        }
     }
 
     /// The same entries in as many rows as `width` needs.
@@ -72,7 +107,14 @@ impl<'a> Legend<'a> {
         let font = self.font();
         let (mut rows, mut used): (Vec<Vec<Entry>>, f64) = (Vec::new(), 0.0);
         for mut entry in self.rows.iter().flatten().cloned() {
-            entry.label = font.wrap(&entry.label, width - (entry.key_em() + KEY_GAP_EM) * font.size, 1).pop().unwrap_or_default();
+            entry.label = font
+                .wrap(
+                    &entry.label,
+                    width - (entry.key_em() + KEY_GAP_EM) * font.size,
+                    1,
+                )
+                .pop()
+                .unwrap_or_default();
             let needed = entry.width(font);
             match rows.last_mut() {
                 Some(row) if used + needed <= width => row.push(entry),
@@ -83,12 +125,20 @@ impl<'a> Legend<'a> {
             }
             used += needed + ENTRY_GAP_EM * font.size;
         }
-        Self { rows, font_size: self.font_size }
+        Self {
+            rows,
+            font_size: self.font_size,
+        }
     }
 
     pub fn width(&self) -> f64 {
         let gap = ENTRY_GAP_EM * self.font_size;
-        let row_width = |row: &Vec<Entry>| row.iter().map(|entry| entry.width(self.font()) + gap).sum::<f64>() - gap;
+        let row_width = |row: &Vec<Entry>| {
+            row.iter()
+                .map(|entry| entry.width(self.font()) + gap)
+                .sum::<f64>()
+                - gap
+        };
         self.rows.iter().map(row_width).fold(0.0, f64::max)
     }
 
@@ -99,11 +149,24 @@ impl<'a> Legend<'a> {
     pub fn draw(&self, canvas: &mut Canvas, (left, top): Point) {
         let font = self.font();
         for (index, row) in self.rows.iter().enumerate() {
-            let (mut x, y) = (left, top + (index as f64 + 0.5) * self.height() / self.rows.len() as f64);
+            let (mut x, y) = (
+                left,
+                top + (index as f64 + 0.5) * self.height() / self.rows.len() as f64,
+            );
             for entry in row {
-                let key = Rect::between((x, y - 0.4 * font.size), (x + entry.key_em() * font.size, y + 0.4 * font.size));
-                entry.layers.iter().for_each(|(layer, style)| draw_key(canvas, key, layer, *style));
-                canvas.text(&entry.label, (key.right + KEY_GAP_EM * font.size, y), Lettering::new(font, Anchor::Start));
+                let key = Rect::between(
+                    (x, y - 0.4 * font.size),
+                    (x + entry.key_em() * font.size, y + 0.4 * font.size),
+                );
+                entry
+                    .layers
+                    .iter()
+                    .for_each(|(layer, style)| draw_key(canvas, key, layer, *style));
+                canvas.text(
+                    &entry.label,
+                    (key.right + KEY_GAP_EM * font.size, y),
+                    Lettering::new(font, Anchor::Start),
+                );
                 x += entry.width(font) + ENTRY_GAP_EM * font.size;
             }
         }
@@ -115,13 +178,18 @@ fn draw_key(canvas: &mut Canvas, key: Rect, layer: &Layer, style: Style) {
     match layer.mark {
         Mark::Band { .. } => canvas.fill(key, colour, BAND_OPACITY),
         Mark::Spans(_) => canvas.fill(key, colour, 1.3 * SPAN_OPACITY),
-        Mark::Bars { .. } | Mark::Sectors { .. } | Mark::Stretches { .. } => canvas.fill(key, colour, 1.0),
+        Mark::Bars { .. } | Mark::Sectors { .. } | Mark::Stretches { .. } => {
+            canvas.fill(key, colour, 1.0)
+        }
         Mark::Steps { .. } if layer.filled => {
             canvas.fill(key, colour, FILL_OPACITY);
             canvas.outline(key, style.stroke);
         }
         Mark::Points { .. } => {}
-        _ => canvas.lines(&[vec![(key.left, centre.1), (key.right, centre.1)]], style.stroke),
+        _ => canvas.lines(
+            &[vec![(key.left, centre.1), (key.right, centre.1)]],
+            style.stroke,
+        ),
     }
     if layer.markers || matches!(layer.mark, Mark::Points { .. }) {
         canvas.markers(&[centre], style.marker, 2.1, colour);

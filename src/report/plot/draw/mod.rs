@@ -34,16 +34,34 @@ const PT_PER_MM: f64 = 72.0 / 25.4;
 
 /// The figure as a whole SVG document.
 pub(super) fn svg(figure: &Figure, theme: &Theme, synthetic: bool) -> String {
-    let width = PT_PER_MM * if figure.wide { theme.wide_width_mm } else { theme.width_mm };
-    let page = Page { width, panel_height: PT_PER_MM * theme.panel_height_mm, font: Font { size: theme.font_size_pt } };
+    let width = PT_PER_MM
+        * if figure.wide {
+            theme.wide_width_mm
+        } else {
+            theme.width_mm
+        };
+    let page = Page {
+        width,
+        panel_height: PT_PER_MM * theme.panel_height_mm,
+        font: Font {
+            size: theme.font_size_pt,
+        },
+    };
     let (small, room) = (label_font(page.font), width - 2.0 * BORDER_PT);
     let styles = style::styles(figure);
 
-    let styled = |index: usize| figure.panels[index].layers.iter().zip(styles[index].iter().copied());
+    let styled = |index: usize| {
+        figure.panels[index]
+            .layers
+            .iter()
+            .zip(styles[index].iter().copied())
+    };
     let mut legend = Legend::new((0..styles.len()).flat_map(styled), small).wrapped(room);
     let mut own_legends = Vec::new();
     if legend.is_ambiguous() {
-        own_legends = (0..styles.len()).map(|index| Legend::new(styled(index), small)).collect();
+        own_legends = (0..styles.len())
+            .map(|index| Legend::new(styled(index), small))
+            .collect();
         legend = Legend::default();
     }
 
@@ -51,11 +69,22 @@ pub(super) fn svg(figure: &Figure, theme: &Theme, synthetic: bool) -> String {
     let mut top = BORDER_PT;
     for line in small.wrap(&figure.warning, room, 4) {
         let at = (BORDER_PT, top + small.line_height() / 2.0);
-        canvas.text(&line, at, Lettering { colour: CAUTION, ..Lettering::new(small, Anchor::Start) });
+        canvas.text(
+            &line,
+            at,
+            Lettering {
+                colour: CAUTION,
+                ..Lettering::new(small, Anchor::Start)
+            },
+        );
         top += small.line_height();
     }
     let mark = Text::from(if synthetic { "Synthetic data" } else { "" });
-    let mark_room = if synthetic { small.width(&mark) + small.size } else { 0.0 };
+    let mark_room = if synthetic {
+        small.width(&mark) + small.size
+    } else {
+        0.0
+    };
     let mark_top = top;
     let beside_mark = legend.height() > 0.0 && legend.width() + mark_room <= room;
     if synthetic && !beside_mark {
@@ -63,17 +92,40 @@ pub(super) fn svg(figure: &Figure, theme: &Theme, synthetic: bool) -> String {
     }
 
     let (frames, bottom) = layout::frames(figure, &own_legends, page, top + legend.height());
-    let at = (width - BORDER_PT - 1.0, mark_top + 0.55 * small.line_height());
-    canvas.text(&mark, at, Lettering { colour: CAUTION, ..Lettering::new(small, Anchor::End) });
+    let at = (
+        width - BORDER_PT - 1.0,
+        mark_top + 0.55 * small.line_height(),
+    );
+    canvas.text(
+        &mark,
+        at,
+        Lettering {
+            colour: CAUTION,
+            ..Lettering::new(small, Anchor::End)
+        },
+    );
     let last_start = width - BORDER_PT - legend.width() - if beside_mark { mark_room } else { 0.0 };
-    legend.draw(&mut canvas, (frames.first().map_or(BORDER_PT, |frame| frame.area.left.min(last_start)), top));
+    legend.draw(
+        &mut canvas,
+        (
+            frames
+                .first()
+                .map_or(BORDER_PT, |frame| frame.area.left.min(last_start)),
+            top,
+        ),
+    );
 
     let columns = figure.column_ratios.len().max(1);
     for (index, (frame, styles)) in frames.iter().zip(&styles).enumerate() {
         // The titles of the y axes of one column line up.
         let column = frames.iter().skip(index % columns).step_by(columns);
         let depth = column.map(|other| other.y.depth()).fold(0.0, f64::max);
-        draw_frame(&mut canvas, frame, styles, depth - (frame.y.depth() - frame.y.label_depth()));
+        draw_frame(
+            &mut canvas,
+            frame,
+            styles,
+            depth - (frame.y.depth() - frame.y.label_depth()),
+        );
     }
     canvas.finish((width, bottom + BORDER_PT), &figure.caption.to_string())
 }
@@ -90,11 +142,19 @@ fn draw_frame(canvas: &mut Canvas, frame: &Frame, styles: &[Style], y_title_dept
         draw_axes(canvas, frame, y_title_depth);
     }
     if !frame.has_data {
-        canvas.text(&"No data".into(), area.centre(), Lettering { colour: GREY, ..Lettering::new(font, Anchor::Middle) });
+        canvas.text(
+            &"No data".into(),
+            area.centre(),
+            Lettering {
+                colour: GREY,
+                ..Lettering::new(font, Anchor::Middle)
+            },
+        );
     }
     draw_notes(canvas, frame, styles);
 
-    let legend_top = area.top - 2.0 - frame.top.as_ref().map_or(0.0, Ruler::depth) - frame.legend.height();
+    let legend_top =
+        area.top - 2.0 - frame.top.as_ref().map_or(0.0, Ruler::depth) - frame.legend.height();
     frame.legend.draw(canvas, (area.left, legend_top));
     for (line, text) in frame.title.iter().rev().enumerate() {
         let y = legend_top - (line as f64 + 0.5) * font.line_height();
@@ -105,11 +165,26 @@ fn draw_frame(canvas: &mut Canvas, frame: &Frame, styles: &[Style], y_title_dept
 fn draw_grid(canvas: &mut Canvas, frame: &Frame) {
     let area = frame.area;
     let places = |ruler: &Ruler| -> Vec<f64> {
-        ruler.ticks.major.iter().filter(|_| !ruler.has_categories()).map(|tick| ruler.scale.at(tick.0)).collect()
+        ruler
+            .ticks
+            .major
+            .iter()
+            .filter(|_| !ruler.has_categories())
+            .map(|tick| ruler.scale.at(tick.0))
+            .collect()
     };
-    let upright = places(&frame.x).into_iter().map(|x| ((x, area.top), (x, area.bottom)));
-    let level = places(&frame.y).into_iter().map(|y| ((area.left, y), (area.right, y)));
-    if !frame.panel.layers.iter().any(|layer| matches!(layer.mark, Mark::Cells(_))) {
+    let upright = places(&frame.x)
+        .into_iter()
+        .map(|x| ((x, area.top), (x, area.bottom)));
+    let level = places(&frame.y)
+        .into_iter()
+        .map(|y| ((area.left, y), (area.right, y)));
+    if !frame
+        .panel
+        .layers
+        .iter()
+        .any(|layer| matches!(layer.mark, Mark::Cells(_)))
+    {
         canvas.segments(upright.chain(level), GRID);
     }
 }
@@ -118,29 +193,64 @@ fn draw_axes(canvas: &mut Canvas, frame: &Frame, y_title_depth: f64) {
     let area = frame.area;
     let pieces = &frame.x.scale.pieces;
     for pair in pieces.windows(2) {
-        canvas.fill(Rect { left: pair[0].to, right: pair[1].from, top: area.top - 1.0, bottom: area.bottom + 1.0 }, WHITE, 1.0);
+        canvas.fill(
+            Rect {
+                left: pair[0].to,
+                right: pair[1].from,
+                top: area.top - 1.0,
+                bottom: area.bottom + 1.0,
+            },
+            WHITE,
+            1.0,
+        );
     }
     for piece in pieces {
-        canvas.outline(Rect { left: piece.from, right: piece.to, ..area }, AXIS);
+        canvas.outline(
+            Rect {
+                left: piece.from,
+                right: piece.to,
+                ..area
+            },
+            AXIS,
+        );
     }
     frame.x.draw(canvas, area.bottom, frame.x.label_depth());
     frame.y.draw(canvas, area.left, y_title_depth);
     for (ruler, base) in [(&frame.top, area.top), (&frame.right, area.right)] {
-        ruler.iter().for_each(|ruler| ruler.draw(canvas, base, ruler.label_depth()));
+        ruler
+            .iter()
+            .for_each(|ruler| ruler.draw(canvas, base, ruler.label_depth()));
     }
     if let Some(bar) = &frame.colour_bar {
-        bar.draw(canvas, Rect { right: area.right + frame.right.as_ref().map_or(0.0, Ruler::depth), ..area });
+        bar.draw(
+            canvas,
+            Rect {
+                right: area.right + frame.right.as_ref().map_or(0.0, Ruler::depth),
+                ..area
+            },
+        );
     }
 }
 
 fn draw_notes(canvas: &mut Canvas, frame: &Frame, styles: &[Style]) {
     const INSET_PT: f64 = 3.5;
     let (area, font) = (frame.area, label_font(frame.font));
-    for corner in [Corner::TopLeft, Corner::TopRight, Corner::BottomLeft, Corner::BottomRight] {
+    for corner in [
+        Corner::TopLeft,
+        Corner::TopRight,
+        Corner::BottomLeft,
+        Corner::BottomRight,
+    ] {
         let mut lines = Vec::new();
         for (layer, style) in frame.panel.layers.iter().zip(styles) {
-            if let Mark::Note(at, text) = &layer.mark && *at == corner {
-                lines.extend(font.wrap(text, area.width() - 2.0 * INSET_PT, 3).into_iter().map(|line| (line, style.stroke.colour)));
+            if let Mark::Note(at, text) = &layer.mark
+                && *at == corner
+            {
+                lines.extend(
+                    font.wrap(text, area.width() - 2.0 * INSET_PT, 3)
+                        .into_iter()
+                        .map(|line| (line, style.stroke.colour)),
+                );
             }
         }
         let top = match corner {
@@ -149,13 +259,26 @@ fn draw_notes(canvas: &mut Canvas, frame: &Frame, styles: &[Style]) {
         };
         for (index, (line, colour)) in lines.iter().enumerate() {
             let (x, anchor, width) = match corner {
-                Corner::TopLeft | Corner::BottomLeft => (area.left + INSET_PT, Anchor::Start, font.width(line)),
+                Corner::TopLeft | Corner::BottomLeft => {
+                    (area.left + INSET_PT, Anchor::Start, font.width(line))
+                }
                 _ => (area.right - INSET_PT, Anchor::End, -font.width(line)),
             };
             let y = top + index as f64 * font.line_height();
             let pad = 1.5_f64.copysign(width);
-            canvas.fill(Rect::between((x - pad, y), (x + width + pad, y + font.line_height())), WHITE, 0.8);
-            canvas.text(line, (x, y + font.line_height() / 2.0), Lettering { colour: *colour, ..Lettering::new(font, anchor) });
+            canvas.fill(
+                Rect::between((x - pad, y), (x + width + pad, y + font.line_height())),
+                WHITE,
+                0.8,
+            );
+            canvas.text(
+                line,
+                (x, y + font.line_height() / 2.0),
+                Lettering {
+                    colour: *colour,
+                    ..Lettering::new(font, anchor)
+                },
+            );
         }
     }
 }

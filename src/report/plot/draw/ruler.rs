@@ -41,11 +41,17 @@ pub(super) struct Ruler {
 impl Ruler {
     pub fn new(axis: &Axis, scale: Scale, edge: Edge, font: Font) -> Self {
         let horizontal = matches!(edge, Edge::Bottom | Edge::Top);
-        let spacing = Spacing { font: label_font(font), horizontal };
+        let spacing = Spacing {
+            font: label_font(font),
+            horizontal,
+        };
         let mut title = axis.label.clone();
         let (mut slot_pt, mut slanted) = (None, false);
         let ticks = match (&axis.ticks, &axis.kind) {
-            (Some(given), _) if edge == Edge::Top => Ticks { major: spacing.thinned(&scale, given.clone()), ..Ticks::default() },
+            (Some(given), _) if edge == Edge::Top => Ticks {
+                major: spacing.thinned(&scale, given.clone()),
+                ..Ticks::default()
+            },
             (Some(given), _) => spacing.evenly_thinned(&scale, given.clone()),
             (None, AxisKind::Linear) => ticks::linear(&scale, spacing),
             (None, AxisKind::Log) => ticks::logarithmic(&scale, spacing),
@@ -57,18 +63,40 @@ impl Ruler {
             (None, AxisKind::Categories(names)) => {
                 let slot = scale.length() / names.len().max(1) as f64;
                 slot_pt = Some(slot);
-                let longest_word = names.iter().map(|name| longest_word_pt(name, spacing.font)).fold(0.0, f64::max);
-                let needs_three_lines = names.iter().any(|name| spacing.font.wrap(name, slot - GAP_PT, 3).len() > 2);
+                let longest_word = names
+                    .iter()
+                    .map(|name| longest_word_pt(name, spacing.font))
+                    .fold(0.0, f64::max);
+                let needs_three_lines = names
+                    .iter()
+                    .any(|name| spacing.font.wrap(name, slot - GAP_PT, 3).len() > 2);
                 // Short names, such as hours, lose little by being thinned. Longer ones are slanted.
                 let short = spacing.font.widest(names) < 1.5 * font.size;
-                slanted = horizontal && !short && (longest_word > slot - GAP_PT || needs_three_lines);
-                let shortened = |name: &Text| spacing.font.wrap(name, LONGEST_NAME_EM * font.size, 1).pop().unwrap_or_default();
-                let labels = (0..).map(f64::from).zip(names.iter().map(shortened)).collect();
+                slanted =
+                    horizontal && !short && (longest_word > slot - GAP_PT || needs_three_lines);
+                let shortened = |name: &Text| {
+                    spacing
+                        .font
+                        .wrap(name, LONGEST_NAME_EM * font.size, 1)
+                        .pop()
+                        .unwrap_or_default()
+                };
+                let labels = (0..)
+                    .map(f64::from)
+                    .zip(names.iter().map(shortened))
+                    .collect();
                 if horizontal && !short && !slanted {
-                    Ticks { major: labels, ..Ticks::default() }
+                    Ticks {
+                        major: labels,
+                        ..Ticks::default()
+                    }
                 } else {
                     let font = spacing.font.scaled(if slanted { 1.4 } else { 1.0 });
-                    Spacing { font, horizontal: horizontal && short }.evenly_thinned(&scale, labels)
+                    Spacing {
+                        font,
+                        horizontal: horizontal && short,
+                    }
+                    .evenly_thinned(&scale, labels)
                 }
             }
         };
@@ -76,17 +104,33 @@ impl Ruler {
             title = title.with_factor(power_of_ten(ticks.exponent));
         }
         let title = font.wrap(&title, scale.length() + 1.5 * font.size, 3);
-        Self { scale, ticks, edge, font, title, labelled: true, slot_pt, slanted }
+        Self {
+            scale,
+            ticks,
+            edge,
+            font,
+            title,
+            labelled: true,
+            slot_pt,
+            slanted,
+        }
     }
 
     /// Only the tick marks, for an axis that a neighbour labels.
     pub fn unlabelled(self) -> Self {
-        Self { labelled: false, title: Vec::new(), ..self }
+        Self {
+            labelled: false,
+            title: Vec::new(),
+            ..self
+        }
     }
 
     /// With neither ticks nor labels, for a panel that has no data.
     pub fn blank(self) -> Self {
-        Self { ticks: Ticks::default(), ..self }
+        Self {
+            ticks: Ticks::default(),
+            ..self
+        }
     }
 
     pub fn has_categories(&self) -> bool {
@@ -95,17 +139,30 @@ impl Ruler {
 
     /// How far it reaches out from the panel.
     pub fn depth(&self) -> f64 {
-        self.label_depth() + self.title.len() as f64 * self.font.line_height() + if self.title.is_empty() { 0.0 } else { GAP_PT }
+        self.label_depth()
+            + self.title.len() as f64 * self.font.line_height()
+            + if self.title.is_empty() { 0.0 } else { GAP_PT }
     }
 
     /// The least and greatest place that a label of a horizontal ruler covers.
     pub fn reach(&self) -> (f64, f64) {
         let font = label_font(self.font);
-        let ends = self.ticks.major.iter().filter(|_| self.labelled).map(|(value, label)| {
-            let (at, width) = (self.scale.at(*value), font.widest(&self.label_lines(label)));
-            if self.slanted { (at - width * f64::from(SLANT_DEG).to_radians().cos(), at) } else { (at - width / 2.0, at + width / 2.0) }
-        });
-        ends.fold((f64::INFINITY, f64::NEG_INFINITY), |all, one| (all.0.min(one.0), all.1.max(one.1)))
+        let ends = self
+            .ticks
+            .major
+            .iter()
+            .filter(|_| self.labelled)
+            .map(|(value, label)| {
+                let (at, width) = (self.scale.at(*value), font.widest(&self.label_lines(label)));
+                if self.slanted {
+                    (at - width * f64::from(SLANT_DEG).to_radians().cos(), at)
+                } else {
+                    (at - width / 2.0, at + width / 2.0)
+                }
+            });
+        ends.fold((f64::INFINITY, f64::NEG_INFINITY), |all, one| {
+            (all.0.min(one.0), all.1.max(one.1))
+        })
     }
 
     fn is_horizontal(&self) -> bool {
@@ -130,8 +187,12 @@ impl Ruler {
         let depth = if self.slanted {
             font.widest(labels()) * f64::from(SLANT_DEG).to_radians().sin() + font.size
         } else if self.is_horizontal() {
-            let lines = labels().map(|label| self.label_lines(label).len()).max().unwrap_or(0);
-            (lines + usize::from(!self.ticks.context.is_empty())) as f64 * font.line_height() - GAP_PT / 2.0
+            let lines = labels()
+                .map(|label| self.label_lines(label).len())
+                .max()
+                .unwrap_or(0);
+            (lines + usize::from(!self.ticks.context.is_empty())) as f64 * font.line_height()
+                - GAP_PT / 2.0
         } else {
             font.widest(labels())
         };
@@ -149,22 +210,51 @@ impl Ruler {
             }
         };
         let major = self.ticks.major.iter().map(|tick| (tick.0, TICK_PT));
-        let marks = major.chain(self.ticks.minor.iter().map(|&value| (value, 0.55 * TICK_PT)));
-        canvas.segments(marks.map(|(value, length)| (place(self.scale.at(value), 0.0), place(self.scale.at(value), length))), AXIS);
+        let marks = major.chain(
+            self.ticks
+                .minor
+                .iter()
+                .map(|&value| (value, 0.55 * TICK_PT)),
+        );
+        canvas.segments(
+            marks.map(|(value, length)| {
+                (
+                    place(self.scale.at(value), 0.0),
+                    place(self.scale.at(value), length),
+                )
+            }),
+            AXIS,
+        );
         if !self.labelled {
             return;
         }
 
         let font = label_font(self.font);
-        let row = |line: usize| TICK_PT + GAP_PT + font.size / 2.0 + line as f64 * font.line_height();
+        let row =
+            |line: usize| TICK_PT + GAP_PT + font.size / 2.0 + line as f64 * font.line_height();
         let centred = Lettering::new(font, Anchor::Middle);
         for (value, label) in &self.ticks.major {
             let at = self.scale.at(*value);
             match self.edge {
-                Edge::Left => canvas.text(label, place(at, TICK_PT + GAP_PT), Lettering::new(font, Anchor::End)),
-                Edge::Right => canvas.text(label, place(at, TICK_PT + GAP_PT), Lettering::new(font, Anchor::Start)),
+                Edge::Left => canvas.text(
+                    label,
+                    place(at, TICK_PT + GAP_PT),
+                    Lettering::new(font, Anchor::End),
+                ),
+                Edge::Right => canvas.text(
+                    label,
+                    place(at, TICK_PT + GAP_PT),
+                    Lettering::new(font, Anchor::Start),
+                ),
                 _ if self.slanted => {
-                    canvas.text(label, place(at, row(0) - 1.0), Lettering { angle_deg: SLANT_DEG, ..Lettering::new(font, Anchor::End) });
+                    canvas.text(
+                        label,
+                        place(at, row(0) - 1.0),
+                        Lettering {
+                            angle_deg: SLANT_DEG,
+                            ..Lettering::new(font, Anchor::End)
+                        },
+                    );
                 }
                 _ => {
                     for (line, text) in self.label_lines(label).iter().enumerate() {
@@ -173,17 +263,41 @@ impl Ruler {
                 }
             }
         }
-        let (start, end) = (self.scale.at(self.scale.min()), self.scale.at(self.scale.max()));
+        let (start, end) = (
+            self.scale.at(self.scale.min()),
+            self.scale.at(self.scale.max()),
+        );
         for (value, label) in &self.ticks.context {
             let inset = (font.width(label) / 2.0 - GAP_PT).min((end - start) / 2.0);
-            canvas.text(label, place(self.scale.at(*value).min(end - inset).max(start + inset - 2.0 * font.size), row(1)), centred);
+            canvas.text(
+                label,
+                place(
+                    self.scale
+                        .at(*value)
+                        .min(end - inset)
+                        .max(start + inset - 2.0 * font.size),
+                    row(1),
+                ),
+                centred,
+            );
         }
 
         let angle_deg = if self.is_horizontal() { 0 } else { 90 };
         for (line, text) in self.title.iter().enumerate() {
-            let outward = if matches!(self.edge, Edge::Left | Edge::Top) { self.title.len() - 1 - line } else { line };
+            let outward = if matches!(self.edge, Edge::Left | Edge::Top) {
+                self.title.len() - 1 - line
+            } else {
+                line
+            };
             let out = title_depth + GAP_PT + (outward as f64 + 0.5) * self.font.line_height();
-            canvas.text(text, place(start.midpoint(end), out), Lettering { angle_deg, ..Lettering::new(self.font, Anchor::Middle) });
+            canvas.text(
+                text,
+                place(start.midpoint(end), out),
+                Lettering {
+                    angle_deg,
+                    ..Lettering::new(self.font, Anchor::Middle)
+                },
+            );
         }
     }
 }
@@ -193,5 +307,8 @@ pub(super) fn label_font(font: Font) -> Font {
 }
 
 fn longest_word_pt(name: &Text, font: Font) -> f64 {
-    name.to_string().split(' ').map(|word| font.width(&Text::plain(word))).fold(0.0, f64::max)
+    name.to_string()
+        .split(' ')
+        .map(|word| font.width(&Text::plain(word)))
+        .fold(0.0, f64::max)
 }

@@ -26,11 +26,19 @@ impl Scale {
         let length = to - from - BREAK_PT * domain.len().saturating_sub(1) as f64;
         let mut start = from;
         let lay = |&(min, max): &(f64, f64)| {
-            let piece = Piece { min, max, from: start, to: start + length * ((max - min) / total) };
+            let piece = Piece {
+                min,
+                max,
+                from: start,
+                to: start + length * ((max - min) / total),
+            };
             start = piece.to + BREAK_PT;
             piece
         };
-        Self { log, pieces: domain.iter().map(lay).collect() }
+        Self {
+            log,
+            pieces: domain.iter().map(lay).collect(),
+        }
     }
 
     pub fn min(&self) -> f64 {
@@ -51,12 +59,19 @@ impl Scale {
 
     /// The piece that holds `value`, or else the next one.
     pub fn piece_of(&self, value: f64) -> usize {
-        self.pieces.partition_point(|piece| piece.max < value).min(self.pieces.len() - 1)
+        self.pieces
+            .partition_point(|piece| piece.max < value)
+            .min(self.pieces.len() - 1)
     }
 
     pub fn shows(&self, value: f64) -> bool {
         let piece = self.pieces[self.piece_of(value)];
-        let slack = 1e-9 * if self.log { piece.min } else { piece.max - piece.min };
+        let slack = 1e-9
+            * if self.log {
+                piece.min
+            } else {
+                piece.max - piece.min
+            };
         value >= piece.min - slack && value <= piece.max + slack.max(1e-12 * piece.max.abs())
     }
 
@@ -67,7 +82,11 @@ impl Scale {
         if index > 0 && value < min {
             return from - BREAK_PT / 2.0;
         }
-        let share = if self.log { (value.ln() - min.ln()) / (max.ln() - min.ln()) } else { (value - min) / (max - min) };
+        let share = if self.log {
+            (value.ln() - min.ln()) / (max.ln() - min.ln())
+        } else {
+            (value - min) / (max - min)
+        };
         from + share * (to - from)
     }
 

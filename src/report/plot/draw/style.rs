@@ -27,7 +27,13 @@ const SERIES: [RGBColor; 8] = [
     RGBColor(0x44, 0x44, 0x44),
     RGBColor(0xcc, 0x79, 0xa7),
 ];
-const MARKERS: [Marker; 5] = [Marker::Disc, Marker::Triangle, Marker::Square, Marker::Diamond, Marker::Wedge];
+const MARKERS: [Marker; 5] = [
+    Marker::Disc,
+    Marker::Triangle,
+    Marker::Square,
+    Marker::Diamond,
+    Marker::Wedge,
+];
 const DASHES: [Dash; 4] = [Dash::Solid, Dash::Dashed, Dash::DashDot, Dash::Dotted];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,7 +58,10 @@ impl Marker {
         let step = TAU / f64::from(sides);
         let reach = radius * (step / step.sin()).sqrt();
         let corner = |side| (step * (f64::from(side) + turn)).sin_cos();
-        (0..sides).map(corner).map(|(sin, cos)| (reach * sin, -reach * cos)).collect()
+        (0..sides)
+            .map(corner)
+            .map(|(sin, cos)| (reach * sin, -reach * cos))
+            .collect()
     }
 }
 
@@ -96,26 +105,56 @@ pub(super) fn styles(figure: &Figure) -> Vec<Vec<Style>> {
     let lines = || layers().filter(|layer| matches!(layer.mark, Mark::Line { .. }));
     // Dashes tell lines apart in greyscale, but smear a noisy one, and may already mean something.
     let dashed = lines().all(|layer| layer.dash.is_none() && is_smooth(layer))
-        && figure.panels.iter().any(|panel| panel.layers.iter().filter(|layer| is_series_line(layer)).count() > 1);
+        && figure.panels.iter().any(|panel| {
+            panel
+                .layers
+                .iter()
+                .filter(|layer| is_series_line(layer))
+                .count()
+                > 1
+        });
     let mut series: Vec<(Text, usize)> = Vec::new();
     let mut styles = Vec::new();
     for panel in &figure.panels {
-        let classes = panel.layers.iter().filter(|layer| matches!(layer.mark, Mark::Sectors { .. })).count();
+        let classes = panel
+            .layers
+            .iter()
+            .filter(|layer| matches!(layer.mark, Mark::Sectors { .. }))
+            .count();
         let mut unlabelled = 0;
         let mut automatic = |(index, layer): (usize, &Layer)| match layer.mark {
             Mark::Level(_) | Mark::Slope { .. } | Mark::Spans(_) => Colour::Grey,
             Mark::Note(..) | Mark::Cells(_) => Colour::Black,
             Mark::Sectors { .. } => Colour::Ramp(index, classes),
             _ => {
-                let key = (layer.label.clone(), if layer.label.is_empty() { unlabelled } else { 0 });
-                unlabelled += usize::from(layer.label.is_empty() && !matches!(layer.mark, Mark::Band { .. }));
-                Colour::Series(series.iter().position(|known| *known == key).unwrap_or_else(|| {
-                    series.push(key);
-                    series.len() - 1
-                }))
+                let key = (
+                    layer.label.clone(),
+                    if layer.label.is_empty() {
+                        unlabelled
+                    } else {
+                        0
+                    },
+                );
+                unlabelled +=
+                    usize::from(layer.label.is_empty() && !matches!(layer.mark, Mark::Band { .. }));
+                Colour::Series(
+                    series
+                        .iter()
+                        .position(|known| *known == key)
+                        .unwrap_or_else(|| {
+                            series.push(key);
+                            series.len() - 1
+                        }),
+                )
             }
         };
-        let styled = |entry: (usize, &Layer)| style(entry.1, entry.1.colour.unwrap_or_else(|| automatic(entry)), dashed);
+        let styled = |entry: (usize, &Layer)| {
+            style(
+                entry.1,
+                entry.1.colour.unwrap_or_else(|| automatic(entry)),
+                dashed,
+            )
+        };
         styles.push(panel.layers.iter().enumerate().map(styled).collect());
     }
     styles
@@ -126,7 +165,10 @@ fn style(layer: &Layer, colour: Colour, dashed: bool) -> Style {
         Colour::Series(index) => (SERIES[index % SERIES.len()], index),
         Colour::Ramp(step, steps) => {
             let share = step as f64 / steps.saturating_sub(1).max(1) as f64;
-            (mapped(Colours::Sequential, 0.05 + 0.83 * share.min(1.0)), step)
+            (
+                mapped(Colours::Sequential, 0.05 + 0.83 * share.min(1.0)),
+                step,
+            )
         }
         Colour::Black => (INK, 0),
         Colour::Grey => (GREY, 0),
@@ -139,23 +181,44 @@ fn style(layer: &Layer, colour: Colour, dashed: bool) -> Style {
     };
     let width = match layer.mark {
         _ if layer.thin => 0.6,
-        Mark::Line { .. } => if is_smooth(layer) { 1.2 } else { 0.75 },
+        Mark::Line { .. } => {
+            if is_smooth(layer) {
+                1.2
+            } else {
+                0.75
+            }
+        }
         _ => 0.85,
     };
     Style {
-        stroke: Stroke { colour: rgb, width, dash: layer.dash.unwrap_or(usual_dash) },
+        stroke: Stroke {
+            colour: rgb,
+            width,
+            dash: layer.dash.unwrap_or(usual_dash),
+        },
         marker: MARKERS[index % MARKERS.len()],
     }
 }
 
 fn is_series_line(layer: &Layer) -> bool {
-    matches!(layer.mark, Mark::Line { .. }) && !matches!(layer.colour, Some(Colour::Black | Colour::Grey))
+    matches!(layer.mark, Mark::Line { .. })
+        && !matches!(layer.colour, Some(Colour::Black | Colour::Grey))
 }
 
 /// Whether a line is short, or travels up and down no more than a few times its range.
 fn is_smooth(layer: &Layer) -> bool {
-    let Mark::Line { y, .. } = &layer.mark else { return true };
-    let travel: f64 = y.windows(2).map(|pair| (pair[1] - pair[0]).abs()).filter(|step| step.is_finite()).sum();
-    let (low, high) = y.iter().fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &y| (low.min(y), high.max(y)));
+    let Mark::Line { y, .. } = &layer.mark else {
+        return true;
+    };
+    let travel: f64 = y
+        .windows(2)
+        .map(|pair| (pair[1] - pair[0]).abs())
+        .filter(|step| step.is_finite())
+        .sum();
+    let (low, high) = y
+        .iter()
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), &y| {
+            (low.min(y), high.max(y))
+        });
     y.len() <= 50 || travel <= 6.0 * (high - low)
 }

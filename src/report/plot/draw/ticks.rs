@@ -25,23 +25,37 @@ pub(super) struct Spacing {
 
 impl Spacing {
     pub fn extent(self, label: &Text) -> f64 {
-        if self.horizontal { self.font.width(label) } else { self.font.size }
+        if self.horizontal {
+            self.font.width(label)
+        } else {
+            self.font.size
+        }
     }
 
     /// Whether neighbouring labels leave `gap_em` between them.
     pub fn fits(self, scale: &Scale, labels: &[(f64, Text)], gap_em: f64) -> bool {
-        labels.windows(2).all(|pair| self.apart(scale, &pair[0], &pair[1], gap_em))
+        labels
+            .windows(2)
+            .all(|pair| self.apart(scale, &pair[0], &pair[1], gap_em))
     }
 
     fn apart(self, scale: &Scale, a: &(f64, Text), b: &(f64, Text), gap_em: f64) -> bool {
-        (scale.at(a.0) - scale.at(b.0)).abs() >= self.extent(&a.1).midpoint(self.extent(&b.1)) + gap_em * self.font.size
+        (scale.at(a.0) - scale.at(b.0)).abs()
+            >= self.extent(&a.1).midpoint(self.extent(&b.1)) + gap_em * self.font.size
     }
 
     /// Leaves out each label that would touch an earlier one.
     pub fn thinned(self, scale: &Scale, labels: Vec<(f64, Text)>) -> Vec<(f64, Text)> {
         let mut kept: Vec<(f64, Text)> = Vec::new();
         for label in labels.into_iter().filter(|label| scale.shows(label.0)) {
-            if kept.iter().all(|other| self.apart(scale, other, &label, if self.horizontal { 0.5 } else { 0.1 })) {
+            if kept.iter().all(|other| {
+                self.apart(
+                    scale,
+                    other,
+                    &label,
+                    if self.horizontal { 0.5 } else { 0.1 },
+                )
+            }) {
                 kept.push(label);
             }
         }
@@ -53,34 +67,61 @@ impl Spacing {
         labels.retain(|label| scale.shows(label.0));
         let every = |step: usize| labels.iter().step_by(step).cloned().collect::<Vec<_>>();
         let gap_em = if self.horizontal { 0.5 } else { 0.15 };
-        let major = (1..=labels.len()).map(every).find(|kept| self.fits(scale, kept, gap_em)).unwrap_or_default();
-        let minor = if labels.len() as f64 * 2.0 < scale.length() { labels.iter().map(|label| label.0).collect() } else { Vec::new() };
-        Ticks { major, minor, ..Ticks::default() }
+        let major = (1..=labels.len())
+            .map(every)
+            .find(|kept| self.fits(scale, kept, gap_em))
+            .unwrap_or_default();
+        let minor = if labels.len() as f64 * 2.0 < scale.length() {
+            labels.iter().map(|label| label.0).collect()
+        } else {
+            Vec::new()
+        };
+        Ticks {
+            major,
+            minor,
+            ..Ticks::default()
+        }
     }
 }
 
 /// Steps of 1, 2 and 5 times a power of ten, from about `least` upwards.
 pub(super) fn round_steps(least: f64) -> impl Iterator<Item = f64> {
     let first = least.log10().floor() as i32;
-    let steps = (first..first + 4).flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
+    let steps = (first..first + 4)
+        .flat_map(|power| [1.0, 2.0, 5.0].map(|digit| digit * 10_f64.powi(power)));
     steps.filter(move |step| *step >= least * (1.0 - 1e-9))
 }
 
 /// The multiples of `step` from `min` to `max`.
 pub(super) fn multiples(step: f64, min: f64, max: f64) -> impl Iterator<Item = f64> {
-    let (first, last) = ((min / step - 1e-9).ceil() as i64, (max / step + 1e-9).floor() as i64);
-    (first..=last).take(500).map(move |count| count as f64 * step)
+    let (first, last) = (
+        (min / step - 1e-9).ceil() as i64,
+        (max / step + 1e-9).floor() as i64,
+    );
+    (first..=last)
+        .take(500)
+        .map(move |count| count as f64 * step)
 }
 
 pub(super) fn linear(scale: &Scale, spacing: Spacing) -> Ticks {
     let (min, max) = (scale.min(), scale.max());
     let magnitude = scientific(min.abs().max(max.abs()), 6).1;
-    let exponent = if (-3..5).contains(&magnitude) { 0 } else { magnitude };
+    let exponent = if (-3..5).contains(&magnitude) {
+        0
+    } else {
+        magnitude
+    };
     let unit = 10_f64.powi(exponent);
     let at_step = |step: f64| {
         let decimals = (-scientific(step / unit, 1).1).max(0) as usize;
-        let major = multiples(step, min, max).map(|value| (value, fixed(value / unit, decimals))).collect();
-        Ticks { major, exponent, ..Ticks::default() }
+        let major = multiples(step, min, max)
+            .map(|value| (value, fixed(value / unit, decimals)))
+            .collect();
+        Ticks {
+            major,
+            exponent,
+            ..Ticks::default()
+        }
     };
     let mut chosen = Ticks::default();
     for ticks in round_steps((max - min) / 11.0).map(at_step) {
@@ -93,7 +134,11 @@ pub(super) fn linear(scale: &Scale, spacing: Spacing) -> Ticks {
             break;
         }
         chosen = ticks;
-        if spacing.fits(scale, &chosen.major, if spacing.horizontal { 1.7 } else { 1.1 }) {
+        if spacing.fits(
+            scale,
+            &chosen.major,
+            if spacing.horizontal { 1.7 } else { 1.1 },
+        ) {
             break;
         }
     }
@@ -122,17 +167,30 @@ pub(super) fn logarithmic(scale: &Scale, spacing: Spacing) -> Ticks {
         return linear(scale, spacing);
     }
     let whole_decades = with_digits(&[1], 1).len();
-    let within: &[&[i32]] = if whole_decades < if plain { 3 } else { 2 } { &[&[1, 2, 5], &[1, 3]] } else { &[] };
+    let within: &[&[i32]] = if whole_decades < if plain { 3 } else { 2 } {
+        &[&[1, 2, 5], &[1, 3]]
+    } else {
+        &[]
+    };
     let finer = within.iter().map(|digits| with_digits(digits, 1));
-    let coarser = [1, 2, 3, 4, 5, 10, 20, 50, 100, 200].into_iter().map(|every| with_digits(&[1], every));
-    let major = finer.chain(coarser).find(|ticks| spacing.fits(scale, ticks, 0.7)).unwrap_or_default();
+    let coarser = [1, 2, 3, 4, 5, 10, 20, 50, 100, 200]
+        .into_iter()
+        .map(|every| with_digits(&[1], every));
+    let major = finer
+        .chain(coarser)
+        .find(|ticks| spacing.fits(scale, ticks, 0.7))
+        .unwrap_or_default();
     let decade_pt = scale.length() / (max.log10() - min.log10());
     let minor = match decade_pt {
         18.0.. => with_digits(&[1, 2, 3, 4, 5, 6, 7, 8, 9], 1),
         3.0.. => with_digits(&[1], 1),
         _ => Vec::new(),
     };
-    Ticks { major, minor: minor.into_iter().map(|tick| tick.0).collect(), ..Ticks::default() }
+    Ticks {
+        major,
+        minor: minor.into_iter().map(|tick| tick.0).collect(),
+        ..Ticks::default()
+    }
 }
 
 #[cfg(test)]
@@ -141,7 +199,10 @@ mod tests {
 
     use super::*;
 
-    const UPRIGHT: Spacing = Spacing { font: Font { size: 8.0 }, horizontal: false };
+    const UPRIGHT: Spacing = Spacing {
+        font: Font { size: 8.0 },
+        horizontal: false,
+    };
 
     fn labels(ticks: &Ticks) -> Vec<String> {
         ticks.major.iter().map(|tick| tick.1.to_string()).collect()

@@ -10,7 +10,11 @@ use crate::campaign::ZenithStudy;
 use crate::report::document::Section;
 use crate::report::plot::{Text, fixed, short, text};
 
-pub(crate) fn zenith_study(settings: &ZenithStudy, found: &Studied, monitors: &[Monitor]) -> Section {
+pub(crate) fn zenith_study(
+    settings: &ZenithStudy,
+    found: &Studied,
+    monitors: &[Monitor],
+) -> Section {
     let summary = &found.summary;
     let mut section = Section::new(text!("Zenith study {}", &settings.name));
     let wavelength = short(summary.wavelength_nm);
@@ -34,7 +38,11 @@ pub(crate) fn zenith_study(settings: &ZenithStudy, found: &Studied, monitors: &[
     });
     for (&quantity, found) in &summary.quantities {
         if let Some(why) = &found.insufficient {
-            section.warning(text!("no result for the {}: {}.", Measure::of(quantity).name, why));
+            section.warning(text!(
+                "no result for the {}: {}.",
+                Measure::of(quantity).name,
+                why
+            ));
         }
     }
     tables::add_results(&mut section, settings, summary);
@@ -44,11 +52,17 @@ pub(crate) fn zenith_study(settings: &ZenithStudy, found: &Studied, monitors: &[
     }
 
     let quantities: Vec<_> = found.points.keys().copied().collect();
-    for quantity in if settings.reference.is_some() { distinct(quantities) } else { quantities } {
+    for quantity in if settings.reference.is_some() {
+        distinct(quantities)
+    } else {
+        quantities
+    } {
         let subject = figures::Subject::new(settings, found, quantity);
         if settings.reference.is_some() {
             let mut part = Section::new(Measure::of(quantity).title());
-            part.figure(subject.against_time()).figure(subject.against_angle()).figure(subject.residuals());
+            part.figure(subject.against_time())
+                .figure(subject.against_angle())
+                .figure(subject.residuals());
             part.figure(subject.runs()).figure(subject.power_law());
             section.subsection(part);
         } else {
@@ -64,11 +78,14 @@ pub(crate) fn zenith_findings(settings: &ZenithStudy, found: &Studied) -> Vec<Te
     let quantities = distinct(found.summary.quantities.keys().copied().collect());
     let line = |quantity| {
         let summary: &QuantitySummary = &found.summary.quantities[&quantity];
-        let verdicts = summary.models.iter().map(|(&model, found)| match found.divergence_deg {
-            _ if found.never_holds => text!(" {} is off at every angle.", name(model)),
-            Some(angle) => text!(" {} holds to {}°.", name(model), fixed(angle, 0)),
-            None => text!(" {} holds throughout.", name(model)),
-        });
+        let verdicts = summary
+            .models
+            .iter()
+            .map(|(&model, found)| match found.divergence_deg {
+                _ if found.never_holds => text!(" {} is off at every angle.", name(model)),
+                Some(angle) => text!(" {} holds to {}°.", name(model), fixed(angle, 0)),
+                None => text!(" {} holds throughout.", name(model)),
+            });
         let law = text!(
             "Zenith study {}: the {} goes as airmass to the power {}, against {} in theory, over {}.",
             &settings.name,

@@ -10,7 +10,9 @@ use crate::report::turbulence::parts::period;
 use crate::store::file_stem;
 
 fn between(ends: Option<[f64; 2]>, show: impl Fn(f64) -> Text) -> Text {
-    ends.map_or("–".into(), |[low, high]| text!("{}\u{a0}to\u{a0}{}", show(low), show(high)))
+    ends.map_or("–".into(), |[low, high]| {
+        text!("{}\u{a0}to\u{a0}{}", show(low), show(high))
+    })
 }
 
 fn power_law(found: &QuantitySummary) -> Vec<Cell> {
@@ -25,31 +27,61 @@ fn power_law(found: &QuantitySummary) -> Vec<Cell> {
 /// The exponents, and the verdict on each model.
 pub(super) fn add_results(section: &mut Section, settings: &ZenithStudy, summary: &StudySummary) {
     let stem = file_stem(&settings.name);
-    let mut caption = Text::from("The exponent of the power law in airmass, fitted over all angles.");
-    let mut headers = vec!["Quantity", "Points", "Angles (°)", "Exponent", "Interval", "Theory"];
+    let mut caption =
+        Text::from("The exponent of the power law in airmass, fitted over all angles.");
+    let mut headers = vec![
+        "Quantity",
+        "Points",
+        "Angles (°)",
+        "Exponent",
+        "Interval",
+        "Theory",
+    ];
     if settings.calibration.is_some() {
         caption = caption + " The reference was first multiplied by the calibration factor.";
         headers.push("Calibration");
     }
     let mut exponents = Table::new(format!("{stem}-exponents"), caption, headers);
     let caption = "Where each model diverges, and how well it does below that angle. The bias is the mean of measured − predicted.";
-    let headers = ["Quantity", "Model", "Diverges at (°)", "Interval", "Points below", "Pearson *r*", "Interval", "Bias", "Interval"];
+    let headers = [
+        "Quantity",
+        "Model",
+        "Diverges at (°)",
+        "Interval",
+        "Points below",
+        "Pearson *r*",
+        "Interval",
+        "Bias",
+        "Interval",
+    ];
     let mut models = Table::new(format!("{stem}-models"), caption, headers);
 
     for (&quantity, found) in &summary.quantities {
         let measure = Measure::of(quantity);
         let key = format!("zenith_studies/{stem}/{}", measure.key);
-        let theory = row![Cell::fixed(found.theoretical_exponent, 3), Cell::fixed(found.calibration_factor, 3)];
+        let theory = row![
+            Cell::fixed(found.theoretical_exponent, 3),
+            Cell::fixed(found.calibration_factor, 3)
+        ];
         exponents.push([row![measure.title()], power_law(found), theory].concat());
         section.headline(format!("{key}/exponent"), Cell::fixed(found.exponent, 3));
         for (&model, verdict) in &found.models {
-            let (divergence, interval) = match (verdict.divergence_deg, verdict.divergence_interval_deg) {
-                _ if verdict.never_holds => (Cell::from("never holds"), "–".into()),
-                (None, _) => (Cell::from("holds"), "–".into()),
-                (angle, [Some(low), None]) => (Cell::fixed(angle, 1), text!("from\u{a0}{}", fixed(low, 1))),
-                (angle, [low, high]) => (Cell::fixed(angle, 1), between(low.zip(high).map(Into::into), |angle| fixed(angle, 1))),
-            };
-            section.headline(format!("{key}/{}/divergence_deg", model.name()), divergence.clone());
+            let (divergence, interval) =
+                match (verdict.divergence_deg, verdict.divergence_interval_deg) {
+                    _ if verdict.never_holds => (Cell::from("never holds"), "–".into()),
+                    (None, _) => (Cell::from("holds"), "–".into()),
+                    (angle, [Some(low), None]) => {
+                        (Cell::fixed(angle, 1), text!("from\u{a0}{}", fixed(low, 1)))
+                    }
+                    (angle, [low, high]) => (
+                        Cell::fixed(angle, 1),
+                        between(low.zip(high).map(Into::into), |angle| fixed(angle, 1)),
+                    ),
+                };
+            section.headline(
+                format!("{key}/{}/divergence_deg", model.name()),
+                divergence.clone(),
+            );
             let bias = |bias: f64| significant(measure.factor * bias, 2);
             models.push(row![
                 measure.label(),
@@ -70,30 +102,88 @@ pub(super) fn add_results(section: &mut Section, settings: &ZenithStudy, summary
 /// The ratio in each bin of angle, and each run on its own.
 pub(super) fn add_details(section: &mut Section, settings: &ZenithStudy, summary: &StudySummary) {
     let stem = file_stem(&settings.name);
-    let headers = ["Quantity", "Model", "Angles (°)", "Points", "Median", "Interval", "Lower quartile", "Upper quartile"];
-    let mut bins = Table::new(format!("{stem}-bins"), "Measured over predicted, by zenith angle.", headers);
+    let headers = [
+        "Quantity",
+        "Model",
+        "Angles (°)",
+        "Points",
+        "Median",
+        "Interval",
+        "Lower quartile",
+        "Upper quartile",
+    ];
+    let mut bins = Table::new(
+        format!("{stem}-bins"),
+        "Measured over predicted, by zenith angle.",
+        headers,
+    );
     for (&quantity, found) in &summary.quantities {
-        for (&model, bin) in found.models.iter().flat_map(|(model, verdict)| verdict.bins.iter().map(move |bin| (model, bin))) {
-            let [median, lower, upper] = [bin.ratio.median, bin.ratio.q1, bin.ratio.q3].map(|ratio| Cell::significant(ratio, 3));
-            let (angles, interval) = (between(Some([bin.from_deg, bin.to_deg]), short), between(bin.median_interval, |ratio| significant(ratio, 3)));
-            bins.push(row![Measure::of(quantity).symbol, name(model), angles, Cell::count(bin.ratio.n), median, interval, lower, upper]);
+        for (&model, bin) in found
+            .models
+            .iter()
+            .flat_map(|(model, verdict)| verdict.bins.iter().map(move |bin| (model, bin)))
+        {
+            let [median, lower, upper] = [bin.ratio.median, bin.ratio.q1, bin.ratio.q3]
+                .map(|ratio| Cell::significant(ratio, 3));
+            let (angles, interval) = (
+                between(Some([bin.from_deg, bin.to_deg]), short),
+                between(bin.median_interval, |ratio| significant(ratio, 3)),
+            );
+            bins.push(row![
+                Measure::of(quantity).symbol,
+                name(model),
+                angles,
+                Cell::count(bin.ratio.n),
+                median,
+                interval,
+                lower,
+                upper
+            ]);
         }
     }
-    let headers = ["Run", "Quantity", "Points", "Angles (°)", "Exponent", "Interval", "Divergence"];
-    let mut runs = Table::new(format!("{stem}-runs"), "Each stretch on one star, studied on its own.", headers);
+    let headers = [
+        "Run",
+        "Quantity",
+        "Points",
+        "Angles (°)",
+        "Exponent",
+        "Interval",
+        "Divergence",
+    ];
+    let mut runs = Table::new(
+        format!("{stem}-runs"),
+        "Each stretch on one star, studied on its own.",
+        headers,
+    );
     for (number, run) in (1..).zip(&summary.runs).filter(|_| summary.runs.len() > 1) {
         for (&quantity, found) in &run.quantities {
-            let verdicts = found.models.iter().map(|(&model, verdict)| match verdict.divergence_deg {
-                _ if verdict.never_holds => text!("{} never holds", name(model)),
-                Some(angle) => text!("{} at {}°", name(model), fixed(angle, 1)),
-                None => text!("{} holds", name(model)),
-            });
-            let verdicts = verdicts.reduce(|all, verdict| all + "; " + verdict).or(found.insufficient.as_ref().map(Text::from));
+            let verdicts =
+                found
+                    .models
+                    .iter()
+                    .map(|(&model, verdict)| match verdict.divergence_deg {
+                        _ if verdict.never_holds => text!("{} never holds", name(model)),
+                        Some(angle) => text!("{} at {}°", name(model), fixed(angle, 1)),
+                        None => text!("{} holds", name(model)),
+                    });
+            let verdicts = verdicts
+                .reduce(|all, verdict| all + "; " + verdict)
+                .or(found.insufficient.as_ref().map(Text::from));
             let title = text!("{}: {}", number, period(run.start, run.end));
-            runs.push([row![title, Measure::of(quantity).symbol], power_law(found), row![verdicts.unwrap_or_default()]].concat());
+            runs.push(
+                [
+                    row![title, Measure::of(quantity).symbol],
+                    power_law(found),
+                    row![verdicts.unwrap_or_default()],
+                ]
+                .concat(),
+            );
         }
     }
-    for (heading, table) in [("Measured over predicted, by angle", bins), ("Each run", runs)] {
+    for (heading, table) in [
+        ("Measured over predicted, by angle", bins),
+        ("Each run", runs),
+    ] {
         let mut folded = Section::new(heading);
         folded.table(table);
         section.details(folded);
