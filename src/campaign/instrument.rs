@@ -5,16 +5,18 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::columns::Choices;
 use super::reduction::{Reduction, ReductionSection};
 use super::{Context, SourceFile, Span, find_files};
 use crate::error::{Error, OutOfRange, Result};
 use crate::physics::Wavelength;
+use crate::text::time::{TimeFormat, Zone};
 
 /// The layout of an instrument's files.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Format {
-    /// Any table with a header: delimited text, xlsx or Parquet, plain or gzipped.
+    /// Any table with a header: delimited text, gzipped text, xlsx or Parquet.
     #[default]
     Table,
     /// Maunakea Weather Center DIMM, MASS and MASS-profile files.
@@ -29,6 +31,26 @@ pub(crate) enum Format {
     ShimmFrames,
 }
 
+impl Format {
+    const KEYS: [(Self, &str); 6] = [
+        (Self::Table, "table"),
+        (Self::Mkwc, "mkwc"),
+        (Self::StereoScidar, "stereo-scidar"),
+        (Self::EsoAmbient, "eso-ambient"),
+        (Self::ShimmCentroids, "shimm-centroids"),
+        (Self::ShimmFrames, "shimm-frames"),
+    ];
+
+    pub(crate) fn all() -> impl Iterator<Item = Self> {
+        Self::KEYS.into_iter().map(|(format, _)| format)
+    }
+
+    /// As the campaign file spells it.
+    pub(crate) fn key(self) -> &'static str {
+        Self::KEYS[self as usize].1
+    }
+}
+
 /// The path for which the logged values hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "kebab-case")]
@@ -37,6 +59,16 @@ pub(crate) enum Reference {
     Zenith,
     /// They are as measured towards the target.
     LineOfSight,
+}
+
+impl Reference {
+    /// As the campaign file spells it.
+    pub(crate) fn key(self) -> &'static str {
+        match self {
+            Self::Zenith => "zenith",
+            Self::LineOfSight => "line-of-sight",
+        }
+    }
 }
 
 /// The moment of a measurement that its time stamp gives.
@@ -65,7 +97,7 @@ pub(super) struct InstrumentSection {
     format: Format,
     /// The zone of stamps that carry none: "UTC", "Europe/Madrid" or "+01:00".
     timezone: Option<String>,
-    /// How stamps are written, as in "%d/%m/%Y %H:%M".
+    /// How stamps are written, as in "%d/%m/%Y %H:%M", or "jd", "mjd", "unix" or "spreadsheet".
     time_format: Option<String>,
     /// The wavelength for which the logged values hold.
     wavelength_nm: Option<f64>,
@@ -84,6 +116,14 @@ pub(super) struct InstrumentSection {
     /// The file's own header for each of rytov's column names, as in r0_mm = "r0".
     #[serde(default)]
     columns: BTreeMap<String, String>,
+    /// Headers that are not to be read, although their names are known.
+    #[serde(default)]
+    ignore_columns: Vec<String>,
+    /// The sheets of a workbook to read, or ["*"] for all. Needed only if several hold a log.
+    #[serde(default)]
+    sheets: Vec<String>,
+    /// Whether values that are implausible for their unit stop the run; true if absent.
+    check_units: Option<bool>,
     /// How raw Shack-Hartmann data are reduced.
     reduction: Option<ReductionSection>,
 }
@@ -103,7 +143,10 @@ pub(crate) struct Instrument {
     pub duration: Option<Span>,
     pub stamp: Stamp,
     pub clock_offset: Span,
-    pub columns: BTreeMap<String, String>,
+    #[serde(flatten)]
+    pub choices: Choices,
+    pub sheets: Vec<String>,
+    pub check_units: bool,
     pub reduction: Option<Reduction>,
 }
 
@@ -114,6 +157,11 @@ impl InstrumentSection {
             return Err(Error::settings("stamp needs the length of a measurement")
                 .with_help("add it, as in duration = \"30s\""));
         }
+        self.timezone.as_deref().map(Zone::parse).transpose()?;
+        self.time_format
+            .as_deref()
+            .map(TimeFormat::parse)
+            .transpose()?;
         Ok(Instrument {
             name: self.name,
             files: find_files(context.folder, &self.files)?,
@@ -132,7 +180,9 @@ impl InstrumentSection {
                 .transpose()?,
             stamp: self.stamp,
             clock_offset: self.clock_offset,
-            columns: self.columns,
+            choices: Choices::new(self.columns, self.ignore_columns)?,
+            sheets: self.sheets,
+            check_units: self.check_units.unwrap_or(true),
             reduction: self.reduction.map(ReductionSection::validate).transpose()?,
         })
     }

@@ -1,15 +1,277 @@
-//! Ingests each instrument's files into the store.
+//! Ingests each instrument's files into the store, one cached task for each file.
+
+use arrow_schema::SchemaRef;
+use rayon::prelude::*;
 
 use super::Run;
-use crate::error::Result;
-use crate::store::{StoredLog, TableSchema};
+use crate::campaign::{Instrument, SourceFile};
+use crate::error::{Error, ErrorKind, Result};
+use crate::ingest::logs::{self, Account, Log, Source};
+use crate::store::{self, Done, Hash, Inputs, Part, StoredLog, TableSchema, Values, schema};
+use crate::text::time::DateOrder;
 
 /// One log for each instrument, in the campaign's order.
-pub(super) fn ingest(_run: &Run) -> Result<Vec<StoredLog>> {
-    Ok(Vec::new())
+pub(super) fn ingest(run: &Run) -> Result<Vec<StoredLog>> {
+    run.campaign
+        .instruments
+        .iter()
+        .map(|instrument| Ingest::new(run, instrument).all_files())
+        .collect()
 }
 
 /// The Parquet tables that this stage writes beside the store.
 pub(super) fn table_schemas() -> Vec<TableSchema> {
-    Vec::new()
+    vec![rejected_schema()]
+}
+
+fn rejected_schema() -> TableSchema {
+    TableSchema::new(
+        "rejected",
+        "Rows that could not be parsed, and are not in the store.",
+    )
+    .text(
+        schema::SOURCE_FILE,
+        "The file that the row came from, as the campaign names it",
+    )
+    .integer(schema::SOURCE_LINE, "The line or row of that file, from 1")
+    .text("reason", "Why the row could not be parsed")
+    .text("text", "The row as the file has it")
+}
+
+struct Ingest<'a> {
+    run: &'a Run<'a>,
+    instrument: &'a Instrument,
+    /// The settings that decide what a file's part holds.
+    settings: Inputs,
+    schema: SchemaRef,
+}
+
+impl<'a> Ingest<'a> {
+    fn new(run: &'a Run, instrument: &'a Instrument) -> Self {
+        let (wavelength, reference) = logs::conditions(instrument);
+        let mut settings = Inputs::new()
+            .with("format", &instrument.format)
+            .with("timezone", &instrument.timezone)
+            .with("time_format", &instrument.time_format)
+            .with(
+                "the choice of columns",
+                &(
+                    &instrument.choices,
+                    &instrument.sheets,
+                    instrument.check_units,
+                ),
+            )
+            .with("wavelength_nm", &wavelength)
+            .with("reference", &reference);
+        if logs::reader(instrument.format).is_raw {
+            settings = settings
+                .with(
+                    "the reduction",
+                    &(
+                        instrument.subaperture_m,
+                        instrument.duration,
+                        instrument.stamp,
+                        &instrument.reduction,
+                    ),
+                )
+                .with("the site", &run.campaign.site)
+                .with("[analysis]", &run.campaign.analysis);
+        }
+        let metadata = [
+            (
+                "wavelength_nm",
+                wavelength.map(|wavelength| wavelength.nm().to_string()),
+            ),
+            (
+                "reference",
+                reference.map(|reference| reference.key().into()),
+            ),
+            ("synthetic", run.campaign.synthetic.then(|| "true".into())),
+        ];
+        let stated = metadata
+            .into_iter()
+            .filter_map(|(key, value)| Some((key, value?)));
+        let schema = stated
+            .fold(schema::store(), |schema, (key, value)| {
+                schema.with_metadata(key, value)
+            })
+            .arrow();
+        Self {
+            run,
+            instrument,
+            settings,
+            schema,
+        }
+    }
+
+    fn all_files(&self) -> Result<StoredLog> {
+        let Self {
+            run, instrument, ..
+        } = *self;
+        let progress = run.workspace.progress(
+            format!("ingest {}", instrument.name),
+            instrument.files.len() as u64,
+        );
+        let first_pass = instrument.files.par_iter().with_max_len(4).map(|file| {
+            let read = run
+                .workspace
+                .hash_source(file)
+                .and_then(|hash| Ok((self.file(file, &hash, None)?, hash)));
+            progress.inc(1);
+            read
+        });
+        let first_pass =
+            self.keep_readable(instrument.files.iter().zip(first_pass.collect::<Vec<_>>()))?;
+
+        // A file whose dates read both ways is read again, in the order that the others prove.
+        let date_order =
+            logs::shared_date_order(first_pass.iter().map(|(_, (done, _))| &done.value));
+        let second_pass = first_pass.into_par_iter().map(|(file, (done, hash))| {
+            match done.value.needs_date_order {
+                true => (file, self.file(file, &hash, Some(date_order))),
+                false => (file, Ok(done)),
+            }
+        });
+        let files = self.keep_readable(second_pass.collect::<Vec<_>>())?;
+
+        let accounts: Vec<&Account> = files.iter().map(|(_, done)| &done.value).collect();
+        logs::check_together(instrument, &accounts)
+            .map_err(|error| error.in_file(&run.campaign.path))?;
+        let fingerprint = Hash::of_value(
+            &files
+                .iter()
+                .map(|(_, done)| &done.fingerprint)
+                .collect::<Vec<_>>(),
+        );
+        let rejected_in = self.keep_rejected(&accounts, &fingerprint)?;
+        let paths = files
+            .iter()
+            .map(|(file, done)| (file.path.as_path(), &done.value));
+        logs::warnings(paths, &rejected_in)
+            .into_iter()
+            .for_each(|warning| run.workspace.warn(warning));
+        let (wavelength, reference) = logs::conditions(instrument);
+        let parts = files.into_iter().map(|(_, done)| done.value.part).collect();
+        Ok(StoredLog {
+            instrument: instrument.name.clone(),
+            parts,
+            wavelength,
+            reference,
+            fingerprint,
+        })
+    }
+
+    /// The first error in the order of the files, unless it is damage to only some raw files.
+    fn keep_readable<T>(
+        &self,
+        outcomes: impl IntoIterator<Item = (&'a SourceFile, Result<T>)>,
+    ) -> Result<Vec<(&'a SourceFile, T)>> {
+        let is_raw = logs::reader(self.instrument.format).is_raw;
+        let (mut kept, mut damaged) = (Vec::new(), Vec::<Error>::new());
+        for (file, outcome) in outcomes {
+            match outcome {
+                Ok(value) => kept.push((file, value)),
+                Err(error) if is_raw && error.kind() == ErrorKind::Data => damaged.push(error),
+                Err(error) => return Err(error),
+            }
+        }
+        if let Some(error) = damaged.first().filter(|_| kept.is_empty()) {
+            return Err(error.clone());
+        }
+        for error in damaged {
+            self.run
+                .workspace
+                .warn(format!("a file is left out because of an error: {error}"));
+        }
+        Ok(kept)
+    }
+
+    /// Reads one file. `date_order` is `None` until the other files have had their say.
+    fn file(
+        &self,
+        file: &SourceFile,
+        hash: &Hash,
+        date_order: Option<Option<DateOrder>>,
+    ) -> Result<Done<Account>> {
+        let again = if date_order.is_some() {
+            ", with the date order of the other files"
+        } else {
+            ""
+        };
+        let task = format!("ingest {}: {}{again}", self.instrument.name, file.name);
+        let inputs = self
+            .settings
+            .clone()
+            .with("the file", hash)
+            .with("the date order", &date_order);
+        self.run.workspace.task(&task, inputs, |out| {
+            let path = format!(
+                "{}/{}.parquet",
+                store::partition_folder(&self.instrument.name),
+                part_stem(&file.name)
+            );
+            let staged = out.path(&path)?;
+            let part = Part {
+                path,
+                source_file: file.name.clone(),
+                ..Part::default()
+            };
+            let mut log = Log::stored(part, staged, self.schema.clone());
+            let source = Source {
+                path: &file.path,
+                campaign: self.run.campaign,
+                instrument: self.instrument,
+                date_order: date_order.flatten(),
+            };
+            match source.read_into(&mut log) {
+                Err(error) if date_order.is_some() || !log.account.needs_date_order => Err(error),
+                _ => Ok(log.account),
+            }
+        })
+    }
+
+    /// Writes the table of rejected rows if there are any, and says where.
+    fn keep_rejected(&self, accounts: &[&Account], fingerprint: &Hash) -> Result<String> {
+        let rows = || {
+            accounts.iter().flat_map(|account| {
+                account
+                    .rejected
+                    .iter()
+                    .map(|row| (&account.part.source_file, row))
+            })
+        };
+        if rows().next().is_none() {
+            return Ok(String::new());
+        }
+        let name = &self.instrument.name;
+        let inputs = Inputs::new().with("the ingested files", fingerprint);
+        let written = self.run.workspace.task(
+            &format!("write the rejected rows of {name}"),
+            inputs,
+            |out| {
+                let columns = vec![
+                    Values::Text(rows().map(|(file, _)| file.clone()).collect()),
+                    Values::Integer(rows().map(|(_, row)| row.line as i64).collect()),
+                    Values::Text(rows().map(|(_, row)| row.reason.clone()).collect()),
+                    Values::Text(rows().map(|(_, row)| row.text.clone()).collect()),
+                ];
+                rejected_schema().write(
+                    out,
+                    &format!("{}-rejected", store::file_stem(name)),
+                    columns,
+                )
+            },
+        )?;
+        Ok(format!(" and kept in {}", written.value))
+    }
+}
+
+/// The file's own name, which a reader knows, and a hash of its path, which sets it apart.
+fn part_stem(source_name: &str) -> String {
+    let own_name = source_name.rsplit('/').next().unwrap_or(source_name);
+    let stem = own_name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "-");
+    let stem: String = stem.trim_start_matches('-').chars().take(60).collect();
+    format!("{stem}-{}", Hash::of_bytes(source_name.as_bytes()).short())
+        .trim_start_matches('-')
+        .into()
 }

@@ -1,1 +1,13 @@
-//! Column names and units.
+//! What a file's headers mean: the vocabulary of columns and units, and `[instrument.columns]`.
+
+mod assign;
+mod meaning;
+mod spelling;
+mod terms;
+mod units;
+
+pub(crate) use assign::{Assignment, Choices, Preferred, Role};
+pub(crate) use meaning::{LayerPart, Meaning, TimePart, Variable};
+pub(crate) use spelling::key;
+pub(crate) use terms::Term;
+pub(crate) use units::Unit;

@@ -1,1 +1,109 @@
-//! The logs part of ingest.
+//! Readers of monitor and weather logs.
+//!
+//! A format is a file with a `FORMAT` constant, named in [`reader`]. Its `read` function turns one
+//! [`Source`] into [`Record`]s, and gives them to a [`Log`].
+
+mod batch;
+mod clock;
+mod eso;
+mod fixed;
+mod fold;
+mod instrument;
+mod log;
+mod mkwc;
+mod record;
+mod scidar;
+mod stream;
+mod table;
+
+use std::path::Path;
+
+use self::clock::Clock;
+pub(crate) use self::instrument::{
+    check_together, conditions, rehearse, shared_date_order, warnings,
+};
+pub(crate) use self::log::{Account, ColumnUse, Log, Rejected};
+pub(crate) use self::record::{LayerRecord, Record};
+pub(crate) use self::stream::Fault;
+pub(crate) use self::table::Pointing;
+use crate::campaign::instrument::Format;
+use crate::campaign::{Campaign, Instrument, Reference};
+use crate::error::{Error, Result};
+use crate::text::time::{DateOrder, Zone};
+
+/// How one format is read, and what it says about its values.
+pub(crate) struct Reader {
+    pub(crate) read: fn(&Source, &mut Log) -> Result<()>,
+    /// Whether a file looks like this format, for `rytov init`.
+    pub(crate) recognises: fn(&Path) -> bool,
+    pub(crate) wavelength_nm: Option<f64>,
+    pub(crate) reference: Option<Reference>,
+    pub(crate) zone: Option<Zone>,
+    /// Raw data are slow to reduce, so a file that fails is left out and the others are kept.
+    pub(crate) is_raw: bool,
+}
+
+pub(crate) fn reader(format: Format) -> &'static Reader {
+    match format {
+        Format::Table => &table::FORMAT,
+        Format::Mkwc => &mkwc::FORMAT,
+        Format::StereoScidar => &scidar::FORMAT,
+        Format::EsoAmbient => &eso::FORMAT,
+        Format::ShimmCentroids | Format::ShimmFrames => &NOT_BUILT,
+    }
+}
+
+const NOT_BUILT: Reader = Reader {
+    read: |_, _| Err(Error::settings("raw data cannot be reduced yet")),
+    recognises: |_| false,
+    wavelength_nm: None,
+    reference: None,
+    zone: None,
+    is_raw: true,
+};
+
+/// The format that a file appears to be in.
+pub(crate) fn recognise(path: &Path) -> Format {
+    let mut special = Format::all().filter(|format| *format != Format::Table);
+    special
+        .find(|format| (reader(*format).recognises)(path))
+        .unwrap_or(Format::Table)
+}
+
+/// One file of an instrument.
+#[derive(Clone, Copy)]
+pub(crate) struct Source<'a> {
+    pub(crate) path: &'a Path,
+    pub(crate) campaign: &'a Campaign,
+    pub(crate) instrument: &'a Instrument,
+    /// The order of day and month that the instrument's other files prove.
+    pub(crate) date_order: Option<DateOrder>,
+}
+
+impl Source<'_> {
+    /// Reads the whole file into `log`.
+    pub(crate) fn read_into(&self, log: &mut Log) -> Result<()> {
+        let read = (reader(self.instrument.format).read)(self, log);
+        read.and_then(|()| log.finish())
+            .map_err(|error| error.in_file(self.path))
+    }
+
+    /// The zone of stamps that give none.
+    fn zone(&self) -> Result<Option<Zone>> {
+        let chosen = self
+            .instrument
+            .timezone
+            .as_deref()
+            .map(Zone::parse)
+            .transpose()?;
+        Ok(chosen.or(reader(self.instrument.format).zone))
+    }
+
+    /// The end of a message that asks for a setting.
+    fn in_campaign(&self) -> String {
+        format!(
+            "for instrument {:?} in the campaign file",
+            self.instrument.name
+        )
+    }
+}

@@ -1,0 +1,466 @@
+//! Reads one header: what the column holds, and in which unit.
+
+use super::spelling::{key, split_brackets};
+use super::terms::{CN2DH, TERMS, Term};
+use super::units::Unit;
+use crate::campaign::{Column, Weather};
+
+const ERROR_WORDS: [&str; 10] = [
+    "error",
+    "err",
+    "uncertainty",
+    "unc",
+    "sigma",
+    "stderr",
+    "stddev",
+    "stdev",
+    "std",
+    "sd",
+];
+const TARGET_NAMES: [&str; 8] = [
+    "target",
+    "targetname",
+    "star",
+    "starname",
+    "object",
+    "objectname",
+    "targetstar",
+    "objname",
+];
+/// Any run of these names a time, if it holds one of the first `TIME_CORE` words.
+const TIME_WORDS: [&str; 42] = [
+    "time",
+    "date",
+    "stamp",
+    "utc",
+    "ut",
+    "gmt",
+    "isot",
+    "epoch",
+    "unix",
+    "posix",
+    "mjd",
+    "jd",
+    "julian",
+    "hst",
+    "modified",
+    "local",
+    "iso",
+    "8601",
+    "observation",
+    "obs",
+    "measurement",
+    "start",
+    "end",
+    "middle",
+    "mid",
+    "valid",
+    "and",
+    "of",
+    "day",
+    "lt",
+    "cest",
+    "cet",
+    "bst",
+    "seconds",
+    "sec",
+    "millis",
+    "ms",
+    "us",
+    "ns",
+    "s",
+    "hours",
+    "h",
+];
+const TIME_CORE: usize = 14;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum TimePart {
+    /// A whole stamp, or a time of day: its values tell which.
+    Time,
+    Date,
+    JulianDate,
+    ModifiedJulianDate,
+    Unix,
+    Year,
+    Month,
+    Day,
+    Hour,
+    Minute,
+    Second,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum LayerPart {
+    Cn2dh,
+    Cn2dhError,
+    WindSpeed,
+    WindDirection,
+}
+
+/// Where a measured column is stored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Variable {
+    Scalar(Column),
+    Layer { height_mm: u32, part: LayerPart },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Meaning {
+    Time(TimePart),
+    Target,
+    /// `unit` is `None` if the header does not give one.
+    Measured {
+        variable: Variable,
+        term: &'static Term,
+        unit: Option<&'static Unit>,
+    },
+}
+
+impl Meaning {
+    pub(crate) fn of(header: &str) -> Option<Self> {
+        let whole = key(header);
+        if TARGET_NAMES.contains(&whole.as_str()) {
+            return Some(Self::Target);
+        }
+        measured(&whole).or_else(|| time_part(header).map(Self::Time))
+    }
+
+    /// The name that `[instrument.columns]` would give it.
+    pub(crate) fn name(self) -> String {
+        match self {
+            Self::Target => "target".into(),
+            Self::Time(TimePart::JulianDate) => "jd".into(),
+            Self::Time(TimePart::ModifiedJulianDate) => "mjd".into(),
+            Self::Time(part) => format!("{part:?}").to_lowercase(),
+            Self::Measured {
+                variable,
+                term,
+                unit,
+            } => term.name(variable, unit.unwrap_or(&term.units[0])),
+        }
+    }
+
+    /// Names to suggest in place of an unknown one.
+    pub(super) fn examples() -> Vec<String> {
+        let values = TERMS.iter().flat_map(|term| {
+            let error = if let Column::Value(quantity) = term.column {
+                Some(Column::Error(quantity))
+            } else {
+                None
+            };
+            let columns = [term.column].into_iter().chain(error);
+            columns.flat_map(|column| {
+                term.units
+                    .iter()
+                    .map(move |unit| term.name(Variable::Scalar(column), unit))
+            })
+        });
+        values
+            .chain(["time", "date", "mjd", "jd", "target", "cn2dh_4000m"].map(String::from))
+            .collect()
+    }
+
+    /// The term that a header names, if only its unit, its height or a qualifier is not understood.
+    pub(super) fn near_miss(header: &str) -> Option<&'static Term> {
+        let (stem, whole) = (key(split_brackets(header).0), key(header));
+        let is_layer =
+            whole.starts_with("cn2") && whole.contains(|c: char| c.is_ascii_digit() && c != '2');
+        let named = TERMS
+            .iter()
+            .find(|term| term.stem != "elevation" && term.names.contains(&stem.as_str()));
+        named.or(is_layer.then_some(&CN2DH))
+    }
+}
+
+impl Term {
+    /// Such as `r0_error_cm` or `cn2dh_4000m`.
+    pub(crate) fn name(&self, variable: Variable, unit: &Unit) -> String {
+        let is_error = matches!(
+            variable,
+            Variable::Scalar(Column::Error(_))
+                | Variable::Layer {
+                    part: LayerPart::Cn2dhError,
+                    ..
+                }
+        );
+        let height = match variable {
+            Variable::Layer { height_mm, .. } => format!("{}m", f64::from(height_mm) / 1e3),
+            Variable::Scalar(_) => String::new(),
+        };
+        let parts = [
+            self.stem,
+            if is_error { "error" } else { "" },
+            &height,
+            unit.suffix,
+        ];
+        parts
+            .into_iter()
+            .filter(|part| !part.is_empty())
+            .collect::<Vec<_>>()
+            .join("_")
+    }
+
+    pub(crate) fn unit(&self, spelled: &str) -> Option<&'static Unit> {
+        let key = key(spelled);
+        self.units.iter().find(|unit| unit.is_spelled(&key))
+    }
+
+    /// The weather column that a wind at some height is, when there is no layer at that height.
+    pub(super) fn as_scalar(&self) -> Option<Variable> {
+        matches!(self.column, Column::Weather(_)).then_some(Variable::Scalar(self.column))
+    }
+}
+
+fn measured(key: &str) -> Option<Meaning> {
+    let with_prefix = ERROR_WORDS
+        .iter()
+        .filter_map(|word| Some((key.strip_prefix(word)?, true)));
+    [(key, false)]
+        .into_iter()
+        .chain(with_prefix)
+        .find_map(|(key, is_error)| {
+            TERMS.iter().chain([&CN2DH]).find_map(|term| {
+                let plain = term.names.iter().map(|name| (name, false));
+                let mut names = plain.chain(term.names_with_unit.iter().map(|name| (name, true)));
+                names.find_map(|(name, needs_unit)| {
+                    let tail = Tail {
+                        is_error,
+                        ..Tail::default()
+                    }
+                    .read(key.strip_prefix(name)?, term)?;
+                    let variable = tail
+                        .variable(term)
+                        .filter(|_| tail.unit.is_some() || !needs_unit)?;
+                    Some(Meaning::Measured {
+                        variable,
+                        term,
+                        unit: tail.unit,
+                    })
+                })
+            })
+        })
+}
+
+/// What follows a term's name, in any order.
+#[derive(Clone, Copy, Default)]
+struct Tail {
+    is_error: bool,
+    height_mm: Option<u32>,
+    unit: Option<&'static Unit>,
+}
+
+impl Tail {
+    fn read(self, rest: &str, term: &'static Term) -> Option<Self> {
+        if rest.is_empty() {
+            return Some(self);
+        }
+        let as_error = || {
+            let mut rests = ERROR_WORDS
+                .iter()
+                .filter(|_| !self.is_error)
+                .filter_map(|word| rest.strip_prefix(word));
+            rests.find_map(|rest| {
+                Self {
+                    is_error: true,
+                    ..self
+                }
+                .read(rest, term)
+            })
+        };
+        let as_height = || {
+            let (height_mm, rest) =
+                height(rest).filter(|_| self.height_mm.is_none() && self.unit.is_none())?;
+            Self {
+                height_mm: Some(height_mm),
+                ..self
+            }
+            .read(rest, term)
+        };
+        // The unit may be given twice, as in "r0_m (m)", but not in two ways.
+        let as_unit = || {
+            (1..=rest.len().min(20)).rev().find_map(|length| {
+                let (spelled, rest) = rest.split_at_checked(length)?;
+                let unit = term.units.iter().find(|unit| unit.is_spelled(spelled))?;
+                let is_repeat_at_end = self.unit == Some(unit) && rest.is_empty();
+                (self.unit.is_none() || is_repeat_at_end).then(|| {
+                    Self {
+                        unit: Some(unit),
+                        ..self
+                    }
+                    .read(rest, term)
+                })?
+            })
+        };
+        as_unit().or_else(as_error).or_else(as_height)
+    }
+
+    fn variable(self, term: &Term) -> Option<Variable> {
+        let layer = |part| {
+            self.height_mm
+                .map(|height_mm| Variable::Layer { height_mm, part })
+        };
+        match (term.column, self.is_error, self.height_mm) {
+            (_, is_error, _) if term.stem == CN2DH.stem => layer(if is_error {
+                LayerPart::Cn2dhError
+            } else {
+                LayerPart::Cn2dh
+            }),
+            (Column::Value(quantity), true, None) => {
+                Some(Variable::Scalar(Column::Error(quantity)))
+            }
+            (Column::Weather(Weather::WindSpeed), false, Some(_)) => layer(LayerPart::WindSpeed),
+            (Column::Weather(Weather::WindDirection), false, Some(_)) => {
+                layer(LayerPart::WindDirection)
+            }
+            (Column::Weather(_), false, _) | (_, false, None) => {
+                Some(Variable::Scalar(term.column))
+            }
+            _ => None,
+        }
+    }
+}
+
+/// `4000m`, `at30m` or `0.5km`, and what follows it.
+fn height(key: &str) -> Option<(u32, &str)> {
+    let key = key.strip_prefix("at").unwrap_or(key);
+    let (number, rest) = key.split_at(key.find(|c: char| !c.is_ascii_digit() && c != '.')?);
+    let (unit_mm, rest) = rest
+        .strip_prefix("km")
+        .map(|rest| (1e6, rest))
+        .or(rest.strip_prefix('m').map(|rest| (1e3, rest)))?;
+    let height_mm = number.parse::<f64>().ok()? * unit_mm;
+    (height_mm <= 1e8).then_some((height_mm.round() as u32, rest))
+}
+
+fn time_part(header: &str) -> Option<TimePart> {
+    let (stem, bracketed) = split_brackets(header);
+    let stem = key(stem);
+    let part = match stem.as_str() {
+        "year" | "yyyy" | "yy" | "yr" => Some(TimePart::Year),
+        "month" | "mon" | "mo" | "mm" => Some(TimePart::Month),
+        "day" | "dd" | "dy" => Some(TimePart::Day),
+        "hour" | "hh" | "hr" | "hourutc" => Some(TimePart::Hour),
+        "minute" | "min" | "mi" | "mn" => Some(TimePart::Minute),
+        "second" | "seconds" | "sec" | "ss" => Some(TimePart::Second),
+        _ => None,
+    };
+    // An offset may follow the zone: time_utc+2.
+    let without_offset = stem.trim_end_matches(|c: char| c.is_ascii_digit());
+    let words = time_words(&stem)
+        .or_else(|| time_words(without_offset).filter(|_| without_offset.ends_with("utc")));
+    let Some(mut words) = words.filter(|words| {
+        words
+            .iter()
+            .any(|word| TIME_WORDS[..TIME_CORE].contains(word))
+    }) else {
+        return part;
+    };
+    words.extend(
+        bracketed
+            .and_then(|text| time_words(&key(text)))
+            .unwrap_or_default(),
+    );
+    let has = |word| words.contains(&word);
+    Some(match () {
+        () if has("mjd") || (has("julian") && has("modified")) => TimePart::ModifiedJulianDate,
+        () if has("jd") || has("julian") => TimePart::JulianDate,
+        () if has("unix") || has("posix") || has("epoch") => TimePart::Unix,
+        () if has("date") && !has("time") => TimePart::Date,
+        () => TimePart::Time,
+    })
+}
+
+fn time_words(mut key: &str) -> Option<Vec<&'static str>> {
+    let mut words = Vec::new();
+    while !key.is_empty() {
+        // The longest word, except that "isotime" is not "isot" and "ime".
+        let word = TIME_WORDS
+            .iter()
+            .filter(|word| key.starts_with(**word))
+            .max_by_key(|word| (**word != "isot" || !key.starts_with("isotime"), word.len()))?;
+        key = &key[word.len()..];
+        words.push(*word);
+    }
+    Some(words)
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    fn name(header: &str) -> Option<String> {
+        Meaning::of(header).map(Meaning::name)
+    }
+
+    #[test]
+    fn every_name_that_is_suggested_reads_as_itself() {
+        let stored = Column::all().map(|column| column.name().to_owned());
+        for example in Meaning::examples().into_iter().chain(stored) {
+            assert_eq!(name(&example), Some(example));
+        }
+    }
+
+    #[test]
+    fn plain_spellings() {
+        for (header, expected) in [
+            ("Zenith angle [°]", "zenith_deg"),
+            ("r₀ (cm)", "r0_cm"),
+            ("R0 Err / mm", "r0_error_mm"),
+            ("r0_m_error", "r0_error_m"),
+            ("r0_m (m)", "r0_m"),
+            ("σ(r0) [cm]", "r0_error_cm"),
+            ("θ₀ [µrad]", "theta0_urad"),
+            ("Seeing [\"]", "seeing_arcsec"),
+            ("σ²ᵢ", "scintillation_index"),
+            ("Cn²dh 0.5 km [10**(-15)m**(1/3)]", "cn2dh_500m_1e-15"),
+            ("cn2dh_4000m_error", "cn2dh_error_4000m"),
+            ("wind_speed_4000m_m_s", "wind_speed_4000m_m_s"),
+            ("Wind (km/h)", "wind_speed_km_h"),
+            ("Air Temperature at 2m [°F]", "temperature_f"),
+            ("Date/Time (UTC+2)", "time"),
+            ("DATE-OBS", "date"),
+            ("Time (MJD)", "mjd"),
+            ("iso_time", "time"),
+        ] {
+            assert_eq!(name(header).as_deref(), Some(expected), "{header}");
+        }
+    }
+
+    #[test]
+    fn a_name_with_an_unknown_qualifier_means_nothing() {
+        for header in [
+            "raw seeing",
+            "seeing_1",
+            "r0_500nm",
+            "r0_m (cm)",
+            "r0 (px)",
+            "Seeing (')",
+            "1/r0",
+            "cn2_4000m",
+            "elevation (m)",
+            "altitude",
+            "exposure time",
+            "LST",
+            "wind gust",
+            "ccd_temp",
+            "rad",
+            "cn2dh",
+        ] {
+            assert_eq!(name(header), None, "{header}");
+        }
+    }
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn case_and_punctuation_make_no_difference(
+            example in prop::sample::select(Meaning::examples()), gap in "[ _/-]{1,2}",
+        ) {
+            prop_assert_eq!(name(&example.to_uppercase().replace('_', &gap)), Some(example));
+        }
+    }
+}

@@ -1,0 +1,273 @@
+//! The measured things that a column can hold: their names, units and plausible sizes.
+
+use super::units::{self, Unit};
+use crate::campaign::{Column, Weather};
+use crate::physics::Quantity;
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Term {
+    /// The column name without its unit.
+    pub(crate) stem: &'static str,
+    pub(super) column: Column,
+    /// Keys of the names that mean it, with or without a unit.
+    pub(super) names: &'static [&'static str],
+    /// Keys that mean it only when a unit follows.
+    pub(super) names_with_unit: &'static [&'static str],
+    /// The first is taken when a header gives none.
+    pub(crate) units: &'static [Unit],
+    /// Where a file's median must lie, in the unit of the store and at 500 nm.
+    pub(crate) plausible: (f64, f64),
+    /// Two of its usual units give values of a like size, so the wrong one would pass unnoticed.
+    pub(crate) units_overlap: bool,
+}
+
+impl Term {
+    const fn new(
+        stem: &'static str,
+        column: Column,
+        units: &'static [Unit],
+        plausible: (f64, f64),
+    ) -> Self {
+        Self {
+            stem,
+            column,
+            names: &[],
+            names_with_unit: &[],
+            units,
+            plausible,
+            units_overlap: false,
+        }
+    }
+
+    const fn named(self, names: &'static [&'static str]) -> Self {
+        Self { names, ..self }
+    }
+
+    const fn with_unit(self, names_with_unit: &'static [&'static str]) -> Self {
+        Self {
+            names_with_unit,
+            ..self
+        }
+    }
+
+    const fn overlapping(self) -> Self {
+        Self {
+            units_overlap: true,
+            ..self
+        }
+    }
+}
+
+const fn quantity(
+    stem: &'static str,
+    quantity: Quantity,
+    units: &'static [Unit],
+    plausible: (f64, f64),
+) -> Term {
+    Term::new(stem, Column::Value(quantity), units, plausible)
+}
+
+const fn weather(
+    stem: &'static str,
+    weather: Weather,
+    units: &'static [Unit],
+    plausible: (f64, f64),
+) -> Term {
+    Term::new(stem, Column::Weather(weather), units, plausible)
+}
+
+pub(super) static TERMS: &[Term] = &[
+    Term::new("zenith", Column::Zenith, units::ANGLE, (0.0, 92.0))
+        .named(&[
+            "zenith",
+            "zenithangle",
+            "zenithdistance",
+            "zenithdist",
+            "zenangle",
+            "zen",
+            "za",
+            "zd",
+            "zeta",
+        ])
+        .with_unit(&["z"]),
+    Term::new("elevation", Column::Zenith, units::ELEVATION, (0.0, 92.0))
+        .named(&["elevation", "elevationangle", "elev", "el", "altitudeangle"])
+        .with_unit(&["altitude", "alt"]),
+    Term::new("airmass", Column::Airmass, units::PURE, (0.99, 40.0)).named(&["airmass", "secz"]),
+    Term::new(
+        "ra",
+        Column::RightAscension,
+        units::RIGHT_ASCENSION,
+        (0.0, 360.0),
+    )
+    .named(&["ra", "rightascension", "raj2000", "ra2000"]),
+    Term::new(
+        "dec",
+        Column::Declination,
+        units::DECLINATION,
+        (-90.0, 90.0),
+    )
+    .named(&[
+        "dec",
+        "decl",
+        "declination",
+        "decj2000",
+        "dej2000",
+        "dec2000",
+    ]),
+    quantity("r0", Quantity::R0, units::LENGTH, (0.004, 1.5)).named(&[
+        "r0",
+        "fried",
+        "friedparameter",
+        "friedparam",
+        "friedr0",
+        "friedparameterr0",
+        "friedlength",
+        "coherencelength",
+        "rnought",
+        "rnaught",
+        "rzero",
+    ]),
+    quantity("seeing", Quantity::Seeing, units::SMALL_ANGLE, (0.02, 30.0)).named(&[
+        "seeing",
+        "totalseeing",
+        "dimmseeing",
+        "seeingfwhm",
+        "epsilon0",
+    ]),
+    quantity(
+        "scintillation_index",
+        Quantity::ScintillationIndex,
+        units::RATIO,
+        (0.0, 5.0),
+    )
+    .named(&[
+        "scintillationindex",
+        "scintillation",
+        "scintindex",
+        "scintidx",
+        "scint",
+        "si",
+        "sigmai2",
+        "sigma2i",
+    ]),
+    quantity(
+        "rytov_variance",
+        Quantity::RytovVariance,
+        units::PURE,
+        (0.0, 1000.0),
+    )
+    .named(&["rytovvariance", "rytovvar", "rytov", "sigmar2", "sigma2r"]),
+    quantity(
+        "theta0",
+        Quantity::Theta0,
+        units::SMALL_ANGLE,
+        (0.002, 40.0),
+    )
+    .named(&[
+        "theta0",
+        "isoplanaticangle",
+        "isoplanaticangletheta0",
+        "isoplanatic",
+        "isoangle",
+    ])
+    .overlapping(),
+    quantity("tau0", Quantity::Tau0, units::DURATION, (0.08, 200.0)).named(&[
+        "tau0",
+        "coherencetime",
+        "coherencetimetau0",
+    ]),
+    Term::new(
+        "fit_residual",
+        Column::FitResidual,
+        units::PURE,
+        (0.0, f64::MAX),
+    )
+    .named(&["fitresidual"]),
+    weather("wind_speed", Weather::WindSpeed, units::SPEED, (0.0, 90.0))
+        .named(&[
+            "windspeed",
+            "windspd",
+            "wspd",
+            "wspeed",
+            "ws",
+            "windvelocity",
+            "avgwindspeed",
+            "windspeedavg",
+        ])
+        .with_unit(&["wind"])
+        .overlapping(),
+    weather(
+        "wind_direction",
+        Weather::WindDirection,
+        units::ANGLE,
+        (-180.0, 360.0),
+    )
+    .named(&["winddirection", "winddir", "wdir", "wd"]),
+    weather("humidity", Weather::Humidity, units::HUMIDITY, (0.0, 110.0)).named(&[
+        "humidity",
+        "relativehumidity",
+        "relhumidity",
+        "relhum",
+        "rh",
+        "hum",
+        "outhum",
+        "outsidehumidity",
+    ]),
+    weather(
+        "temperature",
+        Weather::Temperature,
+        units::TEMPERATURE,
+        (-90.0, 55.0),
+    )
+    .named(&[
+        "temperature",
+        "temp",
+        "airtemperature",
+        "airtemp",
+        "ambienttemperature",
+        "ambienttemp",
+        "tair",
+        "outsidetemperature",
+        "outsidetemp",
+        "tempout",
+    ])
+    .with_unit(&["t"])
+    .overlapping(),
+    weather(
+        "dew_point",
+        Weather::DewPoint,
+        units::TEMPERATURE,
+        (-95.0, 40.0),
+    )
+    .named(&[
+        "dewpoint",
+        "dewpointtemperature",
+        "dewtemperature",
+        "dewpt",
+        "tdew",
+    ])
+    .overlapping(),
+    weather(
+        "pressure",
+        Weather::Pressure,
+        units::PRESSURE,
+        (400.0, 1100.0),
+    )
+    .named(&[
+        "pressure",
+        "airpressure",
+        "atmosphericpressure",
+        "barometricpressure",
+        "barometer",
+        "press",
+        "pres",
+    ])
+    .with_unit(&["p"]),
+];
+
+/// The strength of one layer. Its `column` is not used, since layers are stored as lists.
+pub(super) static CN2DH: Term =
+    Term::new("cn2dh", Column::FitResidual, units::CN2DH, (1e-17, 1e-9))
+        .named(&["cn2dh", "cn2dz", "j"])
+        .with_unit(&["cn2"]);

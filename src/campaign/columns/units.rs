@@ -1,0 +1,179 @@
+//! The units in which columns are logged, and how each converts to the unit of the store.
+
+use std::f64::consts::PI;
+
+/// A logged value times 10^`power`, times `factor`, plus `offset`, is the stored value.
+#[derive(Debug, PartialEq)]
+pub(crate) struct Unit {
+    /// As it ends a column name: the `cm` of `r0_cm`.
+    pub(crate) suffix: &'static str,
+    /// As keys.
+    spellings: &'static [&'static str],
+    pub(crate) power: i32,
+    factor: f64,
+    offset: f64,
+}
+
+impl Unit {
+    const fn new(suffix: &'static str, spellings: &'static [&'static str], power: i32) -> Self {
+        Self {
+            suffix,
+            spellings,
+            power,
+            factor: 1.0,
+            offset: 0.0,
+        }
+    }
+
+    const fn times(self, factor: f64) -> Self {
+        Self { factor, ..self }
+    }
+
+    const fn plus(self, offset: f64) -> Self {
+        Self { offset, ..self }
+    }
+
+    pub(crate) fn is_spelled(&self, key: &str) -> bool {
+        self.spellings.contains(&key)
+    }
+
+    /// Finishes the conversion of a value that has been multiplied by 10^`power`.
+    #[inline]
+    pub(crate) fn finish(&self, shifted: f64) -> f64 {
+        shifted * self.factor + self.offset
+    }
+
+    pub(crate) fn to_stored(&self, logged: f64) -> f64 {
+        self.finish(logged * 10f64.powi(self.power))
+    }
+
+    pub(crate) fn to_logged(&self, stored: f64) -> f64 {
+        (stored - self.offset) / self.factor / 10f64.powi(self.power)
+    }
+}
+
+const DEGREE: Unit = Unit::new("deg", &["deg", "degree", "degrees", "degs"], 0);
+const RADIAN: Unit = Unit::new("rad", &["rad", "radian", "radians"], 0).times(180.0 / PI);
+const ARCSEC_PER_RAD: f64 = 648_000.0 / PI;
+const PERCENT: &[&str] = &["percent", "pct", "pc", "percentrh", "perc"];
+const NUMBER: &[&str] = &[
+    "1",
+    "unitless",
+    "dimensionless",
+    "none",
+    "fraction",
+    "ratio",
+];
+
+// In each list the unit of the store comes first, and the likelier mistakes before the others.
+
+pub(super) const PURE: &[Unit] = &[Unit::new("", NUMBER, 0)];
+
+pub(super) const RATIO: &[Unit] = &[Unit::new("", NUMBER, 0), Unit::new("percent", PERCENT, -2)];
+
+pub(super) const LENGTH: &[Unit] = &[
+    Unit::new("m", &["m", "metre", "metres", "meter", "meters"], 0),
+    Unit::new("cm", &["cm", "centimetres", "centimeters"], -2),
+    Unit::new("mm", &["mm", "millimetres", "millimeters"], -3),
+];
+
+pub(super) const SMALL_ANGLE: &[Unit] = &[
+    Unit::new(
+        "arcsec",
+        &["arcsec", "arcsecs", "arcsecond", "arcseconds", "asec", "as"],
+        0,
+    ),
+    Unit::new("mas", &["mas", "milliarcsec"], -3),
+    Unit::new("rad", &["rad", "radian", "radians"], 0).times(ARCSEC_PER_RAD),
+    Unit::new("urad", &["urad", "murad", "microrad", "microradians"], -6).times(ARCSEC_PER_RAD),
+    Unit::new("mrad", &["mrad"], -3).times(ARCSEC_PER_RAD),
+];
+
+pub(super) const DURATION: &[Unit] = &[
+    Unit::new("ms", &["ms", "msec", "millisec", "milliseconds"], 0),
+    Unit::new("s", &["s", "sec", "secs", "seconds"], 3),
+    Unit::new("us", &["us", "usec", "microseconds"], -3),
+];
+
+pub(super) const ANGLE: &[Unit] = &[DEGREE, RADIAN];
+
+/// An elevation is stored as a zenith angle.
+pub(super) const ELEVATION: &[Unit] = &[
+    DEGREE.times(-1.0).plus(90.0),
+    RADIAN.times(-180.0 / PI).plus(90.0),
+];
+
+pub(super) const RIGHT_ASCENSION: &[Unit] = &[
+    DEGREE,
+    Unit::new(
+        "h",
+        &["h", "hr", "hrs", "hour", "hours", "hms", "hhmmss"],
+        0,
+    )
+    .times(15.0),
+    RADIAN,
+];
+
+pub(super) const DECLINATION: &[Unit] = &[
+    Unit::new("deg", &["deg", "degree", "degrees", "dms", "ddmmss"], 0),
+    RADIAN,
+];
+
+/// The key of `10**(-15) m**(1/3)` is `1015m13`.
+pub(super) const CN2DH: &[Unit] = &[
+    Unit::new("", &["m13"], 0),
+    Unit::new("1e-15", &["1e15", "e15", "1e15m13", "1015m13"], -15),
+    Unit::new("1e-14", &["1e14", "e14", "1e14m13", "1014m13"], -14),
+    Unit::new("1e-13", &["1e13", "e13", "1e13m13", "1013m13"], -13),
+];
+
+pub(super) const SPEED: &[Unit] = &[
+    Unit::new(
+        "m_s",
+        &[
+            "ms",
+            "ms1",
+            "mps",
+            "msec",
+            "meterssecond",
+            "metrespersecond",
+        ],
+        0,
+    ),
+    Unit::new("km_h", &["kmh", "kmh1", "kph", "kmph", "kmhr"], 0).times(1.0 / 3.6),
+    Unit::new("knots", &["knots", "knot", "kn", "kt", "kts"], 0).times(1852.0 / 3600.0),
+    Unit::new("mph", &["mph", "mih"], 0).times(0.447_04),
+];
+
+pub(super) const HUMIDITY: &[Unit] = &[
+    Unit::new("percent", PERCENT, 0),
+    Unit::new("fraction", &["fraction", "01"], 2),
+];
+
+pub(super) const TEMPERATURE: &[Unit] = &[
+    Unit::new(
+        "c",
+        &[
+            "c",
+            "degc",
+            "celsius",
+            "degreesc",
+            "degcelsius",
+            "degreescelsius",
+        ],
+        0,
+    ),
+    Unit::new("k", &["k", "kelvin", "degk"], 0).plus(-273.15),
+    Unit::new("f", &["f", "degf", "fahrenheit", "degreesf"], 0)
+        .times(5.0 / 9.0)
+        .plus(-160.0 / 9.0),
+];
+
+pub(super) const PRESSURE: &[Unit] = &[
+    Unit::new("hpa", &["hpa", "mbar", "mb", "millibar", "millibars"], 0),
+    Unit::new("pa", &["pa", "pascal"], -2),
+    Unit::new("kpa", &["kpa"], 1),
+    Unit::new("inhg", &["inhg", "in"], 0).times(33.863_89),
+    Unit::new("bar", &["bar"], 3),
+    Unit::new("mmhg", &["mmhg", "torr"], 0).times(1.333_224),
+];

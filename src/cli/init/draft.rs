@@ -1,0 +1,179 @@
+//! Writes the draft. What the files do not say is left as a commented line marked TODO.
+
+use std::path::Path;
+
+use super::group::Group;
+use crate::campaign::Campaign;
+use crate::campaign::instrument::Format;
+use crate::cli::warn;
+use crate::error::{Error, Result};
+use crate::ingest::logs::{self, Account, ColumnUse};
+use crate::text::printable;
+
+const SITE: &str = "\
+[site]
+# name = \"...\"
+# latitude_deg = ...      # TODO: north is positive
+# longitude_deg = ...     # TODO: east is positive
+# altitude_m = ...        # TODO: above sea level";
+
+/// Stands in for the user's site, so that the files can be tried.
+const TRIAL_SITE: &str = "[site]\nlatitude_deg = 0\nlongitude_deg = 0\naltitude_m = 0";
+
+pub(super) fn write(groups: &[Group], campaign_path: &Path) -> Result<String> {
+    let folder = std::path::absolute(campaign_path)
+        .ok()
+        .and_then(|path| Some(path.parent()?.file_name()?.to_str()?.to_owned()));
+    let name = folder
+        .map(|name| printable(&name))
+        .filter(|name| (1..=60).contains(&name.trim().len()));
+    let mut sections = vec![
+        format!(
+            "# Drafted by `rytov init`. Fill in and uncomment each line marked TODO, then run `rytov check`.\nname = {}",
+            string(name.as_deref().unwrap_or("campaign"))
+        ),
+        SITE.into(),
+    ];
+    for group in groups {
+        sections.push(match group.format {
+            Some(format) => instrument(group, format, campaign_path)?,
+            None => format!("[era5]\n{}", files(group)),
+        });
+    }
+    let mut names = groups
+        .iter()
+        .filter(|group| group.format.is_some())
+        .map(|group| string(&group.name));
+    if let (Some(x), Some(y)) = (names.next(), names.next()) {
+        sections.push(format!(
+            "# To set two instruments that ran together against each other:\n# [[comparison]]\n# name = \"side-by-side\"\n# x = {x}\n# y = {y}\n# window = \"5min\""
+        ));
+    }
+    Ok(sections.join("\n\n") + "\n")
+}
+
+fn string(text: &str) -> String {
+    // A JSON string is a TOML string, and stays on one line.
+    serde_json::Value::from(text)
+        .to_string()
+        .replace('\u{7f}', "\\u007f")
+}
+
+fn files(group: &Group) -> String {
+    match group.files.as_slice() {
+        [only] => format!("files = [{}]", string(only)),
+        all => format!(
+            "files = [\n{}]",
+            all.iter()
+                .map(|file| format!("    {},\n", string(file)))
+                .collect::<String>()
+        ),
+    }
+}
+
+fn instrument(group: &Group, format: Format, campaign_path: &Path) -> Result<String> {
+    let head = format!(
+        "[[instrument]]\nname = {}\nformat = \"{}\"\n{}",
+        string(&group.name),
+        format.key(),
+        files(group)
+    );
+    let mut lines = vec![head.clone()];
+    let reader = logs::reader(format);
+    let wavelength = "# wavelength_nm = ...     # TODO: the wavelength for which the values hold";
+    if reader.is_raw {
+        lines.extend(
+            [
+                wavelength,
+                "# subaperture_m = ...     # TODO: the side of one sub-aperture",
+                "# duration = \"...\"        # TODO: how much data makes one measurement, such as \"30s\"",
+            ]
+            .map(String::from),
+        );
+        return Ok(lines.join("\n"));
+    }
+    let (accounts, error) = try_reading(&head, reader.zone.is_none(), campaign_path)?;
+    match (reader.wavelength_nm, reader.reference, reader.zone) {
+        (Some(nm), Some(reference), Some(zone)) => {
+            lines.push(format!("# The format gives the wavelength ({nm} nm), the reference ({}) and the time zone ({zone}).", reference.key()));
+        }
+        _ => {
+            if accounts.iter().any(|account| account.needs_zone) {
+                lines.push("# timezone = \"...\"        # TODO: the stamps give none: \"UTC\", or a zone such as \"Europe/Madrid\"".into());
+            }
+            if error.is_some() || accounts.iter().any(Account::has_turbulence) {
+                lines.push(wavelength.into());
+                lines.push("# reference = \"...\"       # TODO: \"zenith\" if the values are corrected for airmass, else \"line-of-sight\"".into());
+            }
+        }
+    }
+    if let Some(error) = error {
+        warn(&error);
+        lines.push(format!(
+            "# TODO: {}",
+            printable(&error.to_string().replace("\n  help:", "\u{2028}"))
+                .replace('\u{2028}', "\n#       help:")
+        ));
+    }
+    lines.extend(columns(&accounts));
+    Ok(lines.join("\n"))
+}
+
+/// What reading the files finds, and the first error.
+fn try_reading(
+    section: &str,
+    needs_zone: bool,
+    campaign_path: &Path,
+) -> Result<(Vec<Account>, Option<Error>)> {
+    let zone = if needs_zone { "timezone = \"UTC\"" } else { "" };
+    let campaign = Campaign::from_text(
+        &format!("name = \"trial\"\n{TRIAL_SITE}\n{section}\n{zone}"),
+        campaign_path,
+    )?;
+    let outcomes = campaign
+        .instruments
+        .iter()
+        .flat_map(|instrument| logs::rehearse(&campaign, instrument, &instrument.files));
+    let (accounts, outcomes): (Vec<_>, Vec<_>) = outcomes
+        .map(|(log, outcome)| (log.account, outcome))
+        .unzip();
+    Ok((accounts, outcomes.into_iter().find_map(Result::err)))
+}
+
+/// The columns as comments: those that are read, and then those that a user may want to name.
+fn columns(accounts: &[Account]) -> Vec<String> {
+    let mut columns: Vec<&ColumnUse> = Vec::new();
+    for column in accounts.iter().flat_map(|account| &account.columns) {
+        if columns.iter().all(|other| other.header != column.header) {
+            columns.push(column);
+        }
+    }
+    if columns.is_empty() {
+        return Vec::new();
+    }
+    columns.sort_by_key(|column| column.name.is_none());
+    let line = |column: &&ColumnUse| match &column.name {
+        Some(name) if column.is_unit_assumed => {
+            format!(
+                "# {name} = {}    # TODO: the header gives no unit; confirm or change it",
+                string(&column.header)
+            )
+        }
+        Some(name) => format!("# {name} = {}", string(&column.header)),
+        None => format!(
+            "# ... = {}    # ignored: {}",
+            string(&column.header),
+            printable(&column.remark)
+        ),
+    };
+    let heading = [
+        "",
+        "[instrument.columns]",
+        "# How the columns are read. Uncomment and edit a line to change that.",
+    ];
+    heading
+        .map(String::from)
+        .into_iter()
+        .chain(columns.iter().map(line))
+        .collect()
+}

@@ -1,0 +1,209 @@
+//! Sorts files into instruments, by their format and their names.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+
+use rayon::prelude::*;
+
+use crate::campaign::find_files;
+use crate::campaign::instrument::Format;
+use crate::error::{Error, Result};
+use crate::ingest::logs;
+use crate::text::Table;
+
+/// Words after which a number counts files. After any other it names an instrument: shimm1, shimm2.
+const COUNTED: [&str; 8] = ["night", "day", "log", "run", "part", "file", "cube", "week"];
+const MOST_FILES_LISTED: usize = 3;
+
+pub(super) struct Group {
+    pub(super) name: String,
+    /// `None` for ERA5.
+    pub(super) format: Option<Format>,
+    /// Paths or a glob, relative to the campaign file.
+    pub(super) files: Vec<String>,
+    glob: String,
+}
+
+pub(super) fn by_instrument(paths: &[PathBuf], campaign_path: &Path) -> Result<Vec<Group>> {
+    let folder = campaign_path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
+    let formats: Vec<Result<Option<Format>>> =
+        paths.par_iter().map(|path| recognise(path)).collect();
+    let mut groups: Vec<Group> = Vec::new();
+    for (path, format) in paths.iter().zip(formats) {
+        let (format, file) = (format?, relative(path, folder)?);
+        let glob = generalise(&file);
+        match groups
+            .iter_mut()
+            .find(|group| group.format == format && (format.is_none() || group.glob == glob))
+        {
+            Some(group) if group.files.contains(&file) => {}
+            Some(group) => group.files.push(file),
+            None => groups.push(Group {
+                name: unused_name(&glob, &groups),
+                format,
+                files: vec![file],
+                glob,
+            }),
+        }
+    }
+    for group in groups
+        .iter_mut()
+        .filter(|group| group.files.len() > MOST_FILES_LISTED)
+    {
+        let matched = find_files(
+            folder.strip_prefix(".").unwrap_or(folder),
+            std::slice::from_ref(&group.glob),
+        )
+        .unwrap_or_default();
+        if matched.len() == group.files.len()
+            && matched.iter().all(|file| group.files.contains(&file.name))
+        {
+            group.files = vec![group.glob.clone()];
+        }
+    }
+    Ok(groups)
+}
+
+fn recognise(path: &Path) -> Result<Option<Format>> {
+    if path.is_dir() {
+        let example = path.join("*");
+        return Err(Error::usage("this is a folder")
+            .in_file(path)
+            .with_help(format!("name its files, as in {}", example.display())));
+    }
+    let mut head = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(8).read_to_end(&mut head))
+        .map_err(|error| Error::io(path, error))?;
+    let is_gridded = [&b"CDF"[..], b"\x89HDF", b"GRIB"]
+        .iter()
+        .any(|magic| head.starts_with(magic));
+    let is_workbook = path
+        .extension()
+        .is_some_and(|end| end.to_string_lossy().to_lowercase().starts_with("xls"));
+    if is_gridded || (head.starts_with(b"PK") && !is_workbook) || is_era5_table(path) {
+        return Ok(None);
+    }
+    Ok(Some(logs::recognise(path)))
+}
+
+/// The CSV downloads of the Climate Data Store and of Open-Meteo.
+fn is_era5_table(path: &Path) -> bool {
+    let score = |names: &[String]| {
+        let known = ["valid_time", "utc_offset_seconds", "latitude", "longitude"];
+        Some(
+            names
+                .iter()
+                .filter(|name| known.contains(&name.as_str()))
+                .count(),
+        )
+        .filter(|&count| count >= 3)
+        .unwrap_or(0)
+    };
+    Table::open(path, &score).is_ok_and(|table| score(table.names()) > 0)
+}
+
+/// The path from `folder`. An absolute path stays so, unless it leads into the folder.
+fn relative(path: &Path, folder: &Path) -> Result<String> {
+    let real = |path: &Path| path.canonicalize().map_err(|error| Error::io(path, error));
+    let parent = path
+        .parent()
+        .filter(|parent| !parent.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
+    let (folder, file) = (
+        real(folder)?,
+        real(parent)?.join(path.file_name().unwrap_or_default()),
+    );
+    let shared = folder
+        .components()
+        .zip(file.components())
+        .take_while(|(a, b)| a == b)
+        .count();
+    let up = folder
+        .components()
+        .skip(shared)
+        .map(|_| Component::ParentDir);
+    let is_kept = shared == 0 || (path.is_absolute() && !file.starts_with(&folder));
+    let chosen: PathBuf = if is_kept {
+        path.into()
+    } else {
+        up.chain(file.components().skip(shared)).collect()
+    };
+    let text = chosen.to_str().ok_or_else(|| {
+        Error::data("a campaign file cannot hold this name, which is not Unicode").in_file(path)
+    })?;
+    Ok(text.replace(std::path::MAIN_SEPARATOR, "/"))
+}
+
+/// A glob with `*` for the dates and serial numbers in a file's name and folders.
+fn generalise(file: &str) -> String {
+    let escaped = glob::Pattern::escape(file);
+    let mut glob = String::new();
+    let mut rest = escaped.as_str();
+    while let Some(start) = rest.find(|letter: char| letter.is_ascii_digit()) {
+        let (before, from_number) = rest.split_at(start);
+        let after = from_number.trim_start_matches(|letter: char| letter.is_ascii_digit());
+        let number = &from_number[..from_number.len() - after.len()];
+        let word = before
+            .rsplit(|letter: char| !letter.is_alphabetic())
+            .next()
+            .unwrap_or("")
+            .to_lowercase();
+        if number.len() == 1 && !word.is_empty() && !COUNTED.contains(&word.as_str()) {
+            glob += &format!("{before}{number}");
+        } else if !(glob.ends_with('*') && ["-", "_", ".", "T"].contains(&before)) {
+            glob += &format!("{before}*");
+        }
+        rest = after;
+    }
+    glob + rest
+}
+
+fn unused_name(glob: &str, groups: &[Group]) -> String {
+    const ENDINGS: [&str; 10] = [
+        "csv", "tsv", "txt", "dat", "log", "gz", "xlsx", "parquet", "fits", "fit",
+    ];
+    let words = |part: &str| {
+        let words = part
+            .split(|letter: char| !letter.is_alphanumeric())
+            .map(str::to_lowercase);
+        let is_telling = |word: &String| {
+            word.len() > 1 && !ENDINGS.iter().chain(&COUNTED).any(|other| other == word)
+        };
+        words
+            .filter(is_telling)
+            .take(5)
+            .collect::<Vec<_>>()
+            .join("-")
+    };
+    let stem = glob
+        .rsplit('/')
+        .map(words)
+        .find(|name| !name.is_empty())
+        .unwrap_or("monitor".into());
+    let stem: String = stem.chars().take(60).collect();
+    let numbered = (2..).map(|number| format!("{stem}-{number}"));
+    let mut names = [stem.clone()].into_iter().chain(numbered);
+    names
+        .find(|name| groups.iter().all(|group| group.name != *name))
+        .unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nights_share_a_glob_and_instruments_do_not() {
+        assert_eq!(
+            generalise("logs/2023/shimm1_2023-11-05.csv"),
+            "logs/*/shimm1_*.csv"
+        );
+        assert_eq!(generalise("night1.csv"), generalise("night12.csv"));
+        assert_ne!(generalise("turbo1.csv"), generalise("turbo2.csv"));
+    }
+}

@@ -1,0 +1,176 @@
+//! Collects records column by column, and turns them into an Arrow batch of the store's schema.
+
+use std::sync::Arc;
+
+use arrow_array::builder::{Float64Builder, ListBuilder, StringBuilder};
+use arrow_array::{ArrayRef, Int64Array, RecordBatch, StringArray, new_null_array};
+use arrow_schema::{DataType, SchemaRef};
+
+use super::record::{LayerRecord, Record, SLOTS};
+use crate::campaign::Column;
+use crate::error::{Error, Result};
+use crate::store::{number_array, schema, time_array};
+
+/// A column that no record has set takes no memory.
+#[derive(Default)]
+pub(super) struct Batch {
+    pub(super) time_us: Vec<i64>,
+    lines: Vec<i64>,
+    values: [Vec<f64>; SLOTS],
+    used: u32,
+    targets: Texts,
+    flags: Texts,
+    layers: Vec<LayerRecord>,
+    /// Where each row's layers end. Empty until a row has some.
+    layer_ends: Vec<usize>,
+}
+
+impl Batch {
+    pub(super) fn len(&self) -> usize {
+        self.time_us.len()
+    }
+
+    /// A measure of the memory held.
+    pub(super) fn weight(&self) -> usize {
+        self.len() + self.layers.len()
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, record: &Record) {
+        let row = self.len();
+        if record.used & !self.used != 0 {
+            slots(record.used & !self.used)
+                .for_each(|slot| self.values[slot].resize(row, f64::NAN));
+            self.used |= record.used;
+        }
+        self.time_us.push(record.time_us);
+        self.lines.push(record.line as i64);
+        for slot in slots(self.used) {
+            self.values[slot].push(record.values[slot]);
+        }
+        self.targets.put(row, &record.target);
+        self.flags.put(row, &record.flag);
+        if !record.layers.is_empty() {
+            self.layer_ends.resize(row, self.layers.len());
+            self.layers.extend_from_slice(&record.layers);
+            self.layer_ends.push(self.layers.len());
+        }
+    }
+
+    /// The columns that hold a value in some row.
+    pub(super) fn columns(&self) -> impl Iterator<Item = Column> {
+        let filled = Column::all()
+            .zip(&self.values)
+            .filter(|(_, values)| values.iter().any(|value| !value.is_nan()));
+        filled.map(|(column, _)| column)
+    }
+
+    pub(super) fn has_target(&self) -> bool {
+        self.targets.0.is_some()
+    }
+
+    pub(super) fn has_flag(&self) -> bool {
+        self.flags.0.is_some()
+    }
+
+    pub(super) fn has_profile(&self) -> bool {
+        !self.layers.is_empty()
+    }
+
+    pub(super) fn into_arrow(
+        mut self,
+        schema: &SchemaRef,
+        source_file: &str,
+    ) -> Result<RecordBatch> {
+        let rows = self.len();
+        let mut no_numbers: Option<ArrayRef> = None;
+        let mut slots = 0..;
+        let arrays = schema.fields().iter().map(|field| {
+            let array = match field.name().as_str() {
+                schema::TIME => Some(time_array(std::mem::take(&mut self.time_us))),
+                schema::SOURCE_FILE => {
+                    Some(Arc::new(StringArray::new_repeated(source_file, rows)) as ArrayRef)
+                }
+                schema::SOURCE_LINE => {
+                    Some(Arc::new(Int64Array::from(std::mem::take(&mut self.lines))) as ArrayRef)
+                }
+                schema::TARGET => self.targets.finish(rows),
+                schema::INSTRUMENT_FLAG => self.flags.finish(rows),
+                schema::LAYER_HEIGHT => self.lists(rows, |layer| layer.height_m),
+                schema::LAYER_CN2DH => self.lists(rows, |layer| layer.cn2dh),
+                schema::LAYER_CN2DH_ERROR => self.lists(rows, |layer| layer.cn2dh_error),
+                schema::LAYER_WIND_SPEED => self.lists(rows, |layer| layer.wind_speed_m_s),
+                schema::LAYER_WIND_DIRECTION => self.lists(rows, |layer| layer.wind_direction_deg),
+                // The schema lists the remaining columns in the order of their slots.
+                _ => match slots
+                    .next()
+                    .map(|slot: usize| std::mem::take(&mut self.values[slot]))
+                {
+                    Some(values) if !values.is_empty() => Some(number_array(values)),
+                    _ => Some(
+                        no_numbers
+                            .get_or_insert_with(|| new_null_array(&DataType::Float64, rows))
+                            .clone(),
+                    ),
+                },
+            };
+            array.unwrap_or_else(|| new_null_array(field.data_type(), rows))
+        });
+        RecordBatch::try_new(schema.clone(), arrays.collect())
+            .map_err(|error| Error::data(format!("the rows do not fit the store: {error}")))
+    }
+
+    /// One property of every layer. A row in which no layer has it is null.
+    fn lists(&self, rows: usize, property: impl Fn(&LayerRecord) -> f64) -> Option<ArrayRef> {
+        let is_set = |layer: &LayerRecord| !property(layer).is_nan();
+        if !self.layers.iter().any(is_set) {
+            return None;
+        }
+        let mut lists =
+            ListBuilder::with_capacity(Float64Builder::with_capacity(self.layers.len()), rows);
+        let mut start = 0;
+        for &end in &self.layer_ends {
+            let layers = &self.layers[start..end];
+            lists.append_option(layers.iter().any(is_set).then(|| {
+                layers
+                    .iter()
+                    .map(|layer| is_set(layer).then(|| property(layer)))
+            }));
+            start = end;
+        }
+        lists.append_nulls(rows - self.layer_ends.len());
+        Some(Arc::new(lists.finish()))
+    }
+}
+
+/// The positions of the set bits.
+#[inline]
+fn slots(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let slot = (mask != 0).then(|| mask.trailing_zeros() as usize)?;
+        mask &= mask - 1;
+        Some(slot)
+    })
+}
+
+/// A text column that is mostly absent, and the number of rows in it so far.
+#[derive(Default)]
+struct Texts(Option<(StringBuilder, usize)>);
+
+impl Texts {
+    #[inline]
+    fn put(&mut self, row: usize, text: &str) {
+        if !text.is_empty() {
+            let (builder, rows) = self.0.get_or_insert_default();
+            builder.append_nulls(row - *rows);
+            builder.append_value(text);
+            *rows = row + 1;
+        }
+    }
+
+    fn finish(&mut self, all_rows: usize) -> Option<ArrayRef> {
+        let (mut builder, rows) = self.0.take()?;
+        builder.append_nulls(all_rows - rows);
+        Some(Arc::new(builder.finish()))
+    }
+}

@@ -1,0 +1,148 @@
+//! What is judged from all of an instrument's files together.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use rayon::prelude::*;
+
+use super::{Account, Log, Source, reader, table};
+use crate::campaign::{Campaign, Instrument, Reference, SourceFile};
+use crate::error::{Error, Result};
+use crate::physics::Wavelength;
+use crate::text::time::DateOrder;
+
+/// Reads `files` as a run would, but stores nothing. A log keeps what was learnt before any error.
+pub(crate) fn rehearse(
+    campaign: &Campaign,
+    instrument: &Instrument,
+    files: &[SourceFile],
+) -> Vec<(Log, Result<()>)> {
+    let read = |file: &SourceFile, date_order| {
+        let mut log = Log::default();
+        let outcome = Source {
+            path: &file.path,
+            campaign,
+            instrument,
+            date_order,
+        }
+        .read_into(&mut log);
+        (log, outcome)
+    };
+    let first_pass: Vec<_> = files.par_iter().map(|file| read(file, None)).collect();
+    let date_order = shared_date_order(first_pass.iter().map(|(log, _)| &log.account));
+    let again =
+        |(first, file): ((Log, Result<()>), &SourceFile)| match first.0.account.needs_date_order {
+            true if date_order.is_some() => read(file, date_order),
+            _ => first,
+        };
+    first_pass.into_par_iter().zip(files).map(again).collect()
+}
+
+/// The wavelength and path for which an instrument's values hold, from the campaign or the format.
+pub(crate) fn conditions(instrument: &Instrument) -> (Option<Wavelength>, Option<Reference>) {
+    let format = reader(instrument.format);
+    let wavelength = instrument
+        .wavelength
+        .or_else(|| Wavelength::from_nm(format.wavelength_nm?).ok());
+    (wavelength, instrument.reference.or(format.reference))
+}
+
+/// The order of day and month on which all the files that show one agree.
+pub(crate) fn shared_date_order<'a>(
+    accounts: impl Iterator<Item = &'a Account>,
+) -> Option<DateOrder> {
+    let mut orders = accounts.filter_map(|account| account.proven_date_order);
+    orders
+        .next()
+        .filter(|first| orders.all(|order| order == *first))
+}
+
+/// Checks what can be judged only from all of an instrument's files together.
+pub(crate) fn check_together(instrument: &Instrument, accounts: &[&Account]) -> Result<()> {
+    let about = |error: Error| error.about(format_args!("instrument {:?}", instrument.name));
+    for header in instrument.choices.headers() {
+        if accounts
+            .iter()
+            .all(|account| account.absent_headers.iter().any(|absent| absent == header))
+        {
+            let found = accounts.iter().take(1).flat_map(|account| &account.columns);
+            return Err(about(table::absent_header(
+                header,
+                found.map(|column| column.header.as_str()),
+            )));
+        }
+    }
+    if !accounts
+        .iter()
+        .any(|account| account.has_turbulence() || account.has_weather())
+    {
+        return Err(
+            about(Error::data("no row of its files holds a measured value"))
+                .with_help("`rytov check` shows how the columns are understood"),
+        );
+    }
+    let (wavelength, reference) = conditions(instrument);
+    let wanted = [
+        (
+            wavelength.is_none(),
+            "wavelength_nm",
+            "wavelength_nm to the wavelength for which the logged values hold",
+        ),
+        (
+            reference.is_none(),
+            "reference",
+            "reference to \"zenith\" if the instrument has corrected them for airmass, or else \"line-of-sight\"",
+        ),
+    ];
+    let (keys, fixes): (Vec<&str>, Vec<&str>) = wanted
+        .iter()
+        .filter(|(is_absent, ..)| *is_absent)
+        .map(|(_, key, fix)| (*key, *fix))
+        .unzip();
+    if !keys.is_empty() && accounts.iter().any(|account| account.has_turbulence()) {
+        return Err(about(Error::settings(format!(
+            "its files do not give {}",
+            keys.join(" or ")
+        )))
+        .with_help(format!("set {}", fixes.join(", and "))));
+    }
+    Ok(())
+}
+
+/// The warnings about an instrument's files, with one for all the files that share it.
+pub(crate) fn warnings<'a>(
+    files: impl Iterator<Item = (&'a Path, &'a Account)> + Clone,
+    rejected_in: &str,
+) -> Vec<String> {
+    let mut files_by_warning: BTreeMap<&str, Vec<&Path>> = BTreeMap::new();
+    for (path, account) in files.clone() {
+        for warning in &account.warnings {
+            files_by_warning.entry(warning).or_default().push(path);
+        }
+    }
+    let mut warnings: Vec<String> = files_by_warning
+        .into_iter()
+        .map(|(warning, paths)| match paths.len() - 1 {
+            0 => format!("{}: {warning}", paths[0].display()),
+            others => format!("{} and {others} more: {warning}", paths[0].display()),
+        })
+        .collect();
+    let mut rejected =
+        files.flat_map(|(path, account)| account.rejected.iter().map(move |row| (path, row)));
+    if let Some((path, row)) = rejected.next() {
+        let count = match rejected.count() {
+            0 => "1 row is".into(),
+            more => format!(
+                "this and {more} more {} are",
+                if more == 1 { "row" } else { "rows" }
+            ),
+        };
+        warnings.push(format!(
+            "{}, line {}: {}; {count} rejected{rejected_in}",
+            path.display(),
+            row.line,
+            row.reason
+        ));
+    }
+    warnings
+}

@@ -1,0 +1,186 @@
+//! Stops a run whose values cannot be in the unit that their column claims.
+
+use std::f64::consts::FRAC_PI_2;
+
+use super::field::Field;
+use crate::campaign::columns::{LayerPart, Unit, Variable};
+use crate::campaign::{Column, Weather};
+use crate::error::{Error, Result};
+use crate::ingest::logs::{Log, Record, Source};
+use crate::text::quoted;
+
+/// Fewer values than this may all be small by chance.
+const ROWS_TO_JUDGE_SPREAD: usize = 10;
+
+pub(super) fn check(
+    fields: &[Field],
+    sample: &[Record],
+    source: &Source,
+    log: &mut Log,
+) -> Result<()> {
+    let mut strongest_layer: Option<(&Field, f64)> = None;
+    for field in fields {
+        let values = logged_values(field, sample);
+        let Some(&median) = values.get(values.len() / 2) else {
+            continue;
+        };
+        match field.variable {
+            // An error has no lower bound, and a weak layer none that holds for all.
+            Variable::Scalar(Column::Error(_)) => {
+                check_error(field, median, fields, sample, source)?
+            }
+            Variable::Layer {
+                part: LayerPart::Cn2dhError,
+                ..
+            } if field.unit.to_stored(median) < field.plausible.1 => {}
+            Variable::Layer {
+                part: LayerPart::Cn2dh,
+                ..
+            } if field.unit.to_stored(median) < field.plausible.1 => {
+                let stored = |(field, median): (&Field, f64)| field.unit.to_stored(median);
+                strongest_layer = strongest_layer
+                    .filter(|best| stored(*best) >= stored((field, median)))
+                    .or(Some((field, median)));
+            }
+            _ => {
+                check_median(field, median, source)?;
+                check_spread(field, &values, source, log)?;
+            }
+        }
+    }
+    strongest_layer.map_or(Ok(()), |(field, median)| {
+        check_median(field, median, source)
+    })
+}
+
+/// The sampled values in the file's own unit, in order, without those that mark a failed measurement.
+fn logged_values(field: &Field, sample: &[Record]) -> Vec<f64> {
+    let is_signed = field.plausible.0 < 0.0;
+    let values = sample
+        .iter()
+        .map(|record| field.unit.to_logged(field.stored_in(record)));
+    let mut values: Vec<f64> = values
+        .filter(|value| value.is_finite() && (is_signed || *value > 0.0))
+        .collect();
+    values.sort_by(f64::total_cmp);
+    values
+}
+
+fn check_median(field: &Field, median: f64, source: &Source) -> Result<()> {
+    if field.is_plausible(field.unit.to_stored(median)) {
+        return Ok(());
+    }
+    // Of the units that fit, the likeliest puts the median nearest the middle of the range.
+    let (low, high) = field.plausible;
+    let oddness = |unit: &&Unit| match low > 0.0 {
+        true => (unit.to_stored(median) / (low * high).sqrt()).ln().abs(),
+        false => 0.0,
+    };
+    let fitting = field
+        .term
+        .units
+        .iter()
+        .filter(|unit| field.is_plausible(unit.to_stored(median)));
+    let likely = fitting.min_by(|a, b| oddness(a).total_cmp(&oddness(b)));
+    Err(implausible(
+        field,
+        &format!("has a median of {}", short(median)),
+        likely,
+        source,
+    ))
+}
+
+/// An error many times its value is in a smaller unit than its name says.
+fn check_error(
+    error: &Field,
+    median: f64,
+    fields: &[Field],
+    sample: &[Record],
+    source: &Source,
+) -> Result<()> {
+    let is_its_value = |field: &&Field| matches!((field.variable, error.variable), (Variable::Scalar(Column::Value(a)), Variable::Scalar(Column::Error(b))) if a == b);
+    let Some(value) = fields.iter().find(is_its_value) else {
+        return Ok(());
+    };
+    let values = logged_values(value, sample);
+    let typical = values
+        .get(values.len() / 2)
+        .map(|&median| value.unit.to_stored(median));
+    match typical {
+        Some(typical)
+            if error.unit != value.unit
+                && error.is_unit_assumed
+                && error.unit.to_stored(median) > typical =>
+        {
+            Err(implausible(
+                error,
+                &format!("has a median of {}", short(median)),
+                Some(value.unit),
+                source,
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Radians pass for small angles in degrees, and a fraction for a small percentage.
+fn check_spread(field: &Field, values: &[f64], source: &Source, log: &mut Log) -> Result<()> {
+    let (least, most) = (values[0], values[values.len() - 1]);
+    let (bound, suffix) = match (field.variable, field.unit.suffix) {
+        (Variable::Scalar(Column::Zenith), "deg") => (FRAC_PI_2 + 0.01, "rad"),
+        (Variable::Scalar(Column::Weather(Weather::Humidity)), "percent") => (1.0, "fraction"),
+        _ => return Ok(()),
+    };
+    if most > bound || (least == most && field.term.stem != "elevation") {
+        return Ok(());
+    }
+    let likely = field.term.units.iter().find(|unit| unit.suffix == suffix);
+    let error = implausible(
+        field,
+        &format!("never exceeds {}", short(most)),
+        likely,
+        source,
+    );
+    if field.is_unit_assumed || field.term.stem == "elevation" {
+        return Err(error);
+    }
+    if values.len() >= ROWS_TO_JUDGE_SPREAD {
+        log.warn(format!(
+            "column {} stays below {bound:.1}; check that its unit is not {suffix}",
+            quoted(&field.header)
+        ));
+    }
+    Ok(())
+}
+
+fn implausible(field: &Field, finding: &str, likely: Option<&Unit>, source: &Source) -> Error {
+    let header = quoted(&field.header);
+    let cause = format!(
+        "column {header} {finding}, which is implausible for {}",
+        field.name()
+    );
+    let otherwise = format!(
+        "{}; if the values are right, set check_units = false",
+        source.in_campaign()
+    );
+    match likely {
+        Some(unit) => {
+            let name = field.term.name(field.variable, unit);
+            let unit = if unit.suffix.is_empty() {
+                "a plain number"
+            } else {
+                unit.suffix
+            };
+            Error::data(format!("{cause}; its unit is probably {unit}")).with_help(format!(
+                "put {name} = {header} in [instrument.columns] {otherwise}"
+            ))
+        }
+        None => Error::data(cause).with_help(format!(
+            "if it holds something else, set ignore_columns = [{header}] {otherwise}"
+        )),
+    }
+}
+
+fn short(value: f64) -> String {
+    crate::text::rounded(value, 3)
+}

@@ -1,0 +1,206 @@
+//! Reads a Parquet file as blocks of rows.
+
+use std::fs::File;
+
+use arrow_array::cast::AsArray;
+use arrow_array::{Array, ArrowPrimitiveType, types};
+use arrow_schema::{DataType, TimeUnit};
+use chrono::DateTime;
+use parquet::arrow::arrow_reader::{
+    ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+};
+
+use super::Cell;
+use super::blocks::{Block, Content};
+use super::contain::damaged;
+use super::limits::{self, MAX_COLUMNS, MAX_HELD_BYTES};
+use super::number::shift;
+use crate::error::{Error, Result};
+
+const CELLS_IN_BLOCK: usize = 1 << 17;
+
+pub(super) struct ParquetBlocks {
+    reader: ParquetRecordBatchReader,
+    next_row: u64,
+}
+
+impl ParquetBlocks {
+    /// The reader, and the names of the columns.
+    pub(super) fn open(file: File) -> Result<(Self, Vec<String>)> {
+        // Without Arrow's hints, categories and large strings arrive as plain strings.
+        let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
+        let builder =
+            ParquetRecordBatchReaderBuilder::try_new_with_options(file, options).map_err(broken)?;
+        let columns = builder.parquet_schema().num_columns();
+        if columns > MAX_COLUMNS {
+            return Err(limits::too_many_columns(columns));
+        }
+        let groups = builder.metadata().row_groups();
+        if groups
+            .iter()
+            .any(|group| group.total_byte_size() as u64 > MAX_HELD_BYTES)
+        {
+            return Err(limits::unpacks_too_far(MAX_HELD_BYTES));
+        }
+        let names = builder
+            .schema()
+            .fields()
+            .iter()
+            .map(|field| field.name().clone())
+            .collect();
+        let reader = builder
+            .with_batch_size(CELLS_IN_BLOCK / columns.max(1))
+            .build()
+            .map_err(broken)?;
+        Ok((
+            Self {
+                reader,
+                next_row: 1,
+            },
+            names,
+        ))
+    }
+
+    pub(super) fn next(&mut self) -> Result<Option<Block>> {
+        let Some(batch) = self.reader.next().transpose().map_err(broken)? else {
+            return Ok(None);
+        };
+        let values = batch
+            .columns()
+            .iter()
+            .map(|column| Values::of(column))
+            .collect();
+        let columns = Columns {
+            values,
+            rows: batch.num_rows(),
+        };
+        let block = Block::new(Content::Columns(columns), self.next_row);
+        self.next_row += batch.num_rows() as u64;
+        Ok(Some(block))
+    }
+}
+
+fn broken(error: impl std::fmt::Display) -> Error {
+    damaged("Parquet", error)
+}
+
+pub(super) struct Columns {
+    values: Vec<Values>,
+    rows: usize,
+}
+
+impl Columns {
+    pub(super) fn len(&self) -> usize {
+        self.rows
+    }
+
+    pub(super) fn row<'a>(&'a self, index: usize, cells: &mut Vec<Cell<'a>>) {
+        cells.extend(self.values.iter().map(|values| match values {
+            Values::Numbers(numbers) if numbers[index].is_nan() => Cell::Text(""),
+            Values::Numbers(numbers) => Cell::Number(numbers[index]),
+            Values::Texts(texts) => Cell::Text(texts[index].trim()),
+            Values::Constant(text) => Cell::Text(text),
+        }));
+    }
+}
+
+enum Values {
+    /// NaN where null.
+    Numbers(Vec<f64>),
+    Texts(Vec<String>),
+    /// Stands for every value of a type that no log column has.
+    Constant(&'static str),
+}
+
+impl Values {
+    fn of(array: &dyn Array) -> Self {
+        use types::*;
+        match array.data_type() {
+            DataType::Float64 => numbers::<Float64Type>(array, |value| value),
+            DataType::Float32 => numbers::<Float32Type>(array, f64::from),
+            DataType::Float16 => numbers::<Float16Type>(array, f64::from),
+            DataType::Int64 => numbers::<Int64Type>(array, |value| value as f64),
+            DataType::Int32 => numbers::<Int32Type>(array, f64::from),
+            DataType::Int16 => numbers::<Int16Type>(array, f64::from),
+            DataType::Int8 => numbers::<Int8Type>(array, f64::from),
+            DataType::UInt64 => numbers::<UInt64Type>(array, |value| value as f64),
+            DataType::UInt32 => numbers::<UInt32Type>(array, f64::from),
+            DataType::UInt16 => numbers::<UInt16Type>(array, f64::from),
+            DataType::UInt8 => numbers::<UInt8Type>(array, f64::from),
+            DataType::Decimal128(_, scale) => {
+                numbers::<Decimal128Type>(array, |value| shift(value as f64, -i32::from(*scale)))
+            }
+            DataType::Timestamp(unit, zone) => {
+                let spell = |us| stamp(us, if zone.is_some() { "Z" } else { "" });
+                match unit {
+                    TimeUnit::Second => {
+                        texts::<TimestampSecondType>(array, |s| spell(s.saturating_mul(1_000_000)))
+                    }
+                    TimeUnit::Millisecond => texts::<TimestampMillisecondType>(array, |ms| {
+                        spell(ms.saturating_mul(1000))
+                    }),
+                    TimeUnit::Microsecond => texts::<TimestampMicrosecondType>(array, spell),
+                    TimeUnit::Nanosecond => {
+                        texts::<TimestampNanosecondType>(array, |ns| spell(ns.div_euclid(1000)))
+                    }
+                }
+            }
+            DataType::Date32 => texts::<Date32Type>(array, |days| {
+                stamp(i64::from(days).saturating_mul(super::time::DAY_US), "")
+            }),
+            DataType::Time32(TimeUnit::Millisecond) => {
+                texts::<Time32MillisecondType>(array, |ms| clock(i64::from(ms) * 1000))
+            }
+            DataType::Time64(TimeUnit::Microsecond) => texts::<Time64MicrosecondType>(array, clock),
+            DataType::Time64(TimeUnit::Nanosecond) => {
+                texts::<Time64NanosecondType>(array, |ns| clock(ns / 1000))
+            }
+            DataType::Utf8 => Self::Texts(
+                array
+                    .as_string::<i32>()
+                    .iter()
+                    .map(|text| text.unwrap_or("").into())
+                    .collect(),
+            ),
+            DataType::Binary => {
+                let lossy =
+                    |bytes: Option<&[u8]>| String::from_utf8_lossy(bytes.unwrap_or(b"")).into();
+                Self::Texts(array.as_binary::<i32>().iter().map(lossy).collect())
+            }
+            DataType::Null => Self::Constant(""),
+            _ => Self::Constant("(neither a number, a time nor text)"),
+        }
+    }
+}
+
+fn numbers<T: ArrowPrimitiveType>(array: &dyn Array, convert: impl Fn(T::Native) -> f64) -> Values {
+    Values::Numbers(
+        array
+            .as_primitive::<T>()
+            .iter()
+            .map(|value| value.map_or(f64::NAN, &convert))
+            .collect(),
+    )
+}
+
+fn texts<T: ArrowPrimitiveType>(array: &dyn Array, spell: impl Fn(T::Native) -> String) -> Values {
+    Values::Texts(
+        array
+            .as_primitive::<T>()
+            .iter()
+            .map(|value| value.map(&spell).unwrap_or_default())
+            .collect(),
+    )
+}
+
+fn stamp(time_us: i64, zone: &str) -> String {
+    match DateTime::from_timestamp_micros(time_us) {
+        Some(time) => format!("{:?}{zone}", time.naive_utc()),
+        None => "(a time out of range)".into(),
+    }
+}
+
+fn clock(time_us: i64) -> String {
+    let time = DateTime::from_timestamp_micros(time_us).unwrap_or_default();
+    time.time().to_string()
+}

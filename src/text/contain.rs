@@ -1,0 +1,38 @@
+//! Keeps a panic inside another crate's reader from ending the run.
+
+use std::cell::Cell;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::Path;
+use std::sync::Once;
+
+use crate::error::{Error, Result};
+
+thread_local! {
+    static CONTAINED: Cell<bool> = const { Cell::new(false) };
+}
+
+/// Runs `read`, and reports a panic in it as a damaged file of the given `kind`.
+pub(crate) fn contain<T>(path: &Path, kind: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
+    static QUIET_HOOK: Once = Once::new();
+    QUIET_HOOK.call_once(|| {
+        let previous = panic::take_hook();
+        panic::set_hook(Box::new(move |info| {
+            if !CONTAINED.get() {
+                previous(info);
+            }
+        }));
+    });
+    let outer = CONTAINED.replace(true);
+    let outcome = panic::catch_unwind(AssertUnwindSafe(read));
+    CONTAINED.set(outer);
+    outcome
+        .unwrap_or_else(|_| Err(damaged(kind, "its contents contradict each other")))
+        .map_err(|error| error.in_file(path))
+}
+
+pub(super) fn damaged(kind: &str, detail: impl std::fmt::Display) -> Error {
+    Error::data(format!(
+        "the {kind} file is damaged or cut short ({detail})"
+    ))
+    .with_help("copy or export it again")
+}

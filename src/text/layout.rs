@@ -1,0 +1,329 @@
+//! Finds the header, the separator and a row of units among titles and comments.
+
+use super::blocks::{Block, Position};
+use super::rows::{Row, RowKind, Rows, comment};
+use super::split::{self, Separator, trim};
+use super::{Cell, limits};
+use crate::error::Result;
+
+/// Counts the column names that a reader knows.
+pub(crate) type Score<'a> = &'a (dyn Fn(&[String]) -> usize + Sync);
+
+/// A line that scores this much is a header: a time, and something measured.
+const CONVINCING_SCORE: usize = 2;
+const LINES_SEARCHED: usize = 1000;
+/// Units, rules and a damaged row or two may lie between the header and the first good row.
+const LINES_TO_FIRST_ROW: usize = 8;
+
+/// How the rows of a table are laid out.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Layout {
+    pub(crate) separator: Separator,
+    /// Empty for a table without a header.
+    pub(crate) names: Vec<String>,
+    /// The row under the header, if it has no number in it: most often units.
+    pub(crate) units: Vec<String>,
+    pub(crate) header: Position,
+    /// Where the rows begin.
+    pub(crate) body: Position,
+    is_commented: bool,
+    score: usize,
+}
+
+impl Layout {
+    pub(super) fn named(names: Vec<String>, start: Position) -> Self {
+        Self {
+            names,
+            ..Self::headless(Separator::Byte(b','), start)
+        }
+    }
+
+    fn headless(separator: Separator, start: Position) -> Self {
+        let (names, units) = (Vec::new(), Vec::new());
+        Self {
+            separator,
+            names,
+            units,
+            header: start,
+            body: start,
+            is_commented: false,
+            score: 0,
+        }
+    }
+
+    /// The layout of a file of numbers with at least `least_columns` on a line.
+    pub(super) fn without_header(block: &Block, least_columns: usize) -> Self {
+        let rows_split = |separator: &Separator| {
+            let mut rows = Rows::new(block, block.start, *separator, 0);
+            (0..LINES_TO_FIRST_ROW).any(|_| {
+                rows.next().is_some_and(|row| {
+                    let is_number = |cell: &&Cell| cell.scaled(0).flatten().is_some();
+                    row.cells.iter().filter(is_number).count() + 1 >= least_columns
+                })
+            })
+        };
+        let separator = Separator::ALL.into_iter().find(rows_split);
+        Self::headless(separator.unwrap_or(Separator::Spaces), block.start)
+    }
+
+    /// The first convincing header at or after `from`, or else the line most like a header.
+    pub(crate) fn find(block: &Block, from: Position, score: Score) -> Result<Option<Self>> {
+        let mut best: Option<Candidate> = None;
+        for line in lines(block, from).take(LINES_SEARCHED) {
+            if best
+                .as_ref()
+                .is_some_and(|best| best.is_settled_at(line.start))
+            {
+                break;
+            }
+            if let Some(candidate) = Candidate::best_of(block, &line, score)
+                && best.as_ref().is_none_or(|best| candidate.replaces(best))
+            {
+                best = Some(candidate);
+            }
+        }
+        let Some(Candidate { mut layout, .. }) = best else {
+            return Ok(None);
+        };
+        if layout.names.len() > limits::MAX_COLUMNS {
+            return Err(limits::too_many_columns(layout.names.len()).at_line(layout.header.line));
+        }
+        layout.take_units(block);
+        Ok(Some(layout))
+    }
+
+    /// The layout that starts at `row`, if the row is a header, as after a logger's restart.
+    pub(crate) fn restarted_at(&self, block: &Block, row: &Row, score: Score) -> Option<Self> {
+        let is_comment = row.kind == RowKind::Comment;
+        if is_comment && !self.is_commented {
+            return None;
+        }
+        let line = lines(block, row.position()).next()?;
+        let Candidate {
+            mut layout, fit, ..
+        } = Candidate::best_of(block, &line, score)?;
+        let unknown = |layout: &Self| layout.names.len().saturating_sub(layout.score);
+        // A remark can hold two known words, but it is not made of them.
+        let is_remark = is_comment && (fit != Fit::Exact || unknown(&layout) > unknown(self));
+        if layout.names != self.names && (!layout.is_convincing() || is_remark) {
+            return None;
+        }
+        layout.take_units(block);
+        if layout.names == self.names && fit == Fit::None {
+            layout.separator = self.separator;
+        }
+        Some(layout)
+    }
+
+    /// Whether rows under `other` mean what they do under this header.
+    pub(crate) fn has_columns_of(&self, other: &Self) -> bool {
+        (self.separator, &self.names) == (other.separator, &other.names)
+            && (other.units.is_empty() || self.units == other.units)
+    }
+
+    pub(crate) fn is_convincing(&self) -> bool {
+        self.score >= CONVINCING_SCORE
+    }
+
+    /// The number of columns up to the last one that has a name.
+    pub(crate) fn width(&self) -> usize {
+        self.names
+            .iter()
+            .rposition(|name| !name.is_empty())
+            .map_or(0, |last| last + 1)
+    }
+
+    pub(crate) fn rows<'a>(&self, block: &'a Block, from: Position) -> Rows<'a> {
+        Rows::new(block, from, self.separator, self.names.len())
+    }
+
+    fn take_units(&mut self, block: &Block) {
+        let Some(line) = lines(block, self.body).next() else {
+            return;
+        };
+        let units = split_names(comment(line.text).unwrap_or(line.text), self.separator);
+        let fits = match self.separator {
+            Separator::Spaces => units.len() == self.names.len(),
+            Separator::Byte(_) => (self.width()..=self.names.len() + 1).contains(&units.len()),
+        };
+        let is_number = |unit: &String| Cell::Text(unit).scaled(0).flatten().is_some();
+        let is_value =
+            |unit: &String| (is_number(unit) && unit != "1") || super::time::parse(unit).is_some();
+        if fits && units != self.names && !units.iter().any(is_value) {
+            self.units = units;
+            self.body = line.end;
+        }
+    }
+}
+
+struct Line<'a> {
+    text: &'a str,
+    start: Position,
+    end: Position,
+}
+
+/// The lines that are not blank.
+fn lines(block: &Block, from: Position) -> impl Iterator<Item = Line<'_>> {
+    let mut end = from;
+    let rest = block.text().get(from.offset..).unwrap_or("");
+    rest.split_inclusive('\n').filter_map(move |text| {
+        let start = end;
+        end = Position {
+            offset: start.offset + text.len(),
+            line: start.line + 1,
+        };
+        let text = text
+            .trim_start_matches(['\u{feff}', '\0'])
+            .trim_end_matches('\n');
+        (!trim(text).is_empty()).then_some(Line { text, start, end })
+    })
+}
+
+/// How well the rows under a line match its number of names.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    None,
+    /// One column short, as when remarks are left out.
+    Loose,
+    Exact,
+}
+
+struct Candidate {
+    layout: Layout,
+    fit: Fit,
+    first_row: Position,
+}
+
+impl Candidate {
+    /// The best reading of `line` as a header.
+    fn best_of(block: &Block, line: &Line, score: Score) -> Option<Self> {
+        let commented = comment(line.text);
+        let text = commented.unwrap_or(line.text);
+        let mut best: Option<Self> = None;
+        for (separator, names) in readings(text) {
+            let numbers = names
+                .iter()
+                .filter(|name| Cell::Text(name).starts_with_digit())
+                .count();
+            let named = names.iter().filter(|name| !name.is_empty()).count();
+            if names.len() < 2 || named == numbers {
+                continue;
+            }
+            let score = score(&names);
+            if numbers > 0 && score < CONVINCING_SCORE {
+                continue;
+            }
+            let is_commented = commented.is_some();
+            let mut layout = Layout {
+                names,
+                is_commented,
+                score,
+                ..Layout::headless(separator, line.start)
+            };
+            layout.body = line.end;
+            // numpy's savetxt does not make a commented header follow the separator of the rows.
+            let others = Separator::ALL.into_iter().filter(|_| is_commented);
+            for separator in [separator].into_iter().chain(others) {
+                let candidate = Self::fitted(
+                    block,
+                    Layout {
+                        separator,
+                        ..layout.clone()
+                    },
+                );
+                let is_usable = candidate.fit != Fit::None || candidate.layout.is_convincing();
+                if is_usable
+                    && best
+                        .as_ref()
+                        .is_none_or(|best| candidate.rank() > best.rank())
+                {
+                    best = Some(candidate);
+                }
+            }
+        }
+        best
+    }
+
+    fn fitted(block: &Block, layout: Layout) -> Self {
+        let (mut fit, mut first_row) = (Fit::None, layout.body);
+        let mut rows = layout.rows(block, layout.body);
+        let mut tried = 0;
+        while tried < LINES_TO_FIRST_ROW
+            && fit != Fit::Exact
+            && let Some(row) = rows.next()
+            && row.line < layout.body.line + LINES_SEARCHED as u64
+        {
+            tried += usize::from(row.kind != RowKind::Comment);
+            let has_values =
+                row.cells.len() >= 2 && row.cells.iter().any(|cell| cell.starts_with_digit());
+            let found = match layout.width().saturating_sub(row.cells.len()) {
+                _ if !has_values || row.filled() > layout.names.len() => Fit::None,
+                0 => Fit::Exact,
+                1 => Fit::Loose,
+                _ => Fit::None,
+            };
+            if found > fit {
+                (fit, first_row) = (found, row.position());
+            }
+        }
+        Self {
+            layout,
+            fit,
+            first_row,
+        }
+    }
+
+    fn is_sound(&self) -> bool {
+        self.layout.is_convincing() && self.fit != Fit::None
+    }
+
+    fn rank(&self) -> (bool, bool, bool, Fit, usize) {
+        let Layout {
+            is_commented,
+            score,
+            ..
+        } = self.layout;
+        (
+            self.is_sound(),
+            self.layout.is_convincing(),
+            !is_commented,
+            self.fit,
+            score,
+        )
+    }
+
+    /// Of two equally sound headers, the one nearer to the rows describes them.
+    fn replaces(&self, earlier: &Self) -> bool {
+        self.rank() > earlier.rank() || (self.is_sound() && self.rank() == earlier.rank())
+    }
+
+    fn is_settled_at(&self, position: Position) -> bool {
+        self.is_sound() && position.offset >= self.first_row.offset
+    }
+}
+
+/// Each way to split a header into names.
+fn readings(text: &str) -> impl Iterator<Item = (Separator, Vec<String>)> {
+    let present = |separator: &Separator| text.bytes().any(|byte| separator.matches(byte));
+    let narrow = Separator::ALL.into_iter().filter(present);
+    let wide = text
+        .contains("  ")
+        .then(|| split::split_wide(text).map(String::from).collect());
+    narrow
+        .map(|separator| (separator, split_names(text, separator)))
+        .chain(wide.map(|names| (Separator::Spaces, names)))
+}
+
+pub(super) fn split_names(text: &str, separator: Separator) -> Vec<String> {
+    let mut cells = Vec::new();
+    split::split_row(text, separator, &mut cells);
+    let mut names: Vec<String> = Vec::with_capacity(cells.len());
+    for name in cells.iter().map(|cell| cell.text()) {
+        let is_unit = separator == Separator::Spaces && name.starts_with(['(', '[']);
+        match names.last_mut() {
+            Some(last) if is_unit && !last.ends_with([')', ']']) => *last += &format!(" {name}"),
+            _ => names.push(name.into_owned()),
+        }
+    }
+    names
+}

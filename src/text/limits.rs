@@ -1,0 +1,44 @@
+//! Limits on what a file may ask for. Each is far above any real log.
+
+use crate::error::Error;
+
+pub(crate) const MAX_LINE_BYTES: usize = 1 << 20;
+pub(crate) const MAX_COLUMNS: usize = 10_000;
+/// For files that are read whole, such as the campaign file.
+pub(crate) const MAX_DOCUMENT_BYTES: u64 = 16 << 20;
+/// A workbook, and one row group of a Parquet file, are held in memory.
+pub(crate) const MAX_HELD_BYTES: u64 = 1 << 30;
+
+const ALWAYS_UNPACKED_BYTES: u64 = 64 << 20;
+const MAX_UNPACKED_RATIO: u64 = 200;
+
+/// How far a compressed file may grow. Logs grow about 5 times, and 30 times if mostly constant.
+pub(crate) fn max_unpacked_bytes(packed_bytes: u64) -> u64 {
+    packed_bytes
+        .saturating_mul(MAX_UNPACKED_RATIO)
+        .max(ALWAYS_UNPACKED_BYTES)
+}
+
+pub(super) fn line_too_long(line: u64) -> Error {
+    Error::data(format!(
+        "the line is longer than the limit of {} MiB",
+        MAX_LINE_BYTES >> 20
+    ))
+    .at_line(line)
+    .with_help("check that this is a table with one row on each line")
+}
+
+pub(super) fn too_many_columns(found: usize) -> Error {
+    Error::data(format!(
+        "the table has {found} columns, and the limit is {MAX_COLUMNS}"
+    ))
+    .with_help("put one measurement on each row")
+}
+
+pub(super) fn unpacks_too_far(limit_bytes: u64) -> Error {
+    Error::data(format!(
+        "the file unpacks to more than its limit of {} MiB",
+        limit_bytes >> 20
+    ))
+    .with_help("if it really is a log, save it as plain CSV, which has no size limit")
+}
