@@ -18,10 +18,10 @@ mod workbook;
 use std::io::Read;
 use std::path::Path;
 
-pub(crate) use blocks::{Block, Position};
+pub(crate) use blocks::Block;
 pub(crate) use cell::Cell;
 pub(crate) use contain::contain;
-pub(crate) use layout::{Layout, Score};
+pub(crate) use layout::Layout;
 pub(crate) use number::is_missing;
 pub(crate) use rows::{Row, RowKind};
 pub(crate) use table::{Blocks, Table, wrong_width};

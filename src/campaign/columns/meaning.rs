@@ -150,7 +150,7 @@ impl Meaning {
                 None
             };
             let columns = [term.column].into_iter().chain(error);
-            columns.flat_map(|column| {
+            columns.flat_map(move |column| {
                 term.units
                     .iter()
                     .map(move |unit| term.name(Variable::Scalar(column), unit))

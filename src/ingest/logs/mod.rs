@@ -8,6 +8,8 @@ mod clock;
 mod eso;
 mod fixed;
 mod fold;
+#[cfg(test)]
+mod fuzz;
 mod instrument;
 mod log;
 mod mkwc;
@@ -22,7 +24,7 @@ use self::clock::Clock;
 pub(crate) use self::instrument::{
     check_together, conditions, rehearse, shared_date_order, warnings,
 };
-pub(crate) use self::log::{Account, ColumnUse, Log, Rejected};
+pub(crate) use self::log::{Account, ColumnUse, Log};
 pub(crate) use self::record::{LayerRecord, Record};
 pub(crate) use self::stream::Fault;
 pub(crate) use self::table::Pointing;
