@@ -11,6 +11,9 @@ use crate::text::printable;
 /// Files that are laid out as an earlier one are only counted, and so are any beyond this many.
 const MOST_LAYOUTS_SHOWN: usize = 4;
 
+/// Spells one cell of a record, if it has a value.
+type Shown = Box<dyn Fn(&Record) -> Option<String>>;
+
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
     /// The campaign file
@@ -113,7 +116,7 @@ fn show_file(file: &SourceFile, log: &Log) {
     );
 
     let records = &log.first_rows;
-    let mut cells: Vec<(&str, Box<dyn Fn(&Record) -> Option<String>>)> = vec![
+    let mut cells: Vec<(&str, Shown)> = vec![
         ("line", Box::new(|record| Some(record.line.to_string()))),
         (
             "time (UTC)",

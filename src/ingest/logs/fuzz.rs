@@ -9,17 +9,58 @@ use crate::error::Result;
 use crate::testing::seeded;
 
 const SAMPLES: &[(&str, &str)] = &[
-    ("table", "time,target,ra,dec,r0_m,cn2dh_0m\n2023-10-28T23:00:00Z,\"Vega\",18:36:56,+38:47,0.06,1e-13\n2023-10-28T23:05:00Z,Vega,18:36:56,+38:47,0.07,NaN\n"),
-    ("table", "Title;;\nDate;Time;r0\n;;cm\n29/10/2023;02:50;6,1\n29/10/2023;02:05;6,2\nTotal;;12,3\n"),
-    ("table", "# mjd wind_dir pressure\n60245.95 NNE 1,013 # remark\n60245.96 10 1012\n# mjd pressure\n60245.97 1011"),
-    ("table", "year,month,day,hour,seeing (\"),notes\n2023,10,28,23,0.8,\"a\nb\"\n2023,10,29,0,0.9\n"),
-    ("mkwc", "2020 01 31 21 00 05 1e-15 2e-15 NaN 4e-15 5e-15 6e-15 0.25\n2020 01 31 21 01 35 0.3\n"),
-    ("stereo-scidar", "2020-07-01T22:00:00.00,0.15,0.67,5.5,2.5,4e-06,0,2e-13,3.5,120,250,1e-14,0,0,\n"),
-    ("eso-ambient", "\nDate time,DIMM Seeing [\"],Layer 0 Cn2 [10**(-15)m**(1/3)]\n2024-03-01T00:00:10,0.8,250\n# A maximum of 1 records"),
+    (
+        "table",
+        "time,target,ra,dec,r0_m,cn2dh_0m\n2023-10-28T23:00:00Z,\"Vega\",18:36:56,+38:47,0.06,1e-13\n2023-10-28T23:05:00Z,Vega,18:36:56,+38:47,0.07,NaN\n",
+    ),
+    (
+        "table",
+        "Title;;\nDate;Time;r0\n;;cm\n29/10/2023;02:50;6,1\n29/10/2023;02:05;6,2\nTotal;;12,3\n",
+    ),
+    (
+        "table",
+        "# mjd wind_dir pressure\n60245.95 NNE 1,013 # remark\n60245.96 10 1012\n# mjd pressure\n60245.97 1011",
+    ),
+    (
+        "table",
+        "year,month,day,hour,seeing (\"),notes\n2023,10,28,23,0.8,\"a\nb\"\n2023,10,29,0,0.9\n",
+    ),
+    (
+        "mkwc",
+        "2020 01 31 21 00 05 1e-15 2e-15 NaN 4e-15 5e-15 6e-15 0.25\n2020 01 31 21 01 35 0.3\n",
+    ),
+    (
+        "stereo-scidar",
+        "2020-07-01T22:00:00.00,0.15,0.67,5.5,2.5,4e-06,0,2e-13,3.5,120,250,1e-14,0,0,\n",
+    ),
+    (
+        "eso-ambient",
+        "\nDate time,DIMM Seeing [\"],Layer 0 Cn2 [10**(-15)m**(1/3)]\n2024-03-01T00:00:10,0.8,250\n# A maximum of 1 records",
+    ),
 ];
 
-const INSERTS: &[&str] =
-    &["", "\"", "\n", "\r", "\0", "\0\0", ",", ";", "\t", " ", "#", "-", ":", ".", "é", "\u{feff}", "9999999999", "1e999", "(", "time"];
+const INSERTS: &[&str] = &[
+    "",
+    "\"",
+    "\n",
+    "\r",
+    "\0",
+    "\0\0",
+    ",",
+    ";",
+    "\t",
+    " ",
+    "#",
+    "-",
+    ":",
+    ".",
+    "é",
+    "\u{feff}",
+    "9999999999",
+    "1e999",
+    "(",
+    "time",
+];
 
 fn read(format: &str, bytes: &[u8]) -> (Log, Result<()>) {
     let folder = tempfile::tempdir().unwrap();

@@ -44,7 +44,8 @@ pub(crate) fn parse_stamp(text: &str, order: Option<DateOrder>) -> Result<Stamp,
 }
 
 /// A UTC time as ISO 8601.
-pub(crate) fn iso(time_us: i64) -> String {
+#[cfg(test)]
+fn iso(time_us: i64) -> String {
     let time = chrono::DateTime::from_timestamp_micros(time_us).unwrap_or_default();
     format!("{:?}Z", time.naive_utc())
 }

@@ -5,7 +5,11 @@ use super::*;
 /// The stored value of the one row of a log with these columns.
 #[track_caller]
 fn only_row(headers: &str, values: &str, settings: &str) -> Stored {
-    rows_of(format!("time,{headers}\n2023-10-28T23:00:00Z,{values}\n"), settings).remove(0)
+    rows_of(
+        format!("time,{headers}\n2023-10-28T23:00:00Z,{values}\n"),
+        settings,
+    )
+    .remove(0)
 }
 
 #[test]
@@ -17,17 +21,35 @@ fn units_are_converted_at_the_edge() {
     );
     // A knot is 1852 m an hour, and a microradian 0.206265″.
     for (name, expected) in [
-        ("zenith_deg", 30.0), ("r0_m", 0.075), ("r0_error_m", 0.005), ("tau0_ms", 4.0), ("theta0_arcsec", 2.06265),
-        ("ra_deg", 279.0), ("dec_deg", -0.5), ("wind_speed_m_s", 5.14444), ("wind_direction_deg", 22.5),
-        ("humidity_percent", 45.0), ("temperature_c", 10.0), ("dew_point_c", 0.0), ("pressure_hpa", 1013.0),
+        ("zenith_deg", 30.0),
+        ("r0_m", 0.075),
+        ("r0_error_m", 0.005),
+        ("tau0_ms", 4.0),
+        ("theta0_arcsec", 2.06265),
+        ("ra_deg", 279.0),
+        ("dec_deg", -0.5),
+        ("wind_speed_m_s", 5.14444),
+        ("wind_direction_deg", 22.5),
+        ("humidity_percent", 45.0),
+        ("temperature_c", 10.0),
+        ("dew_point_c", 0.0),
+        ("pressure_hpa", 1013.0),
     ] {
-        assert!((row[name].parse::<f64>().unwrap() - expected).abs() < 1e-5, "{name} is {}", row[name]);
+        assert!(
+            (row[name].parse::<f64>().unwrap() - expected).abs() < 1e-5,
+            "{name} is {}",
+            row[name]
+        );
     }
 }
 
 #[test]
 fn layers_are_stored_from_the_ground_up() {
-    let row = only_row("cn2dh_4km,cn2dh_0m,cn2dh_error_0m,wind_speed_4000m_m_s,wind_speed_10m_m_s", "2e-14,3e-13,1e-14,20,3", "");
+    let row = only_row(
+        "cn2dh_4km,cn2dh_0m,cn2dh_error_0m,wind_speed_4000m_m_s,wind_speed_10m_m_s",
+        "2e-14,3e-13,1e-14,20,3",
+        "",
+    );
     assert_eq!(row["layer_height_m"], "0.0 4000.0");
     assert_eq!(row["layer_cn2dh"], "3e-13 2e-14");
     assert_eq!(row["layer_cn2dh_error"], "1e-14 null");
@@ -39,11 +61,29 @@ fn layers_are_stored_from_the_ground_up() {
 fn the_campaign_chooses_between_columns() {
     let choice = "[instrument.columns]\nseeing_arcsec = \"raw seeing\"\nr0 = \"Fried LOS (cm)\"\n";
     let row = only_row("seeing,Raw Seeing,Fried LOS (cm)", "0.7,0.9,11", choice);
-    assert_eq!((row["seeing_arcsec"].as_str(), row["r0_m"].as_str()), ("0.9", "0.11"));
-    assert!(!only_row("r0_m,temp", "0.1,-120", "ignore_columns = [\"temp\"]\n").contains_key("temperature_c"));
-    refusal(CLEAN, "[instrument.columns]\nr0_cm = \"r0_mm\"\n", &["\"r0_mm\"", "did you mean \"r0_m\""]);
-    refusal(CLEAN, "[instrument.columns]\nseing_arcsec = \"x\"\n", &["did you mean seeing_arcsec"]);
-    refusal("time,r0 (cm),r0 (mm)\n2023-10-28T23:00:00Z,6,70\n", "", &["\"r0 (cm)\", \"r0 (mm)\"", "choose one"]);
+    assert_eq!(
+        (row["seeing_arcsec"].as_str(), row["r0_m"].as_str()),
+        ("0.9", "0.11")
+    );
+    assert!(
+        !only_row("r0_m,temp", "0.1,-120", "ignore_columns = [\"temp\"]\n")
+            .contains_key("temperature_c")
+    );
+    refusal(
+        CLEAN,
+        "[instrument.columns]\nr0_cm = \"r0_mm\"\n",
+        &["\"r0_mm\"", "did you mean \"r0_m\""],
+    );
+    refusal(
+        CLEAN,
+        "[instrument.columns]\nseing_arcsec = \"x\"\n",
+        &["did you mean seeing_arcsec"],
+    );
+    refusal(
+        "time,r0 (cm),r0 (mm)\n2023-10-28T23:00:00Z,6,70\n",
+        "",
+        &["\"r0 (cm)\", \"r0 (mm)\"", "choose one"],
+    );
 }
 
 #[test]
@@ -58,24 +98,53 @@ fn values_that_are_implausible_for_their_unit_stop_the_run() {
         ("cn2dh_0m", ["120", "80"], "cn2dh_0m_1e-15"),
         ("seeing,zenith", ["1,0.5", "1,0.6"], "zenith_rad"),
     ] {
-        let log = format!("time,{header}\n2023-10-28T23:00:00Z,{}\n2023-10-28T23:01:00Z,{}\n", values[0], values[1]);
+        let log = format!(
+            "time,{header}\n2023-10-28T23:00:00Z,{}\n2023-10-28T23:01:00Z,{}\n",
+            values[0], values[1]
+        );
         refusal(log, "", &["implausible", likely]);
     }
-    assert_eq!(only_row("r0_m", "6", "check_units = false\n")["r0_m"], "6.0");
-    assert_eq!(only_row("r0_m", "6", "[instrument.columns]\nr0_cm = \"r0_m\"\n")["r0_m"], "0.06");
+    assert_eq!(
+        only_row("r0_m", "6", "check_units = false\n")["r0_m"],
+        "6.0"
+    );
+    assert_eq!(
+        only_row("r0_m", "6", "[instrument.columns]\nr0_cm = \"r0_m\"\n")["r0_m"],
+        "0.06"
+    );
 }
 
 #[test]
 fn a_unit_that_values_cannot_confirm_is_not_assumed_in_silence() {
-    let log = |headers: &str, values: &str| format!("time,{headers}\n2023-10-28T23:00:00Z,{values}\n");
-    ingest(log("wind speed", "12"), "").1.succeeded().said(&["gives no unit", "wind_speed_m_s"]);
-    ingest(log("seeing,r0 (px)", "1,3"), "").1.succeeded().said(&["\"r0 (px)\" is ignored"]);
-    refusal(log("r0_m,ra,dec", "0.1,18.6,38.8"), "", &["hours or in degrees", "ra_h"]);
+    let log =
+        |headers: &str, values: &str| format!("time,{headers}\n2023-10-28T23:00:00Z,{values}\n");
+    ingest(log("wind speed", "12"), "")
+        .1
+        .succeeded()
+        .said(&["gives no unit", "wind_speed_m_s"]);
+    ingest(log("seeing,r0 (px)", "1,3"), "")
+        .1
+        .succeeded()
+        .said(&["\"r0 (px)\" is ignored"]);
+    refusal(
+        log("r0_m,ra,dec", "0.1,18.6,38.8"),
+        "",
+        &["hours or in degrees", "ra_h"],
+    );
 }
 
 #[test]
 fn only_turbulence_needs_a_wavelength_and_a_reference() {
     let project = project("");
-    project.write("logs/log.csv", "time,humidity_percent\n2023-10-28T23:00:00Z,40\n").stage("ingest").succeeded();
-    project.write("logs/log.csv", CLEAN).stage("ingest").refused(&["wavelength_nm", "reference"]);
+    project
+        .write(
+            "logs/log.csv",
+            "time,humidity_percent\n2023-10-28T23:00:00Z,40\n",
+        )
+        .stage("ingest")
+        .succeeded();
+    project
+        .write("logs/log.csv", CLEAN)
+        .stage("ingest")
+        .refused(&["wavelength_nm", "reference"]);
 }

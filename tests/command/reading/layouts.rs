@@ -7,7 +7,12 @@ use super::*;
 #[test]
 fn ordinary_layouts_give_the_clean_rows() {
     let body = CLEAN.split_once('\n').unwrap().1;
-    let each_line = |change: fn(&str) -> String| CLEAN.lines().map(|line| change(line) + "\n").collect::<String>();
+    let each_line = |change: fn(&str) -> String| {
+        CLEAN
+            .lines()
+            .map(|line| change(line) + "\n")
+            .collect::<String>()
+    };
     let logs = [
         CLEAN.to_owned(),
         CLEAN.trim_end().to_owned(),
@@ -18,13 +23,25 @@ fn ordinary_layouts_give_the_clean_rows() {
         CLEAN.replace(',', ";").replace('.', ","),
         format!("# {}", CLEAN.replace(',', "   ")),
         format!("# time, zenith_deg, r0_m\n{}", body.replace(',', " ")),
-        format!("Time  Zenith angle [deg]  r0 (m)\n{}", body.replace(['T', ','], " ")),
-        format!("sep=,\nNight report,,\nDate,2023-10-28\n\n# time and seeing were good\n{CLEAN},,\nTotal,32.18,0.2155\nEnd of file\n"),
-        format!("Time,Zenith,r0\nUTC,deg,cm\n{}", body.replace("0.06\n", "6\n").replace("0.0691", "6.91").replace("0.0864", "8.64")),
+        format!(
+            "Time  Zenith angle [deg]  r0 (m)\n{}",
+            body.replace(['T', ','], " ")
+        ),
+        format!(
+            "sep=,\nNight report,,\nDate,2023-10-28\n\n# time and seeing were good\n{CLEAN},,\nTotal,32.18,0.2155\nEnd of file\n"
+        ),
+        format!(
+            "Time,Zenith,r0\nUTC,deg,cm\n{}",
+            body.replace("0.06\n", "6\n")
+                .replace("0.0691", "6.91")
+                .replace("0.0864", "8.64")
+        ),
         each_line(|line| format!("\"{}\"", line.replace(',', "\",\"").replace('.', ","))),
         each_line(|line| format!("{line},")),
         each_line(|line| line.rsplit(',').collect::<Vec<_>>().join(",")),
-        CLEAN.replace("r0_m", "r0_m,Remarks").replace("0.06\n", "0.06,\"thin cloud,\nthen clear\"\n"),
+        CLEAN
+            .replace("r0_m", "r0_m,Remarks")
+            .replace("0.06\n", "0.06,\"thin cloud,\nthen clear\"\n"),
         CLEAN.replace("time,", ","),
         CLEAN.replace("0.0691", "0.0691 m"),
     ];
@@ -43,7 +60,10 @@ fn a_restarted_logger_may_change_its_columns() {
 #[test]
 fn a_missing_value_empties_one_cell() {
     let mut log = String::from("r0_m,time,seeing_arcsec\n0.1,2023-10-28T22:00:00Z,1\n");
-    for (minute, missing) in ["", "NaN", "n/a", "-999", "9999", "#N/A", "--"].iter().enumerate() {
+    for (minute, missing) in ["", "NaN", "n/a", "-999", "9999", "#N/A", "--"]
+        .iter()
+        .enumerate()
+    {
         writeln!(log, "{missing},2023-10-28T23:0{minute}:00Z,1").unwrap();
     }
     let rows = rows_of(log, "");
@@ -55,12 +75,25 @@ fn a_missing_value_empties_one_cell() {
 fn rows_that_cannot_be_parsed_are_kept_with_line_and_reason() {
     let bad = "0.06\n2023-10-28T23:01:00Z,10\ncamera timeout\n2023-10-28T23:02:00Z,10,about 0.06\n2023-10-28T23:03:00Z,10,0,06\n";
     let (project, ran) = ingest(CLEAN.replace("0.06\n", bad), "");
-    ran.succeeded().said(&["log.csv, line 3", "3 more rows are rejected", "tables/a-rejected"]);
+    ran.succeeded().said(&[
+        "log.csv, line 3",
+        "3 more rows are rejected",
+        "tables/a-rejected",
+    ]);
     assert_eq!(measurements(&project), clean_rows());
     assert_eq!(column(&stored(&project), "source_line"), ["2", "7", "8"]);
     let rejected = project.read("out/tables/a-rejected.csv");
-    for expected in ["3,the row has 2 cells where 3", "4,the row has 1 cell", "is not a number", "10,about 0.06", "6,the row has 4"] {
-        assert!(rejected.contains(expected), "{expected} is not in {rejected}");
+    for expected in [
+        "3,the row has 2 cells where 3",
+        "4,the row has 1 cell",
+        "is not a number",
+        "10,about 0.06",
+        "6,the row has 4",
+    ] {
+        assert!(
+            rejected.contains(expected),
+            "{expected} is not in {rejected}"
+        );
     }
 }
 
@@ -83,7 +116,11 @@ fn a_row_cut_by_a_power_failure_is_not_read_as_a_smaller_number() {
 fn a_file_without_a_usable_row_stops_the_run() {
     refusal("", "", &["log.csv", "empty"]);
     refusal("time,r0_m\n", "", &["log.csv", "no usable row"]);
-    refusal("time,r0_m\n2023-10-28T23:00:00Z,high\n", "", &["line 2", "\"high\"", "no usable row"]);
+    refusal(
+        "time,r0_m\n2023-10-28T23:00:00Z,high\n",
+        "",
+        &["line 2", "\"high\"", "no usable row"],
+    );
     refusal(CLEAN.split_once('\n').unwrap().1, "", &["no header"]);
 }
 
@@ -104,9 +141,17 @@ fn a_long_file_is_the_same_on_any_number_of_threads() {
     project.write("logs/log.csv", log);
     for (threads, out) in [("1", "single"), ("3", "out")] {
         let mut command = project.command(&["ingest", "campaign.toml", "--out", out]);
-        assert_eq!(Ran::from(command.env("RAYON_NUM_THREADS", threads).output().unwrap()).succeeded().stderr, "");
+        assert_eq!(
+            Ran::from(command.env("RAYON_NUM_THREADS", threads).output().unwrap())
+                .succeeded()
+                .stderr,
+            ""
+        );
     }
-    assert_eq!(project.read("single/manifest.json"), project.read("out/manifest.json"));
+    assert_eq!(
+        project.read("single/manifest.json"),
+        project.read("out/manifest.json")
+    );
     let rows = stored(&project);
     assert_eq!(column(&rows, "r0_m"), ["0.25"; 8000]);
     assert_eq!(rows[7999]["source_line"], "12002");

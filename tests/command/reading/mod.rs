@@ -30,7 +30,10 @@ type Stored = BTreeMap<String, String>;
 /// A project whose one instrument reads `logs/*`, with `settings` in its section.
 fn project(settings: &str) -> Project {
     let project = Project::new();
-    project.write("campaign.toml", format!("{SITE}[[instrument]]\nname = \"a\"\nfiles = [\"logs/*\"]\n{settings}"));
+    project.write(
+        "campaign.toml",
+        format!("{SITE}[[instrument]]\nname = \"a\"\nfiles = [\"logs/*\"]\n{settings}"),
+    );
     project
 }
 
@@ -61,8 +64,16 @@ fn stored(project: &Project) -> Vec<Stored> {
     for part in fs::read_dir(project.path("out/store/instrument=a")).unwrap() {
         let reader = SerializedFileReader::new(File::open(part.unwrap().path()).unwrap()).unwrap();
         for row in reader.get_row_iter(None).unwrap() {
-            let cells = row.unwrap().into_columns().into_iter().filter(|(_, field)| *field != Field::Null);
-            rows.push(cells.map(|(name, field)| (name, text(&field))).collect::<Stored>());
+            let cells = row
+                .unwrap()
+                .into_columns()
+                .into_iter()
+                .filter(|(_, field)| *field != Field::Null);
+            rows.push(
+                cells
+                    .map(|(name, field)| (name, text(&field)))
+                    .collect::<Stored>(),
+            );
         }
     }
     rows.sort_by(|a, b| a["time"].cmp(&b["time"]));
@@ -71,10 +82,18 @@ fn stored(project: &Project) -> Vec<Stored> {
 
 fn text(field: &Field) -> String {
     match field {
-        Field::TimestampMicros(us) => format!("{:?}", chrono::DateTime::from_timestamp_micros(*us).unwrap()),
+        Field::TimestampMicros(us) => format!(
+            "{:?}",
+            chrono::DateTime::from_timestamp_micros(*us).unwrap()
+        ),
         Field::Double(value) => format!("{value:?}"),
         Field::Str(text) => text.clone(),
-        Field::ListInternal(list) => list.elements().iter().map(text).collect::<Vec<_>>().join(" "),
+        Field::ListInternal(list) => list
+            .elements()
+            .iter()
+            .map(text)
+            .collect::<Vec<_>>()
+            .join(" "),
         other => other.to_string(),
     }
 }
@@ -82,13 +101,16 @@ fn text(field: &Field) -> String {
 /// The stored rows without their provenance.
 fn measurements(project: &Project) -> Vec<Stored> {
     let mut rows = stored(project);
-    rows.iter_mut().for_each(|row| row.retain(|name, _| !name.starts_with("source_")));
+    rows.iter_mut()
+        .for_each(|row| row.retain(|name, _| !name.starts_with("source_")));
     rows
 }
 
 /// One column, with empty text for a null.
 fn column<'a>(rows: &'a [Stored], name: &str) -> Vec<&'a str> {
-    rows.iter().map(|row| row.get(name).map_or("", String::as_str)).collect()
+    rows.iter()
+        .map(|row| row.get(name).map_or("", String::as_str))
+        .collect()
 }
 
 /// What [`CLEAN`] says, written out.
@@ -99,5 +121,12 @@ fn clean_rows() -> Vec<Stored> {
         ["2023-10-29T03:10:00Z", "11.5", "0.0864"],
     ];
     let names = ["time", "zenith_deg", "r0_m"];
-    rows.map(|row| names.map(String::from).into_iter().zip(row.map(String::from)).collect()).into()
+    rows.map(|row| {
+        names
+            .map(String::from)
+            .into_iter()
+            .zip(row.map(String::from))
+            .collect()
+    })
+    .into()
 }
