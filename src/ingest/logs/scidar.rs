@@ -58,7 +58,16 @@ struct Lines {
 
 impl Lines {
     fn new(table: &Table, clock: Clock) -> Self {
-        let widths = table.survey(|row| row.filled());
+        // Archived files leave the direction of the top layer empty, so a last empty cell may count.
+        let widths = table.survey(|row| {
+            let layers = row
+                .filled()
+                .saturating_sub(LEADING_CELLS)
+                .div_ceil(CELLS_PER_LAYER);
+            row.cells
+                .len()
+                .min(LEADING_CELLS + layers * CELLS_PER_LAYER)
+        });
         let is_whole = |width: &&usize| {
             **width >= LEAST_WIDTH && (**width - LEADING_CELLS).is_multiple_of(CELLS_PER_LAYER)
         };
@@ -105,7 +114,7 @@ impl RowReader for Lines {
                 fixed::number(cells[3], "wind direction")?,
             );
             // Two zeros mean that no wind was found in the layer, not that it was calm.
-            if wind != (0.0, 0.0) {
+            if wind.0 != 0.0 || wind.1 > 0.0 {
                 (layer.wind_speed_m_s, layer.wind_direction_deg) = wind;
             }
             record.layers.push(layer);

@@ -44,8 +44,7 @@ pub(crate) fn parse_stamp(text: &str, order: Option<DateOrder>) -> Result<Stamp,
 }
 
 /// A UTC time as ISO 8601.
-#[cfg(test)]
-fn iso(time_us: i64) -> String {
+pub(crate) fn iso(time_us: i64) -> String {
     let time = chrono::DateTime::from_timestamp_micros(time_us).unwrap_or_default();
     format!("{:?}Z", time.naive_utc())
 }

@@ -37,7 +37,7 @@ fn a_maunakea_profile_is_in_hawaii_time_and_a_cut_one_is_no_seeing() {
 fn a_scidar_wind_of_two_zeros_was_not_measured() {
     let (rows, _) = read(
         "stereo-scidar",
-        "2020-07-01T22:00:00.50,0.15,0.67,5.5,2.5,4e-06,0,2e-13,3.5,120,250,1e-14,0,0,\n",
+        "2020-07-01T22:00:00.50,0.15,0.67,5.5,2.5,4e-06,0,2e-13,3.5,120,250,1e-14,0,\n",
     );
     let cells = [
         "time",
