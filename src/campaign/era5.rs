@@ -3,17 +3,80 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
+use super::{Context, SourceFile, find_files};
+use crate::error::{OutOfRange, Result};
 
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+/// ERA5 downloads, read at the site.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
-pub(crate) struct Era5Section {}
+pub(crate) struct Era5Section {
+    /// NetCDF, GRIB, zip or CSV files, or globs. Where two overlap, the earlier in the list wins.
+    files: Vec<String>,
+    /// How the grid is read at the site.
+    #[serde(default)]
+    interpolation: Interpolation,
+    /// How the cloud cover is found; `layer-maximum` where the files have cloud fraction on levels,
+    /// and `total` otherwise.
+    cloud: Option<CloudSource>,
+    /// For spell lengths, the sky is blocked when the cover is above this; 0.5 if absent.
+    blocked_above: Option<f64>,
+    /// Dew is a risk when the air is within this many kelvin of its dew point; 2 if absent.
+    dew_margin_k: Option<f64>,
+}
 
-#[derive(Clone, Debug, Default, Serialize)]
-pub(crate) struct Era5 {}
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Interpolation {
+    /// The nearest grid point.
+    #[default]
+    Nearest,
+    /// The four grid points around the site.
+    Bilinear,
+}
+
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum CloudSource {
+    /// The largest cloud fraction of any level above the site (thesis §6.2).
+    LayerMaximum,
+    /// Neighbouring cloudy levels overlap fully, and separate ones at random.
+    MaximumRandom,
+    /// All levels above the site overlap at random.
+    Random,
+    /// ERA5's total cloud cover, which includes cloud below a summit.
+    Total,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Era5 {
+    pub files: Vec<SourceFile>,
+    pub interpolation: Interpolation,
+    pub cloud: Option<CloudSource>,
+    pub blocked_above: f64,
+    pub dew_margin_k: f64,
+}
 
 impl Era5Section {
-    pub(crate) fn validate(self, _context: &super::Context) -> Result<Era5> {
-        Ok(Era5 {})
+    pub(crate) fn validate(self, context: &Context) -> Result<Era5> {
+        context.site("[era5]")?;
+        let blocked = self.blocked_above.unwrap_or(0.5);
+        let is_fraction = (0.0..1.0).contains(&blocked);
+        Ok(Era5 {
+            files: find_files(context.folder, &self.files)?,
+            interpolation: self.interpolation,
+            cloud: self.cloud,
+            blocked_above: OutOfRange::check(
+                "blocked_above",
+                blocked,
+                is_fraction,
+                "from 0 to below 1",
+            )?,
+            dew_margin_k: OutOfRange::not_negative(
+                "dew_margin_k",
+                self.dew_margin_k.unwrap_or(2.0),
+            )?,
+        })
     }
 }

@@ -1,10 +1,42 @@
 //! `rytov compare`.
 
-use crate::error::{Error, Result};
+use std::path::PathBuf;
+
+use super::run::PeriodArgs;
+use super::{say, warn};
+use crate::error::Result;
+use crate::pipeline;
 
 #[derive(Debug, clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    /// The campaign file of each site
+    #[arg(value_name = "CAMPAIGN.toml", required = true, num_args = 2..)]
+    campaigns: Vec<PathBuf>,
+    /// The output folder
+    #[arg(long, value_name = "DIR", default_value = "reports/comparison")]
+    out: PathBuf,
+    #[command(flatten)]
+    period: PeriodArgs,
+}
 
-pub(super) fn run(_args: &Args) -> Result<()> {
-    Err(Error::usage("this command is not built yet"))
+pub(super) fn run(args: &Args) -> Result<()> {
+    let comparison = pipeline::site::compare(&args.campaigns, &args.out, &args.period.options()?)?;
+    comparison.warnings.iter().for_each(warn);
+    if let Some(network) = &comparison.network {
+        say("sites  clear  if independent  best choice");
+        for choice in &network.best {
+            say(format_args!(
+                "{:>5} {:>5.1}% {:>14.1}%  {}",
+                choice.sites.len(),
+                100.0 * choice.availability,
+                100.0 * choice.if_independent,
+                choice.sites.join(", ")
+            ));
+        }
+    }
+    say(format_args!(
+        "report: {}",
+        args.out.join("index.html").display()
+    ));
+    Ok(())
 }

@@ -1,45 +1,292 @@
 //! Reads ERA5 at the site, and analyses its cloud, wind and weather.
 
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 
 use super::Run;
-use crate::error::Result;
+use crate::analysis;
+use crate::analysis::era5::{Climate, Join, JoinSummary, Series, Setting, Study, Weather, Winds};
+use crate::analysis::records::Records;
+use crate::campaign::era5::Era5;
+use crate::campaign::{Instant, SECOND_US, SourceFile};
+use crate::error::{Error, Result};
+use crate::ingest::era5::{self as reader, Extract, Holdings, Target};
 use crate::report::document::Section;
-use crate::store::TableSchema;
+use crate::report::site::WeatherReport;
+use crate::store::{Done, Hash, Inputs, TableSchema};
 
-pub(crate) struct Ingested {}
+/// None without an `[era5]` section, or if none of its steps lies in the period.
+pub(crate) struct Ingested(Option<Done<Holdings>>);
 
-pub(super) fn ingest(_run: &Run) -> Result<Ingested> {
-    Ok(Ingested {})
+pub(super) fn ingest(run: &Run) -> Result<Ingested> {
+    let Some(era5) = &run.campaign.era5 else {
+        return Ok(Ingested(None));
+    };
+    let location = run.campaign.site("[era5]")?.location;
+    let target = Target {
+        latitude_deg: location.latitude_deg(),
+        longitude_deg: location.longitude_deg(),
+        interpolation: era5.interpolation,
+    };
+    let progress = run
+        .workspace
+        .progress("reading ERA5", era5.files.len() as u64);
+    let read = |file| extract(run, file, target).inspect(|_| progress.inc(1));
+    // Collected before any error is raised, so that it is always the first file's.
+    let extracts: Vec<_> = reader::on_few_threads(|| era5.files.par_iter().map(read).collect());
+    let extracts: Vec<Done<Extract>> = extracts.into_iter().collect::<Result<_>>()?;
+
+    let named = || {
+        era5.files
+            .iter()
+            .map(|file| file.name.as_str())
+            .zip(&extracts)
+    };
+    let inputs = Inputs::new()
+        .with("the site", &location)
+        .with("the period", &run.period);
+    let inputs = inputs.with(
+        "the ERA5 files",
+        &named()
+            .map(|(name, done)| (name, &done.fingerprint))
+            .collect::<Vec<_>>(),
+    );
+    let done = run
+        .workspace
+        .task("ingest ERA5 into one series", inputs, |out| {
+            let files: Vec<_> = named().map(|(name, done)| (name, &done.value)).collect();
+            Holdings::write(
+                &files,
+                |time_s| run.period.contains(time_s * SECOND_US),
+                location.altitude_m(),
+                out,
+            )
+        })?;
+    let Some(value) = done.value else {
+        let spans = extracts.iter().filter_map(|done| done.value.span_s());
+        let cause = match spans.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1))) {
+            Some((first, last)) => {
+                format!(
+                    "the ERA5 files run from {} to {}, and have no step {}",
+                    reader::stamp(first),
+                    reader::stamp(last),
+                    run.period
+                )
+            }
+            None => return Err(only_the_ground(&era5.files[0])),
+        };
+        if run.campaign.instruments.is_empty() {
+            return Err(Error::data(cause).with_help("choose another period with --from and --to"));
+        }
+        run.workspace.warn(cause);
+        return Ok(Ingested(None));
+    };
+    Ok(Ingested(Some(Done {
+        value,
+        fingerprint: done.fingerprint,
+    })))
 }
 
-pub(crate) struct Findings {}
+fn extract(run: &Run, file: &SourceFile, target: Target) -> Result<Done<Extract>> {
+    let inputs = Inputs::new()
+        .with("the file", &run.workspace.hash_source(file)?)
+        .with("the site or interpolation", &target);
+    run.workspace
+        .task(&format!("ingest ERA5: {}", file.name), inputs, |_| {
+            reader::read(&file.path, target, &run.workspace.scratch_folder()?)
+        })
+}
+
+fn only_the_ground(file: &SourceFile) -> Error {
+    Error::data("the file has no useful variable; it holds z, the height of the ground")
+        .in_file(&file.path)
+        .with_help(reader::WANTED)
+}
+
+pub(crate) struct Findings(Option<Found>);
+
+struct Found {
+    holdings: Done<Holdings>,
+    setting: Setting,
+    study: Done<Study>,
+    joins: Done<BTreeMap<String, Join>>,
+}
 
 /// Keys at the top level of `summary.json`.
 #[derive(Serialize, JsonSchema)]
 #[schemars(inline)]
-pub(super) struct Summary {}
+pub(super) struct Summary {
+    /// ERA5 at the site; absent without an `[era5]` section.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    era5: Option<Era5Summary>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Era5Summary {
+    start: Instant,
+    end: Instant,
+    /// The times at which any variable has a value.
+    steps: usize,
+    /// Whether the steps are monthly means.
+    monthly_means: bool,
+    /// The steps with a value from the preliminary release, ERA5T.
+    preliminary_steps: usize,
+    /// The height of the model's ground, from its geopotential or else roughly from its pressure.
+    ground_height_m: Option<f64>,
+    levels_below_site_hpa: Vec<f64>,
+    files: Vec<reader::FileSummary>,
+    #[serde(flatten)]
+    climate: Climate,
+    /// ERA5 at each instrument's times.
+    instruments: BTreeMap<String, JoinSummary>,
+}
 
 pub(super) fn analyse(
-    _run: &Run,
-    _ingested: &Ingested,
-    _turbulence: &super::turbulence::Findings,
+    run: &Run,
+    ingested: &Ingested,
+    turbulence: &super::turbulence::Findings,
 ) -> Result<Findings> {
-    Ok(Findings {})
+    let (Some(holdings), Some(era5)) = (&ingested.0, &run.campaign.era5) else {
+        return Ok(Findings(None));
+    };
+    let (workspace, tables) = (run.workspace, &holdings.value.tables);
+    let location = run.campaign.site("[era5]")?.location;
+    let setting = Setting {
+        location,
+        ground_height_m: holdings.value.ground_height_m,
+    };
+    let Era5 {
+        cloud,
+        blocked_above,
+        dew_margin_k,
+        ..
+    } = era5;
+    let inputs = Inputs::new().with("the ERA5 series", &holdings.fingerprint);
+    let study = workspace.task("analyse ERA5", inputs.with("[era5]", &(cloud, blocked_above, dew_margin_k)), |out| {
+        let monthly = holdings.value.monthly_beside.as_ref().map(|tables| Series::read(workspace, tables)).transpose()?;
+        let study = Study::of(&Series::read(workspace, tables)?, monthly.as_ref(), era5, setting, out)?;
+        let cloud = study.climate.cloud.as_ref();
+        cloud.iter().flat_map(|cloud| &cloud.cautions).for_each(|caution| out.warn(caution));
+        if monthly.is_some() {
+            out.warn(match cloud.is_some_and(|cloud| cloud.cadence_h.is_none()) {
+                true => "the ERA5 files mix monthly means with hourly values: only the cloud comes from the means",
+                false => "the ERA5 files mix monthly means with hourly values: the means are left out of the report",
+            });
+        }
+        Ok(study)
+    })?;
+
+    let monitors = turbulence
+        .standardised
+        .iter()
+        .filter(|(_, done)| !done.value.quantities().is_empty());
+    let monitors: Vec<_> = monitors.filter(|_| !tables.monthly_means).collect();
+    let inputs = Inputs::new().with("ERA5", &study.fingerprint);
+    let inputs = monitors.iter().fold(inputs, |inputs, (name, done)| {
+        inputs.with(format!("instrument {name}"), &done.fingerprint)
+    });
+    let joins = workspace.task("join ERA5 to the instruments", inputs, |out| {
+        let mut joins = BTreeMap::new();
+        if monitors.is_empty() {
+            return Ok(joins);
+        }
+        let weather = Weather::of(
+            &Series::read(workspace, tables)?,
+            study.value.cover(workspace)?,
+            setting,
+        );
+        for (name, done) in monitors {
+            joins.insert(
+                name.clone(),
+                Join::of(&Records::open(workspace, &done.value)?, &weather, out)?,
+            );
+        }
+        Ok(joins)
+    })?;
+    Ok(Findings(Some(Found {
+        holdings: holdings.clone(),
+        setting,
+        study,
+        joins,
+    })))
 }
 
 impl Findings {
-    pub(super) fn summary(&self) -> Summary {
-        Summary {}
+    /// Changes whenever any result, or the wind, does.
+    pub(crate) fn fingerprint(&self) -> Option<&Hash> {
+        self.0.as_ref().map(|found| &found.joins.fingerprint)
     }
 
-    pub(super) fn sections(&self, _run: &Run) -> Vec<Section> {
-        Vec::new()
+    /// Changes whenever the wind does.
+    pub(crate) fn winds_fingerprint(&self) -> Option<&Hash> {
+        self.0.as_ref().map(|found| &found.holdings.fingerprint)
+    }
+
+    /// None without wind on pressure levels, or with only monthly means.
+    pub(crate) fn winds(&self, run: &Run) -> Result<Option<Winds>> {
+        let Some(found) = &self.0 else {
+            return Ok(None);
+        };
+        let series = Series::read(run.workspace, &found.holdings.value.tables)?;
+        Ok(Winds::of(&series, found.setting.is_on_model_ground()))
+    }
+
+    pub(super) fn study(&self) -> Option<&Study> {
+        self.0.as_ref().map(|found| &found.study.value)
+    }
+
+    pub(super) fn join(&self, instrument: &str) -> Option<&Join> {
+        self.0.as_ref()?.joins.value.get(instrument)
+    }
+
+    pub(super) fn summary(&self) -> Summary {
+        let summarise = |found: &Found| {
+            let (holdings, tables) = (&found.holdings.value, &found.holdings.value.tables);
+            Era5Summary {
+                start: Instant(tables.start_us),
+                end: Instant(tables.end_us),
+                steps: tables.steps,
+                monthly_means: tables.monthly_means,
+                preliminary_steps: holdings.preliminary_steps,
+                ground_height_m: holdings.ground_height_m,
+                levels_below_site_hpa: tables.buried_levels_hpa.clone(),
+                files: holdings.files.clone(),
+                climate: found.study.value.climate.clone(),
+                instruments: found
+                    .joins
+                    .value
+                    .iter()
+                    .map(|(name, join)| (name.clone(), join.summary.clone()))
+                    .collect(),
+            }
+        };
+        Summary {
+            era5: self.0.as_ref().map(summarise),
+        }
+    }
+
+    pub(super) fn sections(&self, run: &Run) -> Vec<Section> {
+        let report = self.0.as_ref().map(|found| WeatherReport {
+            holdings: &found.holdings.value,
+            setting: found.setting,
+            study: &found.study.value,
+            joins: &found.joins.value,
+            wavelength: run.campaign.analysis.wavelength,
+            synthetic: run.campaign.synthetic,
+        });
+        report.map(|report| report.sections()).unwrap_or_default()
     }
 }
 
 /// The Parquet tables that this stage writes.
 pub(super) fn table_schemas() -> Vec<TableSchema> {
-    Vec::new()
+    vec![
+        reader::surface_schema(),
+        reader::levels_schema(),
+        analysis::era5::cloud_schema(),
+        analysis::era5::joined_schema(),
+    ]
 }

@@ -1,40 +1,135 @@
 //! The site-characterisation page, with which the report opens.
 
+mod compare;
+
 use schemars::JsonSchema;
 use serde::Serialize;
 
+pub(crate) use self::compare::compare;
 use super::Run;
+use crate::analysis::era5::LINK_QUANTITIES;
+use crate::analysis::records::{Records, Standardised};
+use crate::analysis::site::{Characterisation, Evidence, Monitor};
+use crate::campaign::Column;
+use crate::campaign::site_report::{SiteReport, SiteReportSection};
 use crate::error::Result;
+use crate::physics::Quantity;
 use crate::report::document::Section;
-use crate::store::TableSchema;
+use crate::report::site::SitePage;
+use crate::store::{Done, Inputs, TableSchema};
 
-pub(crate) struct Findings {}
+/// None unless the campaign has `[site_report]` or `[era5]`.
+pub(crate) struct Findings(Option<Found>);
+
+struct Found {
+    site: Characterisation,
+    cloud: Option<crate::analysis::era5::Cloud>,
+}
 
 /// Keys at the top level of `summary.json`.
 #[derive(Serialize, JsonSchema)]
 #[schemars(inline)]
-pub(super) struct Summary {}
+pub(super) struct Summary {
+    /// The site-characterisation page; absent without `[site_report]` or `[era5]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    site_report: Option<Characterisation>,
+}
 
 pub(super) fn analyse(
-    _run: &Run,
-    _turbulence: &super::turbulence::Findings,
-    _era5: &super::era5::Findings,
-    _links: &super::link::Findings,
+    run: &Run,
+    turbulence: &super::turbulence::Findings,
+    era5: &super::era5::Findings,
+    links: &super::link::Findings,
 ) -> Result<Findings> {
-    Ok(Findings {})
+    let campaign = run.campaign;
+    let settings = match (&campaign.site_report, &campaign.era5) {
+        (Some(settings), _) => settings.clone(),
+        (None, Some(_)) => SiteReportSection::default().resolve(&campaign.links)?,
+        (None, None) => return Ok(Findings(None)),
+    };
+    let location = campaign.site("the site report")?.location;
+    let monitor = choose_monitor(run, &settings, turbulence);
+    let cloud = era5.study().and_then(|study| study.climate.cloud.as_ref());
+    let (_, links) = (links, Vec::new());
+    let inputs = Inputs::new()
+        .with("[site_report]", &settings)
+        .with("the site", &location)
+        .with("[analysis]", &campaign.analysis)
+        .with("the turbulence", &monitor.map(|done| &done.fingerprint))
+        .with("ERA5", &era5.fingerprint())
+        .with("the links", &links);
+    let done = run.workspace.task("characterise the site", inputs, |out| {
+        let join = monitor.and_then(|done| era5.join(&done.value.instrument));
+        let era5_tau0_ms = join.map_or(Ok(Vec::new()), |join| join.tau0_ms(run.workspace))?;
+        let records = monitor
+            .map(|done| Records::open(run.workspace, &done.value))
+            .transpose()?;
+        let monitor = records.map(|records| Monitor {
+            records,
+            era5_tau0_ms,
+        });
+        let evidence = Evidence {
+            settings: &settings,
+            analysis: campaign.analysis,
+            location,
+            cloud,
+            links: &links,
+        };
+        let site = evidence.characterise(monitor.as_ref())?;
+        site.cautions.iter().for_each(|caution| out.warn(caution));
+        Ok(site)
+    })?;
+    Ok(Findings(Some(Found {
+        site: done.value,
+        cloud: cloud.cloned(),
+    })))
+}
+
+/// The instrument that was named, or else the first with r0, or else with any link quantity.
+fn choose_monitor<'a>(
+    run: &Run,
+    settings: &SiteReport,
+    turbulence: &'a super::turbulence::Findings,
+) -> Option<&'a Done<Standardised>> {
+    let instruments = run
+        .campaign
+        .instruments
+        .iter()
+        .map(|instrument| &instrument.name);
+    let allowed = instruments.filter(|name| {
+        settings
+            .instrument
+            .as_ref()
+            .is_none_or(|wanted| wanted == *name)
+    });
+    let candidates = allowed.filter_map(|name| turbulence.standardised.get(name));
+    let first_with = |quantities: &[Quantity]| {
+        candidates.clone().find(|done| {
+            quantities
+                .iter()
+                .any(|&quantity| done.value.has(Column::Value(quantity)))
+        })
+    };
+    first_with(&[Quantity::R0]).or_else(|| first_with(&LINK_QUANTITIES))
 }
 
 impl Findings {
     pub(super) fn summary(&self) -> Summary {
-        Summary {}
+        Summary {
+            site_report: self.0.as_ref().map(|found| found.site.clone()),
+        }
     }
 
     pub(super) fn sections(&self, _run: &Run) -> Vec<Section> {
-        Vec::new()
+        let page = self.0.as_ref().map(|found| SitePage {
+            site: &found.site,
+            cloud: found.cloud.as_ref(),
+        });
+        page.map(|page| page.sections()).unwrap_or_default()
     }
 }
 
-/// The Parquet tables that this stage writes.
+/// This stage's tables are all small, and are written with the report.
 pub(super) fn table_schemas() -> Vec<TableSchema> {
     Vec::new()
 }

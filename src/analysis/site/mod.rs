@@ -1,1 +1,252 @@
-//! The site part of analysis.
+//! What a review of a site asks: its turbulence, its availability, and that of a network.
+
+mod availability;
+mod comparison;
+mod network;
+mod turbulence;
+
+use std::collections::BTreeMap;
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+pub(crate) use self::availability::{Availability, FEWEST_MEASURED_DAYS, Hours, Shares};
+pub(crate) use self::comparison::{Candidate, Comparison};
+pub(crate) use self::network::{Choice, Network};
+pub(crate) use self::turbulence::{Coverage, View};
+
+use self::availability::Usable;
+use self::turbulence::Measurements;
+use super::era5::{Cloud, LINK_QUANTITIES, is_day};
+use super::records::Records;
+use crate::campaign::Analysis;
+use crate::campaign::site_report::SiteReport;
+use crate::error::Result;
+use crate::physics::{Quantity, Sight};
+use crate::sky::{Location, SunTrack};
+
+/// A profile that begins higher than this has no ground layer, as a MASS's has none.
+const GROUND_LAYER_M: f64 = 250.0;
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Characterisation {
+    /// The link's wavelength.
+    pub wavelength_nm: f64,
+    /// The elevation of `availability`.
+    pub elevation_deg: f64,
+    pub point_ahead_arcsec: Vec<f64>,
+    /// The thresholds that were applied, by their key in the campaign file.
+    pub thresholds: BTreeMap<String, f64>,
+    pub turbulence: Option<Turbulence>,
+    /// The quantities that the monitor does not give.
+    pub not_measured: Vec<String>,
+    /// From cloud and the thresholds.
+    pub availability: Availability,
+    /// From cloud and each link that was run on every record.
+    pub links: Vec<LinkAvailability>,
+    /// What makes these figures too hopeful.
+    pub cautions: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Turbulence {
+    pub instrument: String,
+    pub coverage: Coverage,
+    /// The records whose τ0 comes from their profile and ERA5's winds.
+    pub tau0_from_era5: usize,
+    /// At zenith and the analysis wavelength.
+    pub zenith: View,
+    /// At the link's wavelength, from the highest elevation down.
+    pub elevations: Vec<Slant>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Slant {
+    #[serde(flatten)]
+    pub view: View,
+    #[serde(flatten)]
+    pub shares: Shares,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct LinkAvailability {
+    pub link: String,
+    pub correction: String,
+    /// When the link counts as working.
+    pub criterion: String,
+    pub records: usize,
+    #[serde(flatten)]
+    pub availability: Availability,
+}
+
+/// A link's chance of working at each record.
+#[derive(Serialize)]
+pub(crate) struct LinkRecords {
+    pub name: String,
+    pub correction: String,
+    pub criterion: String,
+    pub time: Vec<chrono::DateTime<chrono::Utc>>,
+    pub availability: Vec<f64>,
+}
+
+/// The monitor that the report describes.
+pub(crate) struct Monitor<'a> {
+    pub records: Records<'a>,
+    /// For each record, or empty.
+    pub era5_tau0_ms: Vec<f64>,
+}
+
+/// Everything that the characterisation draws on, apart from the monitor.
+pub(crate) struct Evidence<'a> {
+    pub settings: &'a SiteReport,
+    pub analysis: Analysis,
+    pub location: Location,
+    pub cloud: Option<&'a Cloud>,
+    pub links: &'a [LinkRecords],
+}
+
+impl Evidence<'_> {
+    fn availability(&self, usable: Option<&Usable>) -> Availability {
+        Availability::of(
+            self.cloud.map(|cloud| &cloud.climatology),
+            usable,
+            self.location,
+        )
+    }
+
+    fn sight(&self, elevation_deg: f64) -> Result<Sight> {
+        let airmass = self.analysis.airmass_model.airmass(90.0 - elevation_deg)?;
+        let wavelength = self.settings.wavelength;
+        Ok(if elevation_deg == 90.0 {
+            Sight::zenith(wavelength)
+        } else {
+            Sight::slant(wavelength, airmass)
+        })
+    }
+
+    fn turbulence(
+        &self,
+        instrument: &str,
+        measurements: &Measurements,
+    ) -> Result<Option<Turbulence>> {
+        let (settings, wavelength) = (self.settings, self.analysis.wavelength);
+        let Some(coverage) = measurements.coverage() else {
+            return Ok(None);
+        };
+        let slant = |&elevation_deg: &f64| {
+            let sight = self.sight(elevation_deg)?;
+            let view = measurements.view(
+                sight,
+                settings.wavelength.nm(),
+                elevation_deg,
+                &settings.point_ahead_arcsec,
+            );
+            Ok(Slant {
+                view,
+                shares: self
+                    .availability(measurements.usable(&settings.thresholds, sight).as_ref())
+                    .shares,
+            })
+        };
+        Ok(Some(Turbulence {
+            instrument: instrument.to_owned(),
+            coverage,
+            tau0_from_era5: measurements.tau0_from_era5,
+            zenith: measurements.view(
+                Sight::zenith(wavelength),
+                wavelength.nm(),
+                90.0,
+                &settings.point_ahead_arcsec,
+            ),
+            elevations: settings
+                .elevations_deg
+                .iter()
+                .map(slant)
+                .collect::<Result<_>>()?,
+        }))
+    }
+
+    fn link(&self, link: &LinkRecords) -> LinkAvailability {
+        let mut sun = SunTrack::new(self.location);
+        let records = (link.time.iter().zip(&link.availability)).map(|(&time, &chance)| {
+            (
+                time.timestamp_micros(),
+                is_day(sun.at(time).elevation_deg),
+                chance,
+            )
+        });
+        LinkAvailability {
+            link: link.name.clone(),
+            correction: link.correction.clone(),
+            criterion: link.criterion.clone(),
+            records: link
+                .availability
+                .iter()
+                .filter(|chance| !chance.is_nan())
+                .count(),
+            availability: self.availability(Some(&Usable::of(records))),
+        }
+    }
+
+    pub(crate) fn characterise(&self, monitor: Option<&Monitor>) -> Result<Characterisation> {
+        let settings = self.settings;
+        let measurements = monitor
+            .map(|m| Measurements::read(&m.records, &m.era5_tau0_ms))
+            .transpose()?;
+        let has = |quantity: Quantity| measurements.as_ref().is_some_and(|m| m.has(quantity));
+        let (applied, unmet): (Vec<_>, Vec<_>) = settings
+            .thresholds
+            .iter()
+            .copied()
+            .partition(|t| has(t.quantity));
+        let mut cautions: Vec<String> = (unmet.iter())
+            .map(|threshold| {
+                let (key, name) = (threshold.key, threshold.quantity.name());
+                format!("{key} is not applied, because {name} was not measured: the availability is an upper limit")
+            })
+            .collect();
+        let (mut turbulence, mut usable) = (None, None);
+        if let Some((monitor, measurements)) = monitor.zip(measurements.as_ref()) {
+            turbulence = self.turbulence(&monitor.records.about.instrument, measurements)?;
+            usable = measurements.usable(&applied, self.sight(settings.elevation_deg)?);
+            cautions.extend(missed_ground_layer(&monitor.records)?);
+        }
+        Ok(Characterisation {
+            wavelength_nm: settings.wavelength.nm(),
+            elevation_deg: settings.elevation_deg,
+            point_ahead_arcsec: settings.point_ahead_arcsec.clone(),
+            thresholds: applied
+                .iter()
+                .map(|threshold| (threshold.key.to_owned(), threshold.limit))
+                .collect(),
+            turbulence,
+            not_measured: LINK_QUANTITIES
+                .into_iter()
+                .filter(|&q| !has(q))
+                .map(|q| q.name().to_owned())
+                .collect(),
+            availability: self.availability(usable.as_ref()),
+            links: self.links.iter().map(|link| self.link(link)).collect(),
+            cautions,
+        })
+    }
+}
+
+fn missed_ground_layer(records: &Records) -> Result<Option<String>> {
+    if !records.about.has_profile {
+        return Ok(None);
+    }
+    let profiles = records.profiles()?;
+    let heights_m = profiles
+        .iter()
+        .flatten()
+        .flat_map(|profile| profile.layers())
+        .map(|layer| layer.height_m);
+    Ok(heights_m.reduce(f64::min).filter(|&lowest_m| lowest_m > GROUND_LAYER_M).map(|lowest_m| {
+        format!(
+            "the profile of {:?} begins {lowest_m} m above the site, so an r0 or tau0 that comes from it leaves out \
+             the ground layer and is too large",
+            records.about.instrument
+        )
+    }))
+}

@@ -1,1 +1,50 @@
-//! The site part of report.
+//! The site-characterisation page, the ERA5 sections behind it, and the comparison of sites.
+
+mod availability;
+mod cloud;
+mod comparison;
+mod page;
+mod sources;
+mod turbulence;
+mod wind;
+mod words;
+
+use std::collections::BTreeMap;
+
+pub(crate) use self::comparison::comparison;
+use super::document::Section;
+use crate::analysis::era5::{Cloud, Join, Setting, Study};
+use crate::analysis::site::Characterisation;
+use crate::ingest::era5::Holdings;
+use crate::physics::Wavelength;
+
+pub(crate) struct SitePage<'a> {
+    pub site: &'a Characterisation,
+    pub cloud: Option<&'a Cloud>,
+}
+
+impl SitePage<'_> {
+    pub(crate) fn sections(&self) -> Vec<Section> {
+        vec![page::section(self), availability::section(self.site)]
+    }
+}
+
+pub(crate) struct WeatherReport<'a> {
+    pub holdings: &'a Holdings,
+    pub setting: Setting,
+    pub study: &'a Study,
+    pub joins: &'a BTreeMap<String, Join>,
+    /// That of the standardised values.
+    pub wavelength: Wavelength,
+    pub synthetic: bool,
+}
+
+impl WeatherReport<'_> {
+    pub(crate) fn sections(&self) -> Vec<Section> {
+        let cloud = self.study.climate.cloud.as_ref().map(cloud::section);
+        cloud
+            .into_iter()
+            .chain([wind::section(self), sources::section(self)])
+            .collect()
+    }
+}

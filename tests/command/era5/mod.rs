@@ -1,1 +1,33 @@
-//! Tests of the era5 part of the command.
+//! ERA5 files, the site report, `rytov era5 request` and `rytov compare`.
+
+mod cloud;
+mod commands;
+mod damage;
+mod files;
+mod grib;
+mod netcdf;
+mod rerun;
+mod site_report;
+mod tables;
+
+use serde_json::Value;
+
+use crate::support::{Project, SITE};
+
+/// A project at Barcelona whose `[era5]` section lists `files` in order, and then has `more`.
+fn project(files: &[(&str, Vec<u8>)], more: &str) -> Project {
+    let project = Project::new();
+    let names: Vec<&str> = files.iter().map(|(name, _)| *name).collect();
+    project.write(
+        "campaign.toml",
+        format!("{SITE}[era5]\nfiles = {names:?}\n{more}\n"),
+    );
+    for (name, bytes) in files {
+        project.write(name, bytes);
+    }
+    project
+}
+
+fn analyse(bytes: Vec<u8>, more: &str) -> Value {
+    project(&[("download", bytes)], more).analyse()
+}

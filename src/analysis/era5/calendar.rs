@@ -1,0 +1,192 @@
+//! Means of a series by month, by hour, and by day and night.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, Timelike, Utc};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::steps::{DAY_US, HOUR_US, Trace};
+use crate::sky::{Daylight, Location, SunTrack};
+
+/// Fewer hours of the day than this cannot tell day from night: daily means have one.
+const FEWEST_HOURS: usize = 3;
+
+/// A value for all hours, for the day and for the night.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[schemars(inline)]
+pub(crate) struct Split<T> {
+    pub all: T,
+    /// The Sun's geometric elevation is above −0.833°.
+    pub day: T,
+    pub night: T,
+}
+
+impl<T> Split<T> {
+    pub(crate) fn map<U>(self, mut convert: impl FnMut(T) -> U) -> Split<U> {
+        Split {
+            all: convert(self.all),
+            day: convert(self.day),
+            night: convert(self.night),
+        }
+    }
+
+    /// Updates `all`, and the day or the night if it is known which.
+    pub(crate) fn update(&mut self, is_day: Option<bool>, mut update: impl FnMut(&mut T)) {
+        update(&mut self.all);
+        match is_day {
+            Some(true) => update(&mut self.day),
+            Some(false) => update(&mut self.night),
+            None => {}
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Mean {
+    sum: f64,
+    pub count: usize,
+}
+
+impl Mean {
+    pub(crate) fn add(&mut self, value: f64) {
+        self.sum += value;
+        self.count += 1;
+    }
+
+    pub(crate) fn value(self) -> Option<f64> {
+        (self.count > 0).then(|| self.sum / self.count as f64)
+    }
+}
+
+pub(crate) fn utc(time_us: i64) -> DateTime<Utc> {
+    DateTime::from_timestamp_micros(time_us).unwrap_or_default()
+}
+
+pub(crate) fn is_day(sun_elevation_deg: f64) -> bool {
+    Daylight::of(sun_elevation_deg) == Daylight::Day
+}
+
+/// The mean over some stretch of the calendar.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Average {
+    pub mean: Split<Option<f64>>,
+    /// The share of the time that is day.
+    pub day_share: f64,
+    /// The days that have a step; a monthly mean counts as its whole month.
+    pub days: usize,
+}
+
+/// A series folded onto one year.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Climatology {
+    pub overall: Average,
+    /// January to December, each over all the years that have it.
+    pub months: [Average; 12],
+    /// The hours of the day, in UTC, that have steps.
+    pub hours: Vec<u32>,
+    /// A row for each month and a column for each of `hours`.
+    pub month_by_hour: Vec<Vec<Option<f64>>>,
+}
+
+#[derive(Default)]
+struct Tally {
+    means: Split<Mean>,
+    days: usize,
+    /// The share of daylight on the middle day of each step's month.
+    daylight: Mean,
+}
+
+impl Tally {
+    fn average(&self) -> Average {
+        let Split { all, day, night } = self.means;
+        let day_share = match day.count + night.count {
+            0 => self.daylight.value().unwrap_or(0.0),
+            _ => day.count as f64 / all.count as f64,
+        };
+        Average {
+            mean: self.means.map(Mean::value),
+            day_share,
+            days: self.days,
+        }
+    }
+}
+
+/// How many days each step adds to the coverage.
+pub(super) fn new_days(trace: &Trace, monthly_means: bool) -> impl Iterator<Item = usize> + '_ {
+    trace
+        .steps
+        .time_us
+        .iter()
+        .scan(None, move |last_day, &time_us| {
+            let day = Some(time_us.div_euclid(DAY_US));
+            Some(match std::mem::replace(last_day, day) == day {
+                true => 0,
+                false if monthly_means => utc(time_us).num_days_in_month().into(),
+                false => 1,
+            })
+        })
+}
+
+impl Climatology {
+    pub(crate) fn of(trace: &Trace, monthly_means: bool, location: Location) -> Self {
+        let hours: BTreeSet<u32> = trace
+            .steps
+            .time_us
+            .iter()
+            .map(|&time| utc(time).hour())
+            .collect();
+        let daylight = daylight_by_month(location);
+        let mut sun = SunTrack::new(location);
+        // A monthly mean is stamped on the first, but the Sun of the fifteenth is more like it.
+        let to_middle_us = if monthly_means { 14 * DAY_US } else { 0 };
+        let (mut overall, mut months) = (Tally::default(), <[Tally; 12]>::default());
+        let mut cells: BTreeMap<(usize, u32), Mean> = BTreeMap::new();
+        for ((time_us, value), days) in trace.points().zip(new_days(trace, monthly_means)) {
+            let (time, month) = (utc(time_us), utc(time_us).month0() as usize);
+            let by_day = (hours.len() >= FEWEST_HOURS)
+                .then(|| is_day(sun.at_us(time_us + to_middle_us).elevation_deg));
+            for tally in [&mut overall, &mut months[month]] {
+                tally.means.update(by_day, |mean| mean.add(value));
+                tally.daylight.add(daylight[month]);
+                tally.days += days;
+            }
+            cells.entry((month, time.hour())).or_default().add(value);
+        }
+        let row = |month| {
+            hours
+                .iter()
+                .map(|&hour| cells.get(&(month, hour))?.value())
+                .collect()
+        };
+        Self {
+            overall: overall.average(),
+            months: months.each_ref().map(Tally::average),
+            month_by_hour: (0..12).map(row).collect(),
+            hours: hours.into_iter().collect(),
+        }
+    }
+
+    /// Whether the hours are spread evenly round the clock, so that their mean is that of the day.
+    pub(crate) fn is_round_the_clock(&self) -> bool {
+        let count = self.hours.len() as u32;
+        count >= FEWEST_HOURS as u32
+            && self
+                .hours
+                .windows(2)
+                .all(|pair| (pair[1] - pair[0]) * count == 24)
+    }
+}
+
+/// The share of the fifteenth of each month on which the Sun is up.
+pub(crate) fn daylight_by_month(location: Location) -> [f64; 12] {
+    const SAMPLES: i64 = 24 * 12;
+    let mut sun = SunTrack::new(location);
+    std::array::from_fn(|month| {
+        let date = NaiveDate::from_ymd_opt(2023, month as u32 + 1, 15).unwrap_or_default();
+        let midnight_us = date.and_time(NaiveTime::MIN).and_utc().timestamp_micros();
+        let is_up =
+            |sample: &i64| is_day(sun.at_us(midnight_us + sample * HOUR_US / 12).elevation_deg);
+        (0..SAMPLES).filter(is_up).count() as f64 / SAMPLES as f64
+    })
+}

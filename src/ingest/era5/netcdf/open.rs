@@ -1,0 +1,117 @@
+//! Opens a NetCDF file for reading in small pieces, and finds out whether it is all there.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use netcdf_reader::{
+    BlockCacheStorage, FileStorage, NcFile, NcMetadataMode, NcOpenOptions, NcVariable,
+    RangeRequestStorage, Storage,
+};
+
+use super::{DOWNLOAD_AGAIN, contents};
+use crate::error::{Error, Result};
+
+/// An uncompressed variable is read a few bytes at a time; blocks save most of the system calls.
+const BLOCK_BYTES: usize = 8 << 10;
+const CACHED_BLOCKS: usize = 256;
+const MAX_READ_BYTES: usize = 1 << 30;
+
+pub(super) fn whole(path: &Path) -> Result<NcFile> {
+    let mut start = Vec::new();
+    let length = File::open(path)
+        .and_then(|file| {
+            (&file).take(64).read_to_end(&mut start)?;
+            Ok(file.metadata()?.len())
+        })
+        .map_err(|e| Error::io(path, e))?;
+    let declared = hdf5_length(&start);
+    // A file that is cut short is opened at its full length, to list what is left of it.
+    let file = open(path, declared.unwrap_or(0).max(length));
+    let needed = declared.or_else(|| file.as_ref().ok().and_then(classic_length));
+    match needed {
+        Some(needed) if needed > length => Err(Error::data(format!(
+            "the file is cut short, at {length} of {needed} bytes; its header lists {}",
+            file.map(|file| contents(&file)).unwrap_or_default()
+        ))
+        .with_help(DOWNLOAD_AGAIN)),
+        _ => file.map_err(|cause| {
+            Error::data(format!(
+                "the NetCDF header is cut short or damaged ({cause}); the file has {length} bytes"
+            ))
+            .with_help(DOWNLOAD_AGAIN)
+        }),
+    }
+}
+
+/// Reads go through the file, not a memory map, whose pages would count against the process.
+fn open(path: &Path, length: u64) -> netcdf_reader::Result<NcFile> {
+    let direct = Arc::new(FileStorage::open(path)?);
+    let blocks = BlockCacheStorage::new(direct.clone(), BLOCK_BYTES, CACHED_BLOCKS);
+    let storage = RangeRequestStorage::new(length, move |offset, bytes| {
+        let source: &dyn Storage = if bytes < BLOCK_BYTES {
+            &blocks
+        } else {
+            &*direct
+        };
+        source.read_range(offset, bytes).map(|read| read.to_vec())
+    });
+    let options = NcOpenOptions {
+        // Each chunk is needed once.
+        chunk_cache_bytes: 0,
+        metadata_mode: NcMetadataMode::Lossy,
+        max_chunk_bytes: MAX_READ_BYTES,
+        max_read_bytes: MAX_READ_BYTES,
+        ..NcOpenOptions::default()
+    };
+    NcFile::from_storage_with_options(Arc::new(storage), options)
+}
+
+/// The end-of-file address in an HDF5 superblock with 8-byte offsets.
+fn hdf5_length(start: &[u8]) -> Option<u64> {
+    let at = match (start.strip_prefix(b"\x89HDF\r\n\x1a\n")?, start.get(13)) {
+        ([0, ..], Some(8)) => 40,
+        ([1, ..], Some(8)) => 44,
+        ([2 | 3, 8, ..], _) => 28,
+        _ => return None,
+    };
+    Some(u64::from_le_bytes(*start.get(at..)?.first_chunk()?))
+}
+
+/// Where the last value of a NetCDF 3 file ends.
+fn classic_length(file: &NcFile) -> Option<u64> {
+    let records = file.as_classic()?.numrecs();
+    let variables = file.variables().ok()?;
+    let slab = |variable: &NcVariable| {
+        let sizes = variable
+            .dimensions
+            .iter()
+            .skip(usize::from(variable.is_record_var));
+        let item = variable.dtype.size().unwrap_or(0) as u64;
+        sizes.fold(item, |bytes, dimension| {
+            bytes.saturating_mul(dimension.size)
+        })
+    };
+    let slabs: Vec<u64> = variables
+        .iter()
+        .filter(|v| v.is_record_var)
+        .map(slab)
+        .collect();
+    // Records are padded to four bytes, unless they hold a single variable.
+    let record = match slabs[..] {
+        [only] => only,
+        _ => (slabs.iter()).fold(0, |sum: u64, b| {
+            sum.saturating_add(b.saturating_add(3) & !3)
+        }),
+    };
+    let end = |variable: &NcVariable| {
+        let last = match (variable.is_record_var, records) {
+            (true, 0) => return 0,
+            (true, _) => record.saturating_mul(records - 1),
+            (false, _) => 0,
+        };
+        (variable.data_offset.saturating_add(last)).saturating_add(slab(variable))
+    };
+    variables.iter().map(end).max()
+}

@@ -1,0 +1,196 @@
+//! The ERA5 variables that a site report uses: their names, units and physical limits.
+
+use serde::{Deserialize, Serialize};
+
+/// Standard gravity, by which ECMWF converts geopotential to geopotential height.
+pub(crate) const GRAVITY_M_S2: f64 = 9.806_65;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) enum Variable {
+    Geopotential,
+    Temperature,
+    EastwardWind,
+    NorthwardWind,
+    CloudFraction,
+    SurfaceGeopotential,
+    SurfacePressure,
+    Temperature2m,
+    DewPoint2m,
+    Humidity2m,
+    EastwardWind10m,
+    NorthwardWind10m,
+    WindSpeed10m,
+    WindDirection10m,
+    EastwardWind100m,
+    NorthwardWind100m,
+    WindSpeed100m,
+    WindDirection100m,
+    TotalCloud,
+}
+
+use Variable::*;
+
+/// Short names first, then CDS request names, ECMWF long names, CF names and Open-Meteo names,
+/// all as `simplified` spells them.
+#[rustfmt::skip]
+const ON_LEVELS: &[(Variable, &[&str])] = &[
+    (Geopotential, &["z", "geopotential", "gh", "geopotential_height"]),
+    (Temperature, &["t", "temperature", "air_temperature"]),
+    (EastwardWind, &["u", "u_component_of_wind", "eastward_wind"]),
+    (NorthwardWind, &["v", "v_component_of_wind", "northward_wind"]),
+    (CloudFraction, &["cc", "fraction_of_cloud_cover", "cloud_area_fraction_in_atmosphere_layer"]),
+];
+
+#[rustfmt::skip]
+const AT_SURFACE: &[(Variable, &[&str])] = &[
+    (SurfaceGeopotential, &["z", "geopotential", "surface_geopotential"]),
+    (SurfacePressure, &["sp", "surface_pressure", "surface_air_pressure"]),
+    (Temperature2m, &["t2m", "2t", "2m_temperature", "2_metre_temperature", "temperature_2m"]),
+    (DewPoint2m, &["d2m", "2d", "2m_dewpoint_temperature", "2_metre_dewpoint_temperature", "dew_point_2m", "dewpoint_2m"]),
+    (Humidity2m, &["relative_humidity_2m", "relativehumidity_2m"]),
+    (EastwardWind10m, &["u10", "10u", "10m_u_component_of_wind", "10_metre_u_wind_component"]),
+    (NorthwardWind10m, &["v10", "10v", "10m_v_component_of_wind", "10_metre_v_wind_component"]),
+    (WindSpeed10m, &["si10", "10si", "10m_wind_speed", "10_metre_wind_speed", "wind_speed_10m", "windspeed_10m"]),
+    (WindDirection10m, &["wind_direction_10m", "winddirection_10m"]),
+    (EastwardWind100m, &["u100", "100u", "100m_u_component_of_wind", "100_metre_u_wind_component"]),
+    (NorthwardWind100m, &["v100", "100v", "100m_v_component_of_wind", "100_metre_v_wind_component"]),
+    (WindSpeed100m, &["wind_speed_100m", "windspeed_100m"]),
+    (WindDirection100m, &["wind_direction_100m", "winddirection_100m"]),
+    (TotalCloud, &["tcc", "total_cloud_cover", "cloud_area_fraction", "cloud_cover", "cloudcover"]),
+];
+
+/// What a user is told to download when a file has nothing of use.
+pub(crate) const WANTED: &str = "rytov uses tcc, t2m, d2m, sp, u10, v10, u100 and v100 at the \
+    surface, and cc, z, t, u and v on pressure levels; `rytov era5 request` prints a request for them";
+
+fn simplified(name: &str) -> String {
+    name.trim().to_lowercase().replace([' ', '-'], "_")
+}
+
+/// A linear change of unit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct Conversion {
+    pub scale: f64,
+    pub offset: f64,
+}
+
+impl Conversion {
+    pub const NONE: Self = Self::times(1.0);
+
+    pub const fn times(scale: f64) -> Self {
+        Self { scale, offset: 0.0 }
+    }
+
+    pub fn apply(self, value: f64) -> f64 {
+        value * self.scale + self.offset
+    }
+}
+
+impl Variable {
+    /// The variable that `name` means. `z` means two things, so the caller says where it lies.
+    pub(super) fn named(name: &str, on_levels: bool) -> Option<Self> {
+        let name = simplified(name);
+        let table = if on_levels { ON_LEVELS } else { AT_SURFACE };
+        let entry = table.iter().find(|(_, names)| names.contains(&&*name));
+        entry.map(|(variable, _)| *variable)
+    }
+
+    pub(crate) fn short_name(self) -> &'static str {
+        let mut all = ON_LEVELS.iter().chain(AT_SURFACE);
+        all.find(|(variable, _)| *variable == self)
+            .map_or("", |(_, names)| names[0])
+    }
+
+    /// From `unit` to the unit that ERA5 itself uses, which is also assumed when none is given.
+    pub(super) fn conversion_from(self, unit: &str) -> Option<Conversion> {
+        let mut unit = unit.to_lowercase();
+        unit.retain(|c| c.is_alphanumeric() || "%/-".contains(c));
+        let offset = |scale, offset| Conversion { scale, offset };
+        Some(match (self.unit(), unit.as_str()) {
+            (_, "") => Conversion::NONE,
+            ("K", "k" | "kelvin" | "degk") => Conversion::NONE,
+            ("K", "c" | "degc" | "celsius" | "degreecelsius" | "degreescelsius") => {
+                offset(1.0, 273.15)
+            }
+            ("K", "f" | "degf") => offset(5.0 / 9.0, 459.67 * 5.0 / 9.0),
+            ("m/s", "ms-1" | "m/s" | "ms") => Conversion::NONE,
+            ("m/s", "km/h" | "kmh") => Conversion::times(1.0 / 3.6),
+            ("m/s", "mph" | "mp/h") => Conversion::times(0.447_04),
+            ("m/s", "kn" | "kt" | "knots") => Conversion::times(1852.0 / 3600.0),
+            ("Pa", "pa") => Conversion::NONE,
+            ("Pa", "hpa" | "mb" | "mbar" | "millibars") => Conversion::times(100.0),
+            ("m2/s2", "m2s-2" | "m2/s2") => Conversion::NONE,
+            ("m2/s2", "m" | "gpm") => Conversion::times(GRAVITY_M_S2),
+            ("(0 to 1)", "0-1" | "1" | "fraction") => Conversion::NONE,
+            ("(0 to 1)", "%" | "percent") => Conversion::times(0.01),
+            ("degrees", "deg" | "degree" | "degrees") => Conversion::NONE,
+            _ => return None,
+        })
+    }
+
+    pub(super) fn unit(self) -> &'static str {
+        match self {
+            Geopotential | SurfaceGeopotential => "m2/s2",
+            Temperature | Temperature2m | DewPoint2m => "K",
+            CloudFraction | TotalCloud | Humidity2m => "(0 to 1)",
+            SurfacePressure => "Pa",
+            WindDirection10m | WindDirection100m => "degrees",
+            EastwardWind | NorthwardWind | EastwardWind10m | NorthwardWind10m | WindSpeed10m
+            | EastwardWind100m | NorthwardWind100m | WindSpeed100m => "m/s",
+        }
+    }
+
+    /// Limits well outside anything in the atmosphere: beyond them lies a wrong unit or damage.
+    pub(super) fn possible(self) -> std::ops::RangeInclusive<f32> {
+        match self.unit() {
+            "m2/s2" => -2e4..=9e5,
+            "K" => 130.0..=360.0,
+            // Packing into 16 bits overshoots a little.
+            "(0 to 1)" => -0.02..=1.05,
+            "Pa" => 2e4..=1.15e5,
+            "degrees" => 0.0..=360.0,
+            _ => -300.0..=300.0,
+        }
+    }
+
+    /// The difference between two downloads of one value that packing can explain.
+    pub(super) fn packing_tolerance(self) -> f32 {
+        match self.unit() {
+            "m2/s2" | "Pa" => 50.0,
+            "(0 to 1)" => 0.02,
+            "degrees" => 360.0,
+            _ => 0.2,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn z_means_two_things() {
+        assert_eq!(Variable::named("z", true), Some(Geopotential));
+        assert_eq!(Variable::named("Z", false), Some(SurfaceGeopotential));
+        assert_eq!(Variable::named("t", false), None);
+    }
+
+    /// By definition 32 °F is 273.15 K, a knot is 1852 m an hour, and a mile is 1609.344 m.
+    #[test]
+    fn units_convert_by_their_definitions() {
+        for (variable, unit, value, expected) in [
+            (Temperature2m, "°F", 32.0, 273.15),
+            (Temperature2m, "°C", -10.0, 263.15),
+            (WindSpeed10m, "kn", 3600.0, 1852.0),
+            (WindSpeed10m, "mp/h", 3600.0, 1609.344),
+            (EastwardWind, "m s**-1", 3.0, 3.0),
+            (TotalCloud, "(0 - 1)", 0.4, 0.4),
+            (TotalCloud, "%", 40.0, 0.4),
+            (Geopotential, "m**2 s**-2", 5.0, 5.0),
+        ] {
+            let found = variable.conversion_from(unit).unwrap().apply(value);
+            assert!((found - expected).abs() < 1e-9, "{unit}: {found}");
+        }
+        assert_eq!(Temperature.conversion_from("m/s"), None);
+    }
+}

@@ -1,0 +1,271 @@
+//! The cloud section: monthly cover (thesis fig. 6.1), its daily and yearly course, and spells.
+
+use super::words::{
+    CLOUD_IS_A_PROXY, capitalised, counted, dates, month_axis, month_by_hour, month_name, or_nan,
+    source_name,
+};
+use crate::analysis::era5::{Cloud, Spells};
+use crate::campaign::era5::CloudSource;
+use crate::report::document::{Cell, Section, Table, row};
+use crate::report::plot::{Axis, Colour, Figure, Layer, Panel, Text, fixed, percent, short, text};
+
+const COVER: &str = "Cloud cover";
+
+pub(super) fn section(cloud: &Cloud) -> Section {
+    let mut section = Section::new("Cloud");
+    section
+        .paragraph(overview(cloud))
+        .paragraph(CLOUD_IS_A_PROXY)
+        .figure(monthly_figure(cloud));
+    section.headline("era5/cloud/mean", Cell::fixed(cloud.mean, 2));
+    if let Some(panel) = month_by_hour(&cloud.climatology, 1.0, COVER) {
+        section.figure(
+            Figure::new(
+                "era5-cloud-month-by-hour",
+                "Mean cloud cover by month and hour of the day.",
+            )
+            .panel(panel),
+        );
+    }
+    section.table(monthly_table(cloud));
+    if cloud.mean_by_source.len() > 1 {
+        let rows = cloud.mean_by_source.iter().map(|(&source, &mean)| {
+            row![
+                capitalised(source_name(source)),
+                Cell::fixed(mean, 3),
+                if source == cloud.source { "yes" } else { "" }
+            ]
+        });
+        let caption = "How much the cover depends on its definition. The maximum is the least that the layers allow, \
+                       and random overlap grows with their number.";
+        section.table(
+            Table::new(
+                "era5-cloud-sources",
+                caption,
+                ["Source", "Mean cover", "Used"],
+            )
+            .rows(rows),
+        );
+    }
+    section
+        .subsection(year_to_year(cloud))
+        .subsection(spells(cloud));
+    section
+}
+
+fn overview(cloud: &Cloud) -> Text {
+    let method = match cloud.source {
+        CloudSource::Total => {
+            "ERA5's total cloud cover, which on a summit includes any cloud below the site".into()
+        }
+        source => text!(
+            "the {} at each step, leaving out the levels below the site",
+            source_name(source)
+        ),
+    };
+    let mean = cloud.climatology.overall.mean;
+    let by_daylight = (mean.day.zip(mean.night)).map(|(day, night)| {
+        text!(
+            " It is {} by day and {} by night.",
+            fixed(day, 2),
+            fixed(night, 2)
+        )
+    });
+    text!(
+        "The cover is {}. Its mean for {} is {}, which is a mean downtime of {} from cloud alone.{}",
+        method,
+        dates(cloud.start, cloud.end),
+        fixed(cloud.mean, 2),
+        percent(cloud.mean),
+        by_daylight.unwrap_or_default()
+    )
+}
+
+fn monthly_figure(cloud: &Cloud) -> Figure {
+    let months = &cloud.climatology.months;
+    let repeats = cloud.monthly.len() > months.iter().filter(|month| month.days > 0).count();
+    let single = cloud
+        .monthly
+        .iter()
+        .filter_map(|(key, &cover)| Some((key.get(5..)?.parse::<f64>().ok()? - 1.0, cover)));
+    let (x, y): (Vec<f64>, Vec<f64>) = single.unzip();
+    let panel = Panel::new(month_axis(1), Axis::linear(COVER).range(0.0, 1.0))
+        .layer(
+            Layer::bars(months.map(|month| or_nan(month.mean.all)))
+                .label("Monthly mean")
+                .series(0),
+        )
+        .layers(repeats.then(|| {
+            Layer::points(x, y)
+                .label("Single years")
+                .colour(Colour::Black)
+        }))
+        .layer(
+            Layer::horizontal_line(cloud.mean)
+                .label(text!("Downtime {}", percent(cloud.mean)))
+                .series(1),
+        );
+    let caption = text!(
+        "Cloud cover by month, {}; 0 is a clear sky and 1 is overcast.",
+        dates(cloud.start, cloud.end)
+    );
+    Figure::new("era5-cloud-monthly", caption).panel(panel)
+}
+
+fn monthly_table(cloud: &Cloud) -> Table {
+    let climatology = &cloud.climatology;
+    let named = (1..)
+        .map(month_name)
+        .zip(&climatology.months)
+        .filter(|(_, month)| month.days > 0);
+    let rows = named
+        .chain([("All", &climatology.overall)])
+        .map(|(name, average)| {
+            let covers = [average.mean.all, average.mean.day, average.mean.night]
+                .map(|cover| Cell::fixed(cover, 2));
+            [row![name, Cell::count(average.days)], covers.to_vec()].concat()
+        });
+    let resolved = climatology
+        .overall
+        .mean
+        .day
+        .or(climatology.overall.mean.night)
+        .is_some();
+    let headers = ["Month", "Days of data", "Cover", "By day", "By night"];
+    Table::new(
+        "era5-cloud-months",
+        "Mean cloud cover in each month.",
+        headers[..if resolved { 5 } else { 3 }].to_vec(),
+    )
+    .rows(rows)
+}
+
+fn year_to_year(cloud: &Cloud) -> Section {
+    let mut section = Section::new("From year to year");
+    let spread = cloud.year_to_year;
+    section.paragraph(match spread.std {
+        Some(std) => text!("Over {}, the yearly mean has a standard deviation of {}.", counted(spread.n, "whole year"), fixed(std, 3))
+            + if spread.n < 5 { " So few years say little about how much it varies." } else { "" },
+        None => "The files hold fewer than two whole years, so they cannot show how the cloud varies between years.".into(),
+    });
+    if let Some(mean) = spread.mean.filter(|_| spread.n > 2) {
+        let whole = cloud.yearly.iter().filter(|(_, year)| year.whole);
+        let (years, covers): (Vec<f64>, Vec<f64>) = whole
+            .filter_map(|(key, year)| Some((key.parse::<f64>().ok()?, year.mean)))
+            .unzip();
+        let ticks = years
+            .iter()
+            .step_by(years.len().div_ceil(6))
+            .map(|&year| (year, year.to_string()));
+        let panel = Panel::new(Axis::linear("Year").ticks(ticks), Axis::linear(COVER))
+            .layer(
+                Layer::line(&years, covers)
+                    .markers()
+                    .max_gap(1.5)
+                    .label("Yearly mean"),
+            )
+            .layer(Layer::horizontal_line(mean).label("All whole years"));
+        section.figure(
+            Figure::new("era5-cloud-yearly", "Mean cloud cover of each whole year.").panel(panel),
+        );
+    }
+    if cloud.yearly.len() > 1 {
+        let rows = cloud.yearly.iter().map(|(key, year)| {
+            row![
+                key,
+                Cell::count(year.days),
+                Cell::fixed(year.mean, 3),
+                if year.whole { "yes" } else { "no" }
+            ]
+        });
+        let headers = ["Year", "Days of data", "Cover", "Whole"];
+        section.table(
+            Table::new(
+                "era5-cloud-years",
+                "Mean cloud cover in each year.",
+                headers,
+            )
+            .rows(rows),
+        );
+    }
+    section
+}
+
+fn spells(cloud: &Cloud) -> Section {
+    let mut section = Section::new("Clear and blocked spells");
+    let (
+        Some(Spells {
+            blocked_above,
+            clear,
+            blocked,
+        }),
+        Some(cadence_h),
+    ) = (&cloud.spells, cloud.cadence_h)
+    else {
+        section.paragraph(match cloud.cadence_h {
+            None => "The files hold monthly means, which say nothing of the length of a spell.",
+            Some(_) => {
+                "The steps are more than six hours apart, too far to give the length of a spell."
+            }
+        });
+        return section;
+    };
+    section.paragraph(text!(
+        "A step is blocked when its cover is above {}. The steps are {}\u{a0}h apart, so shorter breaks and single \
+         clouds are not seen. A spell that touches a gap or an end of the data is cut off: it counts only towards the \
+         longest.",
+        short(*blocked_above),
+        short(cadence_h)
+    ));
+    let kinds = [("Clear", clear), ("Blocked", blocked)];
+    let rows = kinds.map(|(name, spells)| {
+        let hours = [
+            spells.median_h,
+            spells.mean_h,
+            spells.p90_h,
+            spells.longest_h,
+        ]
+        .map(|hours| Cell::fixed(hours, 1));
+        [
+            row![name, Cell::count(spells.n), Cell::count(spells.cut_off)],
+            hours.to_vec(),
+        ]
+        .concat()
+    });
+    let headers = [
+        "Sky",
+        "Spells",
+        "Cut off",
+        "Median (h)",
+        "Mean (h)",
+        "90% (h)",
+        "Longest (h)",
+    ];
+    section.table(
+        Table::new(
+            "era5-spells",
+            "Lengths of clear and blocked spells.",
+            headers,
+        )
+        .rows(rows),
+    );
+    if clear.at_least.len().min(blocked.at_least.len()) > 1 {
+        let lines = kinds.map(|(name, spells)| {
+            let (hours, shares): (Vec<f64>, Vec<f64>) = spells
+                .at_least
+                .iter()
+                .map(|&(h, share)| (h, 100.0 * share))
+                .unzip();
+            Layer::line(hours, shares).label(name)
+        });
+        let panel = Panel::new(
+            Axis::log("Length (h)"),
+            Axis::linear("Spells at least this long (%)").range(0.0, 100.0),
+        );
+        section.figure(
+            Figure::new("era5-spells", "How long the sky stays clear or blocked.")
+                .panel(panel.layers(lines)),
+        );
+    }
+    section
+}

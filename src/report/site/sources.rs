@@ -1,0 +1,109 @@
+//! What was read from the ERA5 files.
+
+use super::WeatherReport;
+use super::words::{counted, dates, listed};
+use crate::campaign::Instant;
+use crate::report::document::{Cell, Section, Table, row};
+use crate::report::plot::{Text, fixed, short, text};
+
+pub(super) fn section(report: &WeatherReport) -> Section {
+    let (holdings, tables) = (report.holdings, &report.holdings.tables);
+    let mut section = Section::new("The ERA5 data");
+    let mut facts = vec![text!(
+        "{}, {}.",
+        counted(
+            tables.steps,
+            if tables.monthly_means {
+                "monthly mean"
+            } else {
+                "step"
+            }
+        ),
+        dates(Instant(tables.start_us), Instant(tables.end_us))
+    )];
+    if holdings.preliminary_steps > 0 {
+        let steps = counted(holdings.preliminary_steps, "step");
+        facts.push(text!(
+            "The preliminary release, ERA5T, gives {}; it may yet be revised.",
+            steps
+        ));
+    }
+    if let Some(ground_m) = holdings.ground_height_m {
+        let altitude_m = fixed(report.setting.location.altitude_m(), 0);
+        let heights = text!(
+            "The model's smoothed ground is at about {}\u{a0}m, and the site at {}\u{a0}m.",
+            fixed(ground_m, 0),
+            altitude_m
+        );
+        let caution = " The surface weather and the total cloud cover are those of that lower ground, not of the site.";
+        facts.push(
+            heights
+                + if report.setting.is_on_model_ground() {
+                    ""
+                } else {
+                    caution
+                },
+        );
+    }
+    if !tables.buried_levels_hpa.is_empty() {
+        let levels = listed(tables.buried_levels_hpa.iter().map(|&hpa| short(hpa)));
+        facts.push(text!("Below the site, and left out: {}\u{a0}hPa.", levels));
+    }
+    if report
+        .study
+        .climate
+        .levels
+        .values()
+        .any(|level| !level.contains_key("height_m"))
+    {
+        facts.push("Levels without geopotential are placed by the standard atmosphere, to a few hundred metres.".into());
+    }
+    facts.push(match report.synthetic {
+        true => "These data are synthetic, and only have the layout of ERA5.".into(),
+        false => "Contains modified Copernicus Climate Change Service information.".into(),
+    });
+    if holdings
+        .files
+        .iter()
+        .any(|file| file.format.contains("Open-Meteo"))
+    {
+        facts.push(
+            "Weather data by Open-Meteo.com, whose files do not say whether their model is ERA5."
+                .into(),
+        );
+    }
+    section.list(facts);
+
+    let rows = holdings.files.iter().map(|file| {
+        let period = file
+            .start
+            .zip(file.end)
+            .map(|(start, end)| Text::from(dates(start, end)))
+            .unwrap_or_default();
+        let place = [file.latitude_deg, file.longitude_deg].map(|degrees| Cell::fixed(degrees, 3));
+        [
+            row![&file.file, &file.format, file.variables.join(", "), period],
+            place.to_vec(),
+        ]
+        .concat()
+    });
+    let headers = [
+        "File",
+        "Format",
+        "Variables",
+        "Period",
+        "Latitude (°)",
+        "Longitude (°)",
+    ];
+    let mut files = Section::new("The files");
+    files.table(
+        Table::new(
+            "era5-files",
+            "Each file, and the place at which it was read.",
+            headers,
+        )
+        .rows(rows),
+    );
+    section.details(files);
+    section
+}

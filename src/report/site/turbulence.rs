@@ -1,0 +1,184 @@
+//! The site page's tables of turbulence.
+
+use super::words::hours_name;
+use crate::analysis::era5::LINK_QUANTITIES;
+use crate::analysis::site::{Characterisation, Hours, Slant, Turbulence, View};
+use crate::physics::Quantity;
+use crate::report::document::{Cell, Table, row};
+use crate::report::plot::{Text, short, text};
+use crate::report::turbulence::Measure;
+
+const PERCENTILES: [&str; 8] = ["Records", "5%", "10%", "25%", "Median", "75%", "90%", "95%"];
+
+fn quantities(view: &View) -> impl Iterator<Item = Quantity> {
+    LINK_QUANTITIES
+        .into_iter()
+        .filter(|quantity| view.percentiles.contains_key(quantity.name()))
+}
+
+/// Day and night, or whichever has records.
+fn parts(turbulence: &Turbulence) -> impl Iterator<Item = Hours> {
+    [Hours::Day, Hours::Night]
+        .into_iter()
+        .filter(|hours| hours.of(turbulence.coverage.records) > 0)
+}
+
+fn percentile_rows<'a>(
+    turbulence: &'a Turbulence,
+    view: &'a View,
+) -> impl Iterator<Item = Vec<Cell>> + 'a {
+    quantities(view).flat_map(move |quantity| {
+        parts(turbulence).filter_map(move |hours| {
+            let (measure, found) = (
+                Measure::of(quantity),
+                hours.of(view.percentiles[quantity.name()])?,
+            );
+            let mut cells = row![measure.label(), hours_name(hours), Cell::count(found.n)];
+            cells.extend(found.values().map(|value| measure.cell(value)));
+            Some(cells)
+        })
+    })
+}
+
+pub(super) fn at_zenith(turbulence: &Turbulence) -> Table {
+    let caption = text!(
+        "Percentiles at zenith and {}\u{a0}nm.",
+        short(turbulence.zenith.wavelength_nm)
+    );
+    Table::new(
+        "site-zenith",
+        caption,
+        ["Quantity", "Hours"].into_iter().chain(PERCENTILES),
+    )
+    .rows(percentile_rows(turbulence, &turbulence.zenith))
+}
+
+pub(super) fn at_each_elevation(site: &Characterisation, turbulence: &Turbulence) -> Table {
+    let rows = turbulence.elevations.iter().flat_map(|slant| {
+        percentile_rows(turbulence, &slant.view)
+            .map(|cells| [row![elevation(&slant.view)], cells].concat())
+    });
+    let caption = text!(
+        "Percentiles at {}\u{a0}nm, along the line of sight.",
+        short(site.wavelength_nm)
+    );
+    Table::new(
+        "site-percentiles",
+        caption,
+        ["Elevation", "Quantity", "Hours"]
+            .into_iter()
+            .chain(PERCENTILES),
+    )
+    .rows(rows)
+}
+
+fn elevation(view: &View) -> Text {
+    short(view.elevation_deg) + "°"
+}
+
+/// A row for each elevation by day and by night.
+fn by_elevation<'a>(
+    turbulence: &'a Turbulence,
+    cells: impl Fn(&Slant, Hours) -> Vec<Cell> + Copy + 'a,
+) -> impl Iterator<Item = Vec<Cell>> + 'a {
+    turbulence.elevations.iter().flat_map(move |slant| {
+        parts(turbulence).map(move |hours| {
+            [
+                row![elevation(&slant.view), hours_name(hours)],
+                cells(slant, hours),
+            ]
+            .concat()
+        })
+    })
+}
+
+pub(super) fn along_the_link(site: &Characterisation, turbulence: &Turbulence) -> Table {
+    // The poor end is the low one, but for the Rytov variance.
+    let is_worse_high = |quantity| quantity == Quantity::RytovVariance;
+    let headers = quantities(&turbulence.zenith).flat_map(|quantity| {
+        let measure = Measure::of(quantity);
+        let tail = if is_worse_high(quantity) {
+            "90%"
+        } else {
+            "10%"
+        };
+        ["median", tail].map(|which| measure.with_unit(text!("{} {}", measure.symbol, which)))
+    });
+    let rows = by_elevation(turbulence, |slant, hours| {
+        let cells = quantities(&slant.view).flat_map(|quantity| {
+            let found = hours.of(slant.view.percentiles[quantity.name()]);
+            let tail = found.map(|found| {
+                if is_worse_high(quantity) {
+                    found.p90
+                } else {
+                    found.p10
+                }
+            });
+            [found.map(|found| found.p50), tail].map(|value| Measure::of(quantity).cell(value))
+        });
+        cells.collect()
+    });
+    let caption = text!(
+        "Along the link at {}\u{a0}nm: the median, and the percentile beyond which the worst tenth lies.",
+        short(site.wavelength_nm)
+    );
+    Table::new(
+        "site-link",
+        caption,
+        ["Elevation", "Hours"]
+            .map(Text::from)
+            .into_iter()
+            .chain(headers),
+    )
+    .rows(rows)
+}
+
+/// None if the monitor gives nothing to count.
+pub(super) fn shares_of_time(site: &Characterisation, turbulence: &Turbulence) -> Option<Table> {
+    let has = |quantity: Quantity| turbulence.zenith.percentiles.contains_key(quantity.name());
+    let (has_regimes, has_theta0) = (has(Quantity::RytovVariance), has(Quantity::Theta0));
+    let has_thresholds = !site.thresholds.is_empty();
+    let has_availability = has_thresholds && site.availability.shares.clear_sky.all.is_some();
+
+    let mut headers: Vec<Text> = vec!["Elevation".into(), "Hours".into()];
+    let mut caption = text!(
+        "Shares of the measured time at {}\u{a0}nm.",
+        short(site.wavelength_nm)
+    );
+    if has_regimes {
+        headers.extend(["Weak (%)", "Moderate (%)", "Strong (%)"].map(Text::from));
+        caption =
+            caption + " Fluctuations are weak below a Rytov variance of 0.3, and strong above 1.";
+    }
+    if has_theta0 {
+        headers.extend(
+            site.point_ahead_arcsec
+                .iter()
+                .map(|&angle| text!("*θ*_{0}\u{a0}>\u{a0}{}″ (%)", short(angle))),
+        );
+        caption = caption + " *θ*_{0} is held against the point-ahead angle.";
+    }
+    headers.extend(has_thresholds.then(|| "Within thresholds (%)".into()));
+    if has_availability {
+        headers.push("Available (%)".into());
+        caption = caption + " The availability is a share of all the time, cloud included.";
+    }
+    headers.get(2)?;
+    let rows = by_elevation(turbulence, |slant, hours| {
+        let view = &slant.view;
+        let regimes = [view.weak, view.moderate, view.strong]
+            .into_iter()
+            .filter(|_| has_regimes);
+        let splits = regimes
+            .chain(
+                view.theta0_above_point_ahead
+                    .iter()
+                    .copied()
+                    .filter(|_| has_theta0),
+            )
+            .chain(has_thresholds.then_some(slant.shares.turbulence))
+            .chain(has_availability.then_some(slant.shares.available));
+        splits.map(|split| Cell::percent(hours.of(split))).collect()
+    });
+    Some(Table::new("site-shares", caption, headers).rows(rows))
+}

@@ -1,0 +1,161 @@
+//! Names and phrases that the site's sections share.
+
+use crate::analysis::era5::{Climatology, utc};
+use crate::analysis::site::Hours;
+use crate::campaign::Instant;
+use crate::campaign::era5::CloudSource;
+use crate::report::plot::{Axis, Colours, HeatMap, Panel, Text, count, text};
+
+const MONTHS: [&str; 12] = [
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+];
+
+pub(super) const CLOUD_IS_A_PROXY: &str = "Cloud fraction is a proxy for a cloud-free line of sight, and not a \
+    measurement of one. It is a model's mean over a grid box about 30\u{a0}km wide, seen from straight above. A slant \
+    path meets more cloud, local fog and hill cloud are not resolved, and thin cirrus counts as blocking although a \
+    link may pass it.";
+
+/// 1 is January.
+pub(super) fn month_name(month: u32) -> &'static str {
+    MONTHS[(month as usize + 11) % 12]
+}
+
+/// `Jan` to `Dec`, or initials where a panel is narrow.
+pub(super) fn month_axis(letters: usize) -> Axis {
+    Axis::categories("Month", MONTHS.map(|name| &name[..letters]))
+}
+
+pub(super) fn date(instant: Instant) -> String {
+    utc(instant.0).format("%-d\u{a0}%B %Y").to_string()
+}
+
+pub(super) fn dates(start: Instant, end: Instant) -> String {
+    let (start, end) = (date(start), date(end));
+    if start == end {
+        start
+    } else {
+        format!("{start} to {end}")
+    }
+}
+
+pub(super) fn hours_name(hours: Hours) -> &'static str {
+    match hours {
+        Hours::All => "All",
+        Hours::Day => "Day",
+        Hours::Night => "Night",
+    }
+}
+
+pub(super) fn source_name(source: CloudSource) -> &'static str {
+    match source {
+        CloudSource::LayerMaximum => "maximum over the layers",
+        CloudSource::MaximumRandom => "maximum-random overlap of the layers",
+        CloudSource::Random => "random overlap of the layers",
+        CloudSource::Total => "total cloud cover",
+    }
+}
+
+/// `1 day` or `1,200 days`.
+pub(super) fn counted(number: usize, noun: &'static str) -> Text {
+    text!(
+        "{}\u{a0}{}{}",
+        count(number as u64),
+        noun,
+        if number == 1 { "" } else { "s" }
+    )
+}
+
+/// `a, b and c`.
+pub(super) fn listed(items: impl IntoIterator<Item = impl Into<Text>>) -> Text {
+    let items: Vec<Text> = items.into_iter().map(Into::into).collect();
+    let last = items.len().saturating_sub(1);
+    let joint = |index| {
+        if index == 0 {
+            ""
+        } else if index == last {
+            " and "
+        } else {
+            ", "
+        }
+    };
+    items
+        .into_iter()
+        .enumerate()
+        .fold(Text::default(), |list, (index, item)| {
+            list + joint(index) + item
+        })
+}
+
+pub(super) fn capitalised(words: &str) -> String {
+    let mut letters = words.chars();
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(letters)
+        .collect()
+}
+
+/// A warning of the command line, as a sentence of the report.
+pub(super) fn sentence(warning: &str) -> String {
+    if warning.starts_with("the ") {
+        capitalised(warning) + "."
+    } else {
+        format!("{warning}.")
+    }
+}
+
+pub(super) fn or_nan(value: Option<f64>) -> f64 {
+    value.unwrap_or(f64::NAN)
+}
+
+/// Months across and hours up. None unless there are several of each.
+pub(super) fn month_by_hour(
+    climatology: &Climatology,
+    factor: f64,
+    label: &'static str,
+) -> Option<Panel> {
+    let hours = &climatology.hours;
+    let step_h = hours.windows(2).map(|pair| pair[1] - pair[0]).min()?;
+    climatology
+        .months
+        .iter()
+        .filter(|month| month.days > 0)
+        .nth(1)?;
+    // Rows of one step each, blank where a download skips some hours.
+    let rows: Vec<u32> = (hours[0]..=hours[hours.len() - 1])
+        .step_by(step_h as usize)
+        .collect();
+    let value = |hour: &u32, month: usize| {
+        climatology.month_by_hour[month][hours.binary_search(hour).ok()?]
+    };
+    let values = rows
+        .iter()
+        .flat_map(|hour| (0..12).map(move |month| factor * or_nan(value(hour, month))));
+    let hour_edges =
+        (0..=rows.len()).map(|row| f64::from(hours[0]) + (row as f64 - 0.5) * f64::from(step_h));
+    let map = HeatMap::new(
+        (0..=12).map(|month| f64::from(month) - 0.5),
+        hour_edges,
+        values,
+        label,
+    );
+    let ticks = (0..24)
+        .step_by(3)
+        .map(|hour| (f64::from(hour), format!("{hour:02}")));
+    Some(
+        Panel::new(month_axis(1), Axis::linear("Hour (UTC)").ticks(ticks))
+            .layer(map.colours(Colours::Shade)),
+    )
+}

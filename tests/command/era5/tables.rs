@@ -1,0 +1,95 @@
+//! The CSV time series of the Climate Data Store and of Open-Meteo.
+
+use super::files::zip;
+use super::{analyse, project};
+use crate::support::assert_near;
+
+const CDS: &str = "\
+valid_time,u10,v10,t2m,tp,latitude,longitude
+2023-01-01 00:00:00,3.0,-4.0,280.5,1.2e-05,41.5,2.0
+2023-01-01 01:00:00,6.0,8.0,,0.0,41.5,2.0
+2023-01-01 02:00:00,0.0,0.0,282.5,0.0,41.5,2.0
+";
+
+const OPEN_METEO: &str = "\
+latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation
+41.37,2.16,115.0,3600,Europe/Madrid,CET
+
+time,temperature_2m (°F),relative_humidity_2m (%),cloud_cover (%),wind_speed_10m (km/h),wind_direction_10m (°)
+2023-01-01T00:00,50.0,100,20,36.0,90
+2023-01-01T01:00,50.0,100,60,18.0,92
+
+time,temperature_2m_max (°F),a,b,c,d
+2023-01-01,99.0,1,1,1,1
+";
+
+#[test]
+fn a_cds_series_is_read_plain_zipped_or_saved_by_a_spreadsheet() {
+    let saved = format!(
+        "\u{feff}{}",
+        CDS.replace(',', ";")
+            .replace('.', ",")
+            .replace('\n', "\r\n")
+    );
+    for file in [CDS.into(), zip(&[("series.csv", CDS.into())]), saved.into()] {
+        let summary = analyse(file, "");
+        assert_eq!(summary["era5"]["steps"], 3);
+        assert_near(&summary, "era5/surface/wind_speed_m_s/mean", 5.0, 1e-6);
+        assert_near(&summary, "era5/surface/temperature_k/mean", 281.5, 1e-6);
+    }
+}
+
+/// 50 °F is 283.15 K, and 36 km/h is 10 m/s.
+#[test]
+fn open_meteo_is_read_in_its_own_zone_and_units_without_its_daily_table() {
+    let summary = analyse(OPEN_METEO.into(), "");
+    assert_eq!(summary["era5"]["start"], "2022-12-31T23:00:00Z");
+    assert_eq!(summary["era5"]["steps"], 2);
+    assert_near(&summary, "era5/surface/temperature_k/mean", 283.15, 1e-4);
+    assert_near(&summary, "era5/surface/wind_speed_m_s/mean", 7.5, 1e-6);
+    assert_near(&summary, "era5/cloud/mean", 0.4, 1e-6);
+    assert_near(&summary, "era5/wind_rose/prevailing_deg", 90.0, 0.0);
+    assert_near(&summary, "era5/dew/risk/overall/mean/all", 1.0, 0.0);
+}
+
+#[test]
+fn of_several_places_the_nearest_is_read() {
+    let file = "location_id,latitude,longitude,utc_offset_seconds\n0,48.8,2.3,7200\n1,41.4,2.1,3600\n\n\
+                location_id,time,cloud_cover (%)\n0,1672531200,90\n1,1672531200,10\n";
+    let summary = analyse(file.into(), "");
+    assert_eq!(summary["era5"]["start"], "2023-01-01T00:00:00Z");
+    assert_near(&summary, "era5/cloud/mean", 0.1, 1e-6);
+}
+
+#[test]
+fn a_doubtful_table_is_refused() {
+    let without_place = OPEN_METEO.split_once("\n\n").unwrap().1;
+    for (file, words) in [
+        (
+            CDS[..CDS.len() - 15].to_owned(),
+            &["line 4", "cut short", "2023-01-01 01:00"][..],
+        ),
+        (
+            CDS.replace("41.5", "51.5"),
+            &["latitude 51.5", "misses the site"],
+        ),
+        (CDS.replace("280.5", "warm"), &["line 2", "\"warm\""]),
+        (
+            OPEN_METEO.replace(" (km/h)", ""),
+            &["wind_speed_10m", "unit"],
+        ),
+        (without_place.to_owned(), &["time zone"]),
+        (
+            "<html>502 Bad Gateway</html>".to_owned(),
+            &["not NetCDF", "502 Bad Gateway"],
+        ),
+    ] {
+        project(&[("a.csv", file.into())], "")
+            .stage("ingest")
+            .refused(words);
+    }
+    let zipped = zip(&[("series.csv", CDS.replace("280.5", "warm").into())]);
+    project(&[("a.zip", zipped)], "")
+        .stage("ingest")
+        .refused(&["a.zip, member series.csv, line 2"]);
+}
