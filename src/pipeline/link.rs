@@ -1,39 +1,186 @@
 //! Fits profiles and predicts links.
 
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::Run;
-use crate::error::Result;
+use super::{Run, era5, turbulence};
+use crate::analysis::link::{
+    FitResult, FitSummary, LinkRecords, LinkResult, LinkSummary, Skies, fit_profiles, predict_link,
+    write_tables,
+};
+use crate::analysis::records::{Records, Standardised};
+use crate::campaign::link::{Link, ProfileFit, Source, WindSource};
+use crate::error::{Error, Result};
+use crate::report;
 use crate::report::document::Section;
-use crate::store::TableSchema;
+use crate::store::{Done, Inputs, Outputs, TableSchema};
 
-pub(crate) struct Findings {}
+pub(crate) struct Findings {
+    fits: Vec<(ProfileFit, Done<FitResult>)>,
+    links: Vec<(Link, LinkResult)>,
+}
 
 /// Keys at the top level of `summary.json`.
 #[derive(Serialize, JsonSchema)]
 #[schemars(inline)]
-pub(super) struct Summary {}
+pub(super) struct Summary {
+    /// By the name of the `[[profile_fit]]`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    profile_fits: BTreeMap<String, FitSummary>,
+    /// By the name of the `[[link]]`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    links: BTreeMap<String, LinkSummary>,
+}
+
+/// The results of the earlier stages, which links build on.
+struct Sources<'a> {
+    run: &'a Run<'a>,
+    turbulence: &'a turbulence::Findings,
+    era5: &'a era5::Findings,
+    fits: Vec<(ProfileFit, Done<FitResult>)>,
+}
 
 pub(super) fn analyse(
-    _run: &Run,
-    _turbulence: &super::turbulence::Findings,
-    _era5: &super::era5::Findings,
+    run: &Run,
+    turbulence: &turbulence::Findings,
+    era5: &era5::Findings,
 ) -> Result<Findings> {
-    Ok(Findings {})
+    let mut sources = Sources {
+        run,
+        turbulence,
+        era5,
+        fits: Vec::new(),
+    };
+    for fit in &run.campaign.profile_fits {
+        let done = sources
+            .fit(fit)
+            .map_err(|error| error.about(format_args!("profile_fit {:?}", fit.name)))?;
+        sources.fits.push((fit.clone(), done));
+    }
+    let predict = |link: &Link| match sources.link(link) {
+        Ok(done) => Ok((link.clone(), done.value)),
+        Err(error) => Err(error.about(format_args!("link {:?}", link.name))),
+    };
+    let links: Vec<_> = run.campaign.links.par_iter().map(predict).collect();
+    Ok(Findings {
+        links: links.into_iter().collect::<Result<_>>()?,
+        fits: sources.fits,
+    })
+}
+
+impl Sources<'_> {
+    fn instrument(&self, name: &str) -> Result<&Done<Standardised>> {
+        let found = self.turbulence.standardised.get(name);
+        found.ok_or_else(|| Error::data(format!("instrument {name:?} has no records")))
+    }
+
+    fn fitted(&self, name: &str) -> Result<&(ProfileFit, Done<FitResult>)> {
+        let found = self.fits.iter().find(|(fit, _)| fit.name == name);
+        found.ok_or_else(|| Error::settings(format!("there is no profile_fit {name:?}")))
+    }
+
+    fn fit(&self, fit: &ProfileFit) -> Result<Done<FitResult>> {
+        let (workspace, measured) = (self.run.workspace, self.instrument(&fit.instrument)?);
+        let inputs = Inputs::new()
+            .with("its settings", fit)
+            .with("the measurements", &measured.fingerprint);
+        workspace.task(&format!("fit profiles {}", fit.name), inputs, |out| {
+            fit_profiles(fit, &Records::open(workspace, &measured.value)?, out)
+        })
+    }
+
+    fn link(&self, link: &Link) -> Result<Done<LinkResult>> {
+        let mut inputs = Inputs::new().with("its settings", link);
+        inputs = match &link.atmosphere.source {
+            Source::Layers(_) => inputs,
+            Source::Instrument(name) => {
+                inputs.with("the measurements", &self.instrument(name)?.fingerprint)
+            }
+            Source::ProfileFit(name) => {
+                inputs.with("the profile fit", &self.fitted(name)?.1.fingerprint)
+            }
+        };
+        if link.atmosphere.winds == WindSource::Era5 {
+            inputs = inputs.with("the ERA5 winds", &self.era5.winds_fingerprint());
+        }
+        self.run
+            .workspace
+            .task(&format!("predict link {}", link.name), inputs, |out| {
+                self.predict(link, out)
+            })
+    }
+
+    fn predict(&self, link: &Link, out: &Outputs) -> Result<LinkResult> {
+        let workspace = self.run.workspace;
+        let winds;
+        let mut skies = match &link.atmosphere.source {
+            Source::Layers(profile) => Skies::given(link, profile),
+            Source::Instrument(name) => Skies::measured(
+                link,
+                &Records::open(workspace, &self.instrument(name)?.value)?,
+            )?,
+            Source::ProfileFit(name) => {
+                let (fit, done) = self.fitted(name)?;
+                Skies::fitted(link, fit, &done.value)
+            }
+        };
+        if link.atmosphere.winds == WindSource::Era5 {
+            winds = self.era5.winds(self.run)?.ok_or_else(|| {
+                Error::data("the ERA5 files have no winds against height")
+                    .with_help("add files with u, v and geopotential on pressure levels, or set winds = \"bufton\"")
+            })?;
+            skies = skies.with_era5(&winds);
+        }
+        let bar = link
+            .on_every_record()
+            .then(|| workspace.progress(format!("link {}", link.name), skies.len() as u64));
+        let result = predict_link(link, &skies, &|| bar.iter().for_each(|bar| bar.inc(1)))?;
+        for warning in &result.warnings {
+            out.warn(format!("link {:?}: {warning}", link.name));
+        }
+        write_tables(link, &result, out)?;
+        Ok(result)
+    }
 }
 
 impl Findings {
     pub(super) fn summary(&self) -> Summary {
-        Summary {}
+        Summary {
+            profile_fits: self
+                .fits
+                .iter()
+                .map(|(fit, done)| (fit.name.clone(), done.value.summary.clone()))
+                .collect(),
+            links: self
+                .links
+                .iter()
+                .map(|(link, result)| (link.name.clone(), result.summary(link)))
+                .collect(),
+        }
     }
 
     pub(super) fn sections(&self, _run: &Run) -> Vec<Section> {
-        Vec::new()
+        let fits = self
+            .fits
+            .iter()
+            .map(|(fit, done)| report::link::fit_section(fit, &done.value));
+        fits.chain((!self.links.is_empty()).then(|| report::link::links_section(&self.links)))
+            .collect()
+    }
+
+    /// The availability at each record of each link that was run on every record.
+    pub(crate) fn records(&self) -> Vec<LinkRecords> {
+        let series = self.links.iter().filter(|(link, _)| link.on_every_record());
+        series
+            .flat_map(|(link, result)| result.availability(link))
+            .collect()
     }
 }
 
 /// The Parquet tables that this stage writes.
 pub(super) fn table_schemas() -> Vec<TableSchema> {
-    Vec::new()
+    crate::analysis::link::table_schemas()
 }

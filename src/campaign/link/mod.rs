@@ -1,36 +1,129 @@
 //! The `[[link]]` and `[[profile_fit]]` sections.
 
+mod atmosphere;
+mod fit;
+mod geometry;
+mod power;
+mod section;
+
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::error::Result;
+pub(crate) use self::atmosphere::{Atmosphere, Records, Source, WindSource};
+pub(crate) use self::fit::{ProfileFit, ProfileFitSection};
+pub(crate) use self::geometry::{Pass, Pointing};
+pub(crate) use self::power::{Power, Threshold};
+pub(crate) use self::section::LinkSection;
+use crate::error::{Error, Result};
+use crate::optics::link::{Correction, Terminal};
+use crate::physics::{AirmassModel, Wavelength};
 
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct LinkSection {
-    pub name: String,
+/// How the light's crossing of the turbulence is computed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum LinkModel {
+    /// Geometric phase and first-order scintillation: the model that the thesis used, converged.
+    Geometric,
+    /// The same with the main effects of diffraction added.
+    #[default]
+    Diffractive,
+    /// Split-step propagation: slower, and the only one that holds in strong fluctuations.
+    WaveOptics,
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
-pub(crate) struct Link {}
+/// Which way the light travels.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Direction {
+    /// From the satellite to the ground.
+    #[default]
+    Down,
+    /// From the ground to the satellite.
+    Up,
+}
 
-impl LinkSection {
-    pub(crate) fn validate(self, _context: &super::Context) -> Result<Link> {
-        Ok(Link {})
+/// A validated link.
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Link {
+    pub name: String,
+    pub model: LinkModel,
+    pub direction: Direction,
+    /// At least one. Each in turn replaces the terminal's own.
+    pub corrections: Vec<Correction>,
+    pub terminal: Terminal,
+    /// For a pass, its highest point.
+    pub pointing: Pointing,
+    pub airmass_model: AirmassModel,
+    pub atmosphere: Atmosphere,
+    pub power: Power,
+    pub pass: Option<Pass>,
+    pub sweep: Option<Sweep>,
+    pub draws: usize,
+    pub seed: u64,
+    pub pupil_points: Option<usize>,
+    pub wave_optics: Option<WaveOptics>,
+}
+
+/// What a sweep varies.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Swept {
+    Aperture,
+    BeamWaist,
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Sweep {
+    pub swept: Swept,
+    /// Ascending sizes, each with its terminal.
+    pub steps: Vec<(f64, Terminal)>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct WaveOptics {
+    pub grid_points: Option<usize>,
+    pub grid_pixel_m: Option<f64>,
+    pub time_step_s: f64,
+    /// Zero for no time series.
+    pub series_s: f64,
+}
+
+impl Link {
+    pub(crate) fn wavelength(&self) -> Wavelength {
+        self.terminal.wavelength
+    }
+
+    pub(crate) fn on_every_record(&self) -> bool {
+        self.atmosphere.records == Records::Every
     }
 }
 
-#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-pub(crate) struct ProfileFitSection {
-    pub name: String,
+impl LinkModel {
+    pub(crate) fn key(self) -> &'static str {
+        match self {
+            Self::Geometric => "geometric",
+            Self::Diffractive => "diffractive",
+            Self::WaveOptics => "wave-optics",
+        }
+    }
 }
 
-#[derive(Clone, Debug, Default, Serialize)]
-pub(crate) struct ProfileFit {}
-
-impl ProfileFitSection {
-    pub(crate) fn validate(self, _context: &super::Context) -> Result<ProfileFit> {
-        Ok(ProfileFit {})
+/// Refuses the first of `keys` that was given, since it would have no effect.
+fn refuse_given(keys: &[(&str, bool)], reason: &str) -> Result<()> {
+    match keys.iter().find(|(_, given)| *given) {
+        Some((key, _)) => {
+            Err(Error::settings(format!("{key} {reason}")).with_help(format!("remove {key}")))
+        }
+        None => Ok(()),
     }
+}
+
+/// Passes `value` on if it lies from `low` to `high`.
+fn within(key: &str, value: f64, low: f64, high: f64) -> Result<f64> {
+    if (low..=high).contains(&value) {
+        return Ok(value);
+    }
+    Err(Error::settings(format!(
+        "{key} is {value}, but must be from {low} to {high}"
+    )))
 }

@@ -1,1 +1,124 @@
-//! The link part of report.
+//! The report's sections on profile fits and laser links.
+
+mod distributions;
+mod fit;
+mod prose;
+mod studies;
+mod tables;
+
+pub(crate) use self::fit::fit_section;
+use crate::analysis::link::LinkResult;
+use crate::campaign::link::{Link, LinkModel};
+use crate::optics::link::Correction;
+use crate::physics::Regime;
+use crate::report::document::{Cell, Section};
+use crate::report::plot::{Figure, Layer, Text, fixed, text};
+use crate::store::file_stem;
+
+/// With more links than this, each is folded away under the table that compares them.
+const MOST_UNFOLDED: usize = 4;
+
+/// A link and what was found for it.
+#[derive(Clone, Copy)]
+struct Shown<'a> {
+    link: &'a Link,
+    result: &'a LinkResult,
+}
+
+pub(crate) fn links_section(links: &[(Link, LinkResult)]) -> Section {
+    let links: Vec<Shown> = links
+        .iter()
+        .map(|(link, result)| Shown { link, result })
+        .collect();
+    let mut section = Section::new("Laser links");
+    section.paragraph(
+        "These are predictions of the power coupled into a single-mode fibre. Decibels are relative to the same \
+         link without turbulence, and ± is the Monte Carlo standard error, which says nothing of errors in the \
+         model or the measurements.",
+    );
+    if links.len() > 1 {
+        section.table(tables::overview(&links));
+    }
+    for shown in &links {
+        if links.len() > MOST_UNFOLDED {
+            section.details(shown.section());
+        } else {
+            section.subsection(shown.section());
+        }
+    }
+    section
+}
+
+impl Shown<'_> {
+    fn section(self) -> Section {
+        let mut section = Section::new(&self.link.name);
+        section
+            .paragraph(self.set_up())
+            .paragraph(self.atmosphere());
+        for warning in &self.result.warnings {
+            section.warning(prose::sentence(warning));
+        }
+        section.table(self.statistics());
+        for figure in self.study_figures() {
+            section.figure(figure);
+        }
+        section
+            .figure(self.histogram())
+            .figure(self.extreme_histograms())
+            .table(self.extremes())
+            .table(self.service())
+            .figure(self.fades_and_errors())
+            .table(self.durations())
+            .figure(self.fade_durations())
+            .table(self.error_budget())
+            .table(self.link_budget());
+        for outcome in &self.result.main.outcomes {
+            let (correction, levels) = (outcome.summary.correction.key(), outcome.summary.levels);
+            for (key, value) in [
+                ("mean_db", levels.mean_db),
+                ("std_db", levels.std_db),
+                ("p1_db", levels.p1_db),
+            ] {
+                section.headline(
+                    format!("links/{}/{correction}/{key}", self.link.name),
+                    Cell::fixed(value, 2),
+                );
+            }
+        }
+        section
+    }
+
+    /// The name of one of the link's figures or tables.
+    fn name(self, kind: &str) -> String {
+        format!("link-{kind}-{}", file_stem(&self.link.name))
+    }
+
+    /// An empty figure, which says so if the model is past its regime anywhere in the link's study.
+    fn figure(self, kind: &str, caption: Text) -> Figure {
+        self.figure_at(kind, caption, self.result.largest_rytov_variance())
+    }
+
+    /// The same for a figure of the link's main case alone.
+    fn main_figure(self, kind: &str, caption: Text) -> Figure {
+        if self.link.on_every_record() {
+            return self.figure(kind, caption);
+        }
+        self.figure_at(kind, caption, self.result.main.conditions.rytov_variance)
+    }
+
+    fn figure_at(self, kind: &str, caption: Text, rytov_variance: f64) -> Figure {
+        let figure = Figure::new(self.name(kind), caption);
+        if self.link.model == LinkModel::WaveOptics || Regime::of(rytov_variance) == Regime::Weak {
+            return figure;
+        }
+        figure.warning(text!(
+            "Past the weak regime: *σ*_{R}^{2} reaches {}",
+            fixed(rytov_variance, 2)
+        ))
+    }
+}
+
+/// A level of correction has the same colour in every figure.
+fn styled(layer: Layer, correction: Correction) -> Layer {
+    layer.label(correction.label()).series(correction as usize)
+}

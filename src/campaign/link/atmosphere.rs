@@ -1,0 +1,274 @@
+//! The `[link.atmosphere]` table: where a link's turbulence and winds come from.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use super::{refuse_given, within};
+use crate::campaign::Context;
+use crate::error::{Error, OutOfRange, Result, nearest};
+use crate::optics::link::SlantPath;
+use crate::physics::models::{Bufton, HeightRule, HufnagelValley};
+use crate::physics::{Layer, Profile, Wavelength};
+
+/// The vertical atmosphere: layers, a Hufnagel-Valley model, an instrument or a profile fit.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(super) struct AtmosphereSection {
+    /// Height of each layer above the site.
+    height_m: Option<Vec<f64>>,
+    /// ∫Cn² dh of each layer, vertically, in m^(1/3).
+    cn2dh: Option<Vec<f64>>,
+    /// In place of `cn2dh`: the r0 of each layer, at zenith and the `[analysis]` wavelength.
+    r0_m: Option<Vec<f64>>,
+    /// Wind speed in each layer; the Bufton model's if absent.
+    wind_speed_m_s: Option<Vec<f64>>,
+    /// The way each wind blows: 0 is along x (horizontal, as is the point-ahead), and 90 is towards
+    /// the satellite. If absent, each layer is turned 90° from the one before.
+    wind_angle_deg: Option<Vec<f64>>,
+    hufnagel_valley: Option<HufnagelValleySection>,
+    /// An instrument that measures profiles.
+    instrument: Option<String>,
+    /// The name of a `[[profile_fit]]`.
+    profile_fit: Option<String>,
+    /// Which records of the instrument or fit are used; the median if absent.
+    records: Option<Records>,
+    /// Where the winds come from; measured if absent.
+    winds: Option<WindSource>,
+    /// The Bufton model's wind at the ground; 5 if absent.
+    ground_wind_m_s: Option<f64>,
+    /// Reduces the profile to this many equivalent layers.
+    layers: Option<usize>,
+    /// Where those layers are placed.
+    height_rule: Option<HeightRule>,
+    /// Infinite if absent.
+    outer_scale_m: Option<f64>,
+    /// 0 if absent.
+    inner_scale_m: Option<f64>,
+}
+
+/// A Hufnagel-Valley model (eq. 3.4), in ten layers unless `layers` is given.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct HufnagelValleySection {
+    /// A, in m^(−2/3).
+    ground_cn2: f64,
+    /// w.
+    wind_m_s: f64,
+    /// Where the model ends; 20000 if absent.
+    top_m: Option<f64>,
+}
+
+/// A choice among records, which are ranked by r0.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Records {
+    /// The one with the largest r0.
+    Best,
+    /// The one with the smallest r0.
+    Worst,
+    /// The one with the middle r0.
+    Median,
+    /// All of them, as a time series.
+    Every,
+}
+
+/// Where the wind in each layer comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum WindSource {
+    /// The profile's own, and the Bufton model's in layers that have none.
+    Measured,
+    /// ERA5's at the time of the record.
+    Era5,
+    /// The Bufton model's in every layer.
+    Bufton,
+}
+
+#[derive(Clone, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Source {
+    /// Wind directions are bearings that the wind blows from, as in a measured profile.
+    Layers(Profile),
+    Instrument(String),
+    ProfileFit(String),
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub(crate) struct Atmosphere {
+    pub source: Source,
+    pub records: Records,
+    pub winds: WindSource,
+    pub ground_wind_m_s: f64,
+    pub layers: Option<usize>,
+    pub height_rule: HeightRule,
+    pub outer_scale_m: Option<f64>,
+    pub inner_scale_m: f64,
+}
+
+impl AtmosphereSection {
+    /// Wind angles are taken across a line of sight with the bearing `azimuth_deg`.
+    pub(super) fn validate(&self, context: &Context, azimuth_deg: f64) -> Result<Atmosphere> {
+        if let Some(layers) = self.layers {
+            within("layers", layers as f64, 1.0, 1000.0)?;
+        }
+        let source = self.source(context, azimuth_deg)?;
+        let winds = self.winds.unwrap_or(WindSource::Measured);
+        if matches!(source, Source::Layers(_)) {
+            let timed = [
+                ("records", self.records.is_some()),
+                ("winds = \"era5\"", winds == WindSource::Era5),
+            ];
+            refuse_given(&timed, "needs an instrument or a profile_fit")?;
+        }
+        if winds == WindSource::Bufton {
+            refuse_given(
+                &[("wind_speed_m_s", self.wind_speed_m_s.is_some())],
+                "cannot be given with winds = \"bufton\"",
+            )?;
+        }
+        if winds == WindSource::Era5 && context.era5.is_none() {
+            return Err(Error::settings("winds = \"era5\" needs ERA5 files")
+                .with_help("add an [era5] section"));
+        }
+        let ground_wind_m_s = self.ground_wind_m_s.unwrap_or(5.0);
+        Bufton::new(ground_wind_m_s)?;
+        let mut scales = SlantPath::new(Vec::new());
+        scales.outer_scale_m = self
+            .outer_scale_m
+            .filter(|scale_m| *scale_m != f64::INFINITY);
+        scales.inner_scale_m = self.inner_scale_m.unwrap_or(0.0);
+        scales.check()?;
+        Ok(Atmosphere {
+            source,
+            records: self.records.unwrap_or(Records::Median),
+            winds,
+            ground_wind_m_s,
+            layers: self.layers.filter(|_| self.hufnagel_valley.is_none()),
+            height_rule: self.height_rule.unwrap_or_default(),
+            outer_scale_m: scales.outer_scale_m,
+            inner_scale_m: scales.inner_scale_m,
+        })
+    }
+
+    fn source(&self, context: &Context, azimuth_deg: f64) -> Result<Source> {
+        let source = match (
+            &self.height_m,
+            &self.hufnagel_valley,
+            &self.instrument,
+            &self.profile_fit,
+        ) {
+            (Some(heights_m), None, None, None) => {
+                return self
+                    .given_layers(heights_m, context.analysis.wavelength, azimuth_deg)
+                    .map(Source::Layers);
+            }
+            (None, Some(model), None, None) => {
+                let (count, rule) = (
+                    self.layers.unwrap_or(10),
+                    self.height_rule.unwrap_or_default(),
+                );
+                let top_m = model.top_m.unwrap_or(20_000.0);
+                let ground_cn2 = within("ground_cn2", model.ground_cn2, 0.0, 1e-9)?;
+                let model = HufnagelValley::new(
+                    ground_cn2,
+                    within("wind_m_s", model.wind_m_s, 0.0, 200.0)?,
+                )?;
+                Source::Layers(model.equivalent_layers(count, top_m, rule)?)
+            }
+            (None, None, Some(name), None) => {
+                Source::Instrument(context.instrument(name)?.name.clone())
+            }
+            (None, None, None, Some(name)) => {
+                let names = context.profile_fits.iter().map(|fit| fit.name.as_str());
+                if !names.clone().any(|known| known == name) {
+                    let guess =
+                        nearest(name, names).map(|guess| format!("did you mean {guess:?}?"));
+                    return Err(Error::settings(format!("there is no profile_fit {name:?}"))
+                        .with_help(
+                            guess.unwrap_or("add a [[profile_fit]] section of that name".into()),
+                        ));
+                }
+                Source::ProfileFit(name.clone())
+            }
+            _ => {
+                return Err(Error::settings(
+                    "[link.atmosphere] needs exactly one source of turbulence",
+                )
+                .with_help(
+                    "give height_m with cn2dh, or hufnagel_valley, or instrument, or profile_fit",
+                ));
+            }
+        };
+        refuse_given(
+            &self.lists().map(|(key, list)| (key, list.is_some())),
+            "needs height_m",
+        )?;
+        Ok(source)
+    }
+
+    fn lists(&self) -> [(&'static str, Option<&Vec<f64>>); 4] {
+        [
+            ("cn2dh", self.cn2dh.as_ref()),
+            ("r0_m", self.r0_m.as_ref()),
+            ("wind_speed_m_s", self.wind_speed_m_s.as_ref()),
+            ("wind_angle_deg", self.wind_angle_deg.as_ref()),
+        ]
+    }
+
+    fn given_layers(
+        &self,
+        heights_m: &[f64],
+        wavelength: Wavelength,
+        azimuth_deg: f64,
+    ) -> Result<Profile> {
+        if heights_m.is_empty() {
+            return Err(Error::settings("height_m has no layers"));
+        }
+        for (key, list) in self.lists() {
+            if let Some(list) = list.filter(|list| list.len() != heights_m.len()) {
+                let cause = format!(
+                    "{key} has {} values, but height_m has {}",
+                    list.len(),
+                    heights_m.len()
+                );
+                return Err(Error::settings(cause)
+                    .with_help("give the lists the same length: one value for each layer"));
+            }
+        }
+        let layer = |index: usize| {
+            let height_m = within("height_m", heights_m[index], 0.0, 1e5)?;
+            let mut layer = match (&self.cn2dh, &self.r0_m) {
+                (Some(strengths), None) => {
+                    let valid = (0.0..=1e-8).contains(&strengths[index]);
+                    Layer::new(
+                        height_m,
+                        OutOfRange::check(
+                            "cn2dh",
+                            strengths[index],
+                            valid,
+                            "from 0 to 1e-8 m^(1/3)",
+                        )?,
+                    )
+                }
+                (None, Some(r0_m)) => Layer::from_r0(
+                    height_m,
+                    within("r0_m", r0_m[index], 1e-3, 1e3)?,
+                    wavelength,
+                ),
+                _ => return Err(Error::settings("the layers need either cn2dh or r0_m")),
+            };
+            if let Some(speeds_m_s) = &self.wind_speed_m_s {
+                layer.wind_speed_m_s =
+                    Some(within("wind_speed_m_s", speeds_m_s[index], 0.0, 1000.0)?);
+            }
+            if let Some(angles_deg) = &self.wind_angle_deg {
+                let angle_deg = within("wind_angle_deg", angles_deg[index], -360.0, 360.0)?;
+                layer.wind_direction_deg = Some((azimuth_deg - 90.0 - angle_deg).rem_euclid(360.0));
+            }
+            Ok(layer)
+        };
+        Ok(Profile::new(
+            (0..heights_m.len()).map(layer).collect::<Result<_>>()?,
+        )?)
+    }
+}

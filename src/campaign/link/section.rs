@@ -1,0 +1,325 @@
+//! The keys of a `[[link]]`, and the ground terminal that they describe.
+
+use std::f64::consts::SQRT_2;
+
+use schemars::JsonSchema;
+use serde::de::IntoDeserializer;
+use serde::{Deserialize, Deserializer, de};
+
+use super::atmosphere::AtmosphereSection;
+use super::geometry::PassSection;
+use super::{Direction, Link, LinkModel, Records, Sweep, Swept, WaveOptics, refuse_given, within};
+use crate::campaign::Context;
+use crate::error::{Error, Result};
+use crate::optics::link::{Correction, Terminal, Weather};
+use crate::physics::Wavelength;
+
+/// A laser link between the ground and a satellite.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct LinkSection {
+    /// What the outputs call the link.
+    pub name: String,
+    #[serde(default)]
+    model: LinkModel,
+    #[serde(default)]
+    pub(super) direction: Direction,
+    /// One level of correction, or a list of levels to compare; none if absent.
+    correction: Option<Corrections>,
+    /// The wavelength of the laser.
+    wavelength_nm: f64,
+
+    /// Diameter of the ground telescope. An uplink's is 2√2 beam waists if absent.
+    aperture_m: Option<f64>,
+    /// Diameter of its central obscuration; 0 if absent.
+    obscuration_m: Option<f64>,
+    /// 1/e² intensity radius of the launched beam or the fibre's mode; the optimum if absent.
+    beam_waist_m: Option<f64>,
+    /// Pitch of the sub-apertures and actuators; an eighth of the aperture if absent.
+    pitch_m: Option<f64>,
+    /// From the middle of the sensor's exposure to the correction; 1 if absent.
+    delay_ms: Option<f64>,
+    /// The sensor's exposure; 1 if absent.
+    exposure_ms: Option<f64>,
+    /// Whether the Shack-Hartmann sensor aliases; true if absent.
+    aliasing: Option<bool>,
+    /// Variance of the noise on the phase difference across a sub-aperture, per axis; 0 if absent.
+    noise_rad2: Option<f64>,
+
+    /// The satellite's zenith angle, or the smallest one of a pass; 0 if absent.
+    pub(super) zenith_deg: Option<f64>,
+    /// The satellite's bearing, for measured and ERA5 winds; 180 if absent.
+    pub(super) azimuth_deg: Option<f64>,
+    /// Altitude of a circular orbit, which gives the range, the point-ahead and the slew.
+    pub(super) satellite_altitude_km: Option<f64>,
+    /// Longitude of a geostationary satellite, which gives the whole geometry from the site.
+    pub(super) satellite_longitude_deg: Option<f64>,
+    /// If absent, an uplink has that of its orbit and a downlink has none.
+    pub(super) point_ahead_arcsec: Option<f64>,
+    /// Whether following the orbit adds an apparent wind; if absent, only in a pass.
+    pub(super) slew: Option<bool>,
+    /// A rate of slew along x, in place of the orbit's.
+    pub(super) slew_deg_s: Option<f64>,
+
+    /// Power of the laser; 1 if absent.
+    pub(super) transmit_power_w: Option<f64>,
+    /// Diameter of the satellite's telescope; 0.1 if absent.
+    pub(super) satellite_aperture_m: Option<f64>,
+    /// Diameter of its central obscuration; 0 if absent.
+    pub(super) satellite_obscuration_m: Option<f64>,
+    /// Transmission of the clear atmosphere along the path; 1 if absent.
+    pub(super) transmission: Option<f64>,
+    /// Weather that dims the beam, at the rates of thesis table 2.2; clear if absent.
+    pub(super) weather: Option<Weather>,
+    /// The vertical depth of that weather; 1 if absent.
+    pub(super) weather_depth_km: Option<f64>,
+    /// The least power in the fibre at which the link works.
+    pub(super) sensitivity_dbm: Option<f64>,
+    /// The same relative to no turbulence; −10 if both are absent.
+    pub(super) fade_threshold_db: Option<f64>,
+    /// The share of the time for which the margin is found; 0.99 if absent.
+    pub(super) availability: Option<f64>,
+    /// Signal-to-noise ratio of a symbol without turbulence, for bit error rates; 20 if absent.
+    pub(super) snr_db: Option<f64>,
+
+    /// Monte Carlo draws for each result; 5000 if absent.
+    draws: Option<usize>,
+    /// Seed of the draws; 1 if absent.
+    seed: Option<u64>,
+    /// Points across the pupil, to check convergence; chosen from r0 and the pitch if absent.
+    pupil_points: Option<usize>,
+    /// Wave optics: points across the grid; chosen from the sampling conditions if absent.
+    grid_points: Option<usize>,
+    /// Wave optics: the grid's pixel; chosen from the sampling conditions if absent.
+    grid_pixel_m: Option<f64>,
+    /// Wave optics: the step of the time series that gives fade durations; 0.5 if absent.
+    time_step_ms: Option<f64>,
+    /// Wave optics: the total length of that series, or 0 for none; 2 if absent.
+    series_s: Option<f64>,
+
+    atmosphere: AtmosphereSection,
+    pub(super) pass: Option<PassSection>,
+    sweep: Option<SweepSection>,
+}
+
+/// Repeats the link for several sizes. Keys that the link gives stay fixed, and defaults follow.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+struct SweepSection {
+    /// Diameters of the ground telescope.
+    aperture_m: Option<Vec<f64>>,
+    /// Radii of the beam.
+    beam_waist_m: Option<Vec<f64>>,
+}
+
+#[derive(Clone, Debug, JsonSchema)]
+#[schemars(untagged)]
+enum Corrections {
+    One(Correction),
+    Several(Vec<Correction>),
+}
+
+impl<'de> Deserialize<'de> for Corrections {
+    /// By hand, because an untagged enum would hide the list of valid words from the error.
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let one = |value: toml::Value| match value {
+            toml::Value::String(word) => Correction::deserialize(word.into_deserializer()),
+            other => Err(de::Error::custom(format!(
+                "{other} is not a correction, such as \"tip-tilt\""
+            ))),
+        };
+        match toml::Value::deserialize(deserializer)? {
+            toml::Value::Array(values) => values
+                .into_iter()
+                .map(one)
+                .collect::<Result<_, _>>()
+                .map(Self::Several),
+            value => one(value).map(Self::One),
+        }
+    }
+}
+
+impl LinkSection {
+    pub(crate) fn validate(self, context: &Context) -> Result<Link> {
+        let corrections = self.corrections()?;
+        let sweep = self.sweep(&corrections)?;
+        let largest = |swept| {
+            let sweep = sweep.as_ref().filter(|sweep| sweep.swept == swept);
+            sweep
+                .and_then(|sweep| sweep.steps.last())
+                .map(|(size_m, _)| *size_m)
+        };
+        let aperture_m = self.aperture_m.or(largest(Swept::Aperture));
+        let terminal = self.terminal(
+            aperture_m,
+            self.beam_waist_m.or(largest(Swept::BeamWaist)),
+            &corrections,
+        )?;
+        let (pointing, pass) = self.geometry(context)?;
+        let atmosphere = self.atmosphere.validate(context, pointing.azimuth_deg)?;
+        let every_record = atmosphere.records == Records::Every;
+        if [every_record, pass.is_some(), sweep.is_some()]
+            .iter()
+            .filter(|asked| **asked)
+            .count()
+            > 1
+        {
+            return Err(Error::settings(
+                "a link can have only one of records = \"every\", [link.pass] and [link.sweep]",
+            )
+            .with_help("give each study a [[link]] of its own"));
+        }
+        let power = self.power(terminal.wavelength, pointing.range_m.is_some())?;
+        let link = Link {
+            draws: within("draws", self.draws.unwrap_or(5000) as f64, 100.0, 1e7)? as usize,
+            seed: self.seed.unwrap_or(1),
+            pupil_points: self.pupil_points,
+            wave_optics: self.wave_optics(every_record)?,
+            airmass_model: context.analysis.airmass_model,
+            name: self.name,
+            model: self.model,
+            direction: self.direction,
+            corrections,
+            terminal,
+            pointing,
+            atmosphere,
+            power,
+            pass,
+            sweep,
+        };
+        link.budget(&link.terminal, &link.pointing)?;
+        Ok(link)
+    }
+
+    fn corrections(&self) -> Result<Vec<Correction>> {
+        let corrections = match &self.correction {
+            None => vec![Correction::None],
+            Some(Corrections::One(correction)) => vec![*correction],
+            Some(Corrections::Several(corrections)) => corrections.clone(),
+        };
+        let repeats =
+            (1..corrections.len()).any(|index| corrections[..index].contains(&corrections[index]));
+        if corrections.is_empty() || repeats {
+            return Err(
+                Error::settings("correction must list one or more levels, each once")
+                    .with_help("for example, correction = [\"none\", \"tip-tilt\", \"full\"]"),
+            );
+        }
+        Ok(corrections)
+    }
+
+    fn terminal(
+        &self,
+        aperture_m: Option<f64>,
+        waist_m: Option<f64>,
+        corrections: &[Correction],
+    ) -> Result<Terminal> {
+        if let Some(waist_m) = waist_m {
+            within("beam_waist_m", waist_m, 1e-4, 1e3)?;
+        }
+        // This launch aperture passes 98% of the beam.
+        let around_beam_m = waist_m
+            .filter(|_| self.direction == Direction::Up)
+            .map(|waist_m| 2.0 * SQRT_2 * waist_m);
+        let aperture_m = aperture_m.or(around_beam_m).ok_or_else(|| {
+            Error::settings("aperture_m is missing")
+                .with_help("give the diameter of the ground telescope in metres")
+        })?;
+        let mut terminal = Terminal::new(Wavelength::from_nm(self.wavelength_nm)?, aperture_m);
+        terminal.mode_radius_m = waist_m;
+        terminal.obscuration_m = self.obscuration_m.unwrap_or(terminal.obscuration_m);
+        terminal.pitch_m = self.pitch_m.unwrap_or(terminal.pitch_m);
+        terminal.delay_s = self.delay_ms.map_or(terminal.delay_s, |ms| ms / 1e3);
+        terminal.exposure_s = self.exposure_ms.map_or(terminal.exposure_s, |ms| ms / 1e3);
+        terminal.aliasing = self.aliasing.unwrap_or(terminal.aliasing);
+        terminal.noise_rad2 = self.noise_rad2.unwrap_or(terminal.noise_rad2);
+        for &correction in corrections.iter().rev() {
+            terminal.correction = correction;
+            terminal.check()?;
+        }
+        Ok(terminal)
+    }
+
+    fn sweep(&self, corrections: &[Correction]) -> Result<Option<Sweep>> {
+        let (swept, mut sizes_m) = match self
+            .sweep
+            .clone()
+            .map(|sweep| (sweep.aperture_m, sweep.beam_waist_m))
+        {
+            None => return Ok(None),
+            Some((Some(sizes_m), None)) => (Swept::Aperture, sizes_m),
+            Some((None, Some(sizes_m))) => (Swept::BeamWaist, sizes_m),
+            Some(_) => {
+                return Err(Error::settings(
+                    "[link.sweep] needs either aperture_m or beam_waist_m",
+                ));
+            }
+        };
+        sizes_m.sort_by(f64::total_cmp);
+        sizes_m.dedup();
+        within(
+            "the number of sizes in [link.sweep]",
+            sizes_m.len() as f64,
+            2.0,
+            1000.0,
+        )?;
+        let step = |size_m: f64| {
+            let terminal = match swept {
+                Swept::Aperture => self.terminal(Some(size_m), self.beam_waist_m, corrections),
+                Swept::BeamWaist => self.terminal(self.aperture_m, Some(size_m), corrections),
+            };
+            Ok((
+                size_m,
+                terminal
+                    .map_err(|error| error.about(format_args!("at {size_m} m in the sweep")))?,
+            ))
+        };
+        Ok(Some(Sweep {
+            swept,
+            steps: sizes_m.into_iter().map(step).collect::<Result<_>>()?,
+        }))
+    }
+
+    fn wave_optics(&self, every_record: bool) -> Result<Option<WaveOptics>> {
+        let series_keys = [
+            ("time_step_ms", self.time_step_ms.is_some()),
+            ("series_s", self.series_s.is_some()),
+        ];
+        if self.model != LinkModel::WaveOptics {
+            let grid_keys = [
+                ("grid_points", self.grid_points.is_some()),
+                ("grid_pixel_m", self.grid_pixel_m.is_some()),
+            ];
+            refuse_given(
+                &[grid_keys, series_keys].concat(),
+                "applies only to model = \"wave-optics\"",
+            )?;
+            return Ok(None);
+        }
+        refuse_given(
+            &[("pupil_points", self.pupil_points.is_some())],
+            "does not apply to model = \"wave-optics\"",
+        )?;
+        if every_record {
+            refuse_given(
+                &series_keys,
+                "needs one atmosphere, not records = \"every\"",
+            )?;
+        }
+        Ok(Some(WaveOptics {
+            grid_points: self.grid_points,
+            grid_pixel_m: self.grid_pixel_m,
+            time_step_s: within(
+                "time_step_ms",
+                self.time_step_ms.unwrap_or(0.5),
+                0.001,
+                100.0,
+            )? / 1e3,
+            series_s: if every_record {
+                0.0
+            } else {
+                within("series_s", self.series_s.unwrap_or(2.0), 0.0, 3600.0)?
+            },
+        }))
+    }
+}

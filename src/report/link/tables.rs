@@ -1,0 +1,314 @@
+//! The tables of a link.
+
+use super::Shown;
+use crate::analysis::link::{Levels, Outcome};
+use crate::campaign::Instant;
+use crate::campaign::link::Threshold;
+use crate::optics::link::Modulation;
+use crate::report::document::{Cell, Table, row};
+use crate::report::plot::{Text, short, text};
+
+const LEVEL_HEADERS: [&str; 8] = [
+    "Mean (dB)",
+    "± (dB)",
+    "Median (dB)",
+    "± (dB)",
+    "Deviation (dB)",
+    "± (dB)",
+    "1st percentile (dB)",
+    "± (dB)",
+];
+
+fn level_cells(levels: &Levels) -> impl Iterator<Item = Cell> + use<> {
+    let pairs = [
+        [levels.mean_db, levels.mean_error_db],
+        [levels.median_db, levels.median_error_db],
+        [levels.std_db, levels.std_error_db],
+        [levels.p1_db, levels.p1_error_db],
+    ];
+    pairs
+        .into_iter()
+        .flat_map(|[value, error]| [Cell::fixed(value, 2), error_cell(error)])
+}
+
+fn error_cell(error: impl Into<Option<f64>>) -> Cell {
+    let error = error.into();
+    Cell::fixed(
+        error,
+        if error.is_some_and(|error| error > 0.0 && error < 0.01) {
+            3
+        } else {
+            2
+        },
+    )
+}
+
+fn brief_cells(levels: &Levels) -> [Cell; 3] {
+    [levels.mean_db, levels.std_db, levels.p1_db].map(|db| Cell::fixed(db, 2))
+}
+
+pub(super) fn overview(links: &[Shown]) -> Table {
+    let headers = [
+        "Link",
+        "Correction",
+        "Rytov variance",
+        "Mean (dB)",
+        "Deviation (dB)",
+        "1st percentile (dB)",
+    ];
+    let mut table = Table::new("links", "Relative power of every link.", headers);
+    for Shown { link, result } in links {
+        for outcome in &result.main.outcomes {
+            let rytov_variance = Cell::significant(result.main.conditions.rytov_variance, 2);
+            let mut cells = row![
+                &link.name,
+                outcome.summary.correction.label(),
+                rytov_variance
+            ];
+            cells.extend(brief_cells(&outcome.summary.levels));
+            table.push(cells);
+        }
+    }
+    table
+}
+
+impl Shown<'_> {
+    /// What the link's main case covers, to end a caption.
+    pub(super) fn scope(self) -> Text {
+        let name = &self.link.name;
+        if self.link.on_every_record() {
+            text!("{}, over all records", name)
+        } else if self.link.pass.is_some() {
+            text!("{}, at the top of the pass", name)
+        } else if self.link.sweep.is_some() {
+            text!(
+                "{}, with the {} m telescope",
+                name,
+                short(self.link.terminal.aperture_m)
+            )
+        } else {
+            name.into()
+        }
+    }
+
+    /// A table with a row for each level of correction for which `cells` gives one.
+    fn by_correction(
+        self,
+        kind: &str,
+        caption: Text,
+        headers: &[&'static str],
+        cells: impl Fn(&Outcome) -> Option<Vec<Cell>>,
+    ) -> Table {
+        let line = |outcome: &Outcome| {
+            Some([row![outcome.summary.correction.label()], cells(outcome)?].concat())
+        };
+        let headers = std::iter::once(&"Correction").chain(headers).copied();
+        Table::new(self.name(kind), caption, headers)
+            .rows(self.result.main.outcomes.iter().filter_map(line))
+    }
+
+    pub(super) fn statistics(self) -> Table {
+        let headers = [&LEVEL_HEADERS[..], &["Mean power (dB)"]].concat();
+        self.by_correction(
+            "statistics",
+            text!("Relative power of {}.", self.scope()),
+            &headers,
+            |outcome| {
+                let levels = &outcome.summary.levels;
+                Some(
+                    level_cells(levels)
+                        .chain([Cell::fixed(levels.mean_power_db, 2)])
+                        .collect(),
+                )
+            },
+        )
+    }
+
+    pub(super) fn extremes(self) -> Table {
+        let headers = [
+            "Case",
+            "Correction",
+            "Mean (dB)",
+            "Deviation (dB)",
+            "1st percentile (dB)",
+        ];
+        let mut table = Table::new(
+            self.name("extremes"),
+            text!("Relative power of {} at its extremes.", &self.link.name),
+            headers,
+        );
+        for (name, case) in &self.result.extremes {
+            for outcome in &case.outcomes {
+                let mut cells = row![
+                    self.extreme_title(name, case),
+                    outcome.summary.correction.label()
+                ];
+                cells.extend(brief_cells(&outcome.summary.levels));
+                table.push(cells);
+            }
+        }
+        table
+    }
+
+    pub(super) fn extreme_title(self, name: &str, case: &crate::analysis::link::Case) -> Text {
+        match case.conditions.time.filter(|_| self.link.on_every_record()) {
+            Some(time) => {
+                let whole_second = Instant(time.0.timestamp() * 1_000_000);
+                text!(
+                    "{}, {}",
+                    if name == "best" { "Best" } else { "Worst" },
+                    whole_second.to_string()
+                )
+            }
+            None => text!(
+                "{}° from the zenith",
+                crate::report::plot::fixed(case.conditions.zenith_deg, 0)
+            ),
+        }
+    }
+
+    pub(super) fn service(self) -> Table {
+        let power = &self.link.power;
+        let threshold = match power.threshold {
+            Threshold::RelativeDb(db) => text!("{} dB", short(db)),
+            Threshold::SensitivityDbm(dbm) => text!("{} dBm", short(dbm)),
+        };
+        let caption = text!(
+            "Service of {}: the time spent below {}, the margin for an availability of {}%, and the mean bit error \
+             rate of a receiver whose signal-to-noise ratio is {} dB without turbulence.",
+            self.scope(),
+            threshold,
+            ((1e8 * power.availability).round() / 1e6).to_string(),
+            short(power.snr_db),
+        );
+        let headers = [
+            "In a fade (%)",
+            "± (%)",
+            "Margin (dB)",
+            "± (dB)",
+            "OOK",
+            "BPSK",
+            "QPSK",
+        ];
+        self.by_correction("service", caption, &headers, |outcome| {
+            let (summary, levels) = (&outcome.summary, &outcome.summary.levels);
+            let rate = |modulation: &Modulation| {
+                let rate = summary
+                    .bit_error_rate
+                    .get(&modulation.label().to_lowercase());
+                Cell::significant(rate.map(|rate| rate.value), 2)
+            };
+            let mut cells = row![
+                Cell::fixed(100.0 * levels.fade_probability, 2),
+                error_cell(100.0 * levels.fade_probability_error),
+                Cell::fixed(summary.margin_db, 2),
+                error_cell(summary.margin_error_db),
+            ];
+            cells.extend(Modulation::ALL.iter().map(rate));
+            Some(cells)
+        })
+    }
+
+    pub(super) fn durations(self) -> Table {
+        let headers = [
+            "Simulated (s)",
+            "Fades",
+            "Rate (Hz)",
+            "Mean (ms)",
+            "Median (ms)",
+            "Longest (ms)",
+        ];
+        self.by_correction(
+            "durations",
+            text!("Durations of the fades of {}.", self.scope()),
+            &headers,
+            |outcome| {
+                let fades = outcome.summary.fades.as_ref()?;
+                let values = [
+                    fades.rate_hz,
+                    fades.mean_duration_ms,
+                    fades.median_duration_ms,
+                    fades.longest_duration_ms,
+                ];
+                let mut cells = row![
+                    Cell::significant(fades.simulated_s, 3),
+                    Cell::count(fades.count)
+                ];
+                cells.extend(values.map(|value| Cell::significant(value, 3)));
+                Some(cells)
+            },
+        )
+    }
+
+    pub(super) fn error_budget(self) -> Table {
+        let caption = text!(
+            "Error budget of {}: variances under the fibre's mode, less piston.",
+            self.scope()
+        );
+        let headers = [
+            "Fitting (rad²)",
+            "Anisoplanatism and lag (rad²)",
+            "Aliasing (rad²)",
+            "Noise (rad²)",
+            "All phase (rad²)",
+            "Log-amplitude",
+        ];
+        self.by_correction("error-budget", caption, &headers, |outcome| {
+            let budget = outcome.summary.error_budget?;
+            let terms = [
+                budget.fitting_rad2,
+                budget.anisoplanatism_and_lag_rad2,
+                budget.aliasing_rad2,
+                budget.noise_rad2,
+                budget.phase_rad2(),
+                budget.log_amplitude_variance,
+            ];
+            Some(terms.map(|term| Cell::fixed(term, 4)).into())
+        })
+    }
+
+    pub(super) fn link_budget(self) -> Table {
+        let caption = text!(
+            "Link budget of {}, for a {} m telescope on the satellite. It has no pointing error, optics loss or cloud.",
+            self.scope(),
+            short(self.link.power.satellite.aperture_m),
+        );
+        let table = Table::new(
+            self.name("budget"),
+            caption,
+            ["Term", "Gain (dB)", "Power (dBm)"],
+        );
+        let Some(budget) = self.result.budget else {
+            return table;
+        };
+        let power = |name: Text, dbm: Option<f64>| row![name, Cell::default(), Cell::fixed(dbm, 2)];
+        let gains = [
+            ("Transmitter", budget.transmitter_gain_db),
+            ("Free space", budget.free_space_db),
+            ("Clear atmosphere", budget.atmosphere_db),
+            ("Weather", budget.weather_db),
+            ("Receiver", budget.receiver_gain_db),
+            ("Coupling into the fibre", budget.coupling_db),
+        ];
+        let received = self
+            .result
+            .main
+            .outcomes
+            .iter()
+            .flat_map(|Outcome { summary, .. }| {
+                let label = summary.correction.label();
+                [
+                    power(text!("{}, median", label), summary.median_dbm),
+                    power(text!("{}, 1st percentile", label), summary.p1_dbm),
+                ]
+            });
+        table
+            .rows([power("Laser".into(), Some(budget.transmitted_dbm))])
+            .rows(gains.map(|(name, db)| row![name, Cell::fixed(db, 2)]))
+            .rows([power(
+                "Received without turbulence".into(),
+                Some(budget.received_dbm()),
+            )])
+            .rows(received)
+    }
+}
