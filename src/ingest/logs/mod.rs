@@ -30,7 +30,7 @@ pub(crate) use self::stream::Fault;
 pub(crate) use self::table::Pointing;
 use crate::campaign::instrument::Format;
 use crate::campaign::{Campaign, Instrument, Reference};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::text::time::{DateOrder, Zone};
 
 /// How one format is read, and what it says about its values.
@@ -51,18 +51,10 @@ pub(crate) fn reader(format: Format) -> &'static Reader {
         Format::Mkwc => &mkwc::FORMAT,
         Format::StereoScidar => &scidar::FORMAT,
         Format::EsoAmbient => &eso::FORMAT,
-        Format::ShimmCentroids | Format::ShimmFrames => &NOT_BUILT,
+        Format::ShimmCentroids => &super::shimm::CENTROIDS,
+        Format::ShimmFrames => &super::shimm::FRAMES,
     }
 }
-
-const NOT_BUILT: Reader = Reader {
-    read: |_, _| Err(Error::settings("raw data cannot be reduced yet")),
-    recognises: |_| false,
-    wavelength_nm: None,
-    reference: None,
-    zone: None,
-    is_raw: true,
-};
 
 /// The format that a file appears to be in.
 pub(crate) fn recognise(path: &Path) -> Format {

@@ -1,0 +1,207 @@
+//! The `shimm-frames` format: FITS cubes of Shack-Hartmann frames.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::cube::Cube;
+use super::measurement::Measurement;
+use crate::campaign::reduction::{RawSetup, Reduction};
+use crate::campaign::{Column, Instrument};
+use crate::error::{Error, ErrorKind, Result};
+use crate::ingest::logs::{Log, Record, Source};
+use crate::optics::shack_hartmann::{Camera, Spot, SpotGrid};
+use crate::physics::ARCSEC_PER_RAD;
+use crate::text::quoted;
+use crate::text::time::{self, Local, Zone};
+
+/// The grid is found in the sum of about this many frames, spread over a measurement.
+const FRAMES_FOR_GRID: usize = 128;
+/// The spots of this many frames are held at once, and each thread takes this many at a time.
+const BATCH: usize = 512;
+const SHARE: usize = 16;
+pub(super) const ZENITH_KEYS: [&str; 2] = ["ZD", "ZENDIST"];
+
+/// A cube, and what its header and the campaign say of it.
+pub(super) struct Recording {
+    pub cube: Cube,
+    camera: Camera,
+    pub frame_rate_hz: f64,
+}
+
+pub(super) fn read(source: &Source, log: &mut Log) -> Result<()> {
+    let setup = RawSetup::of(source.instrument)?;
+    let recording = Recording::new(Cube::open(source.path)?, &setup.settings)?;
+    let Recording {
+        cube,
+        camera,
+        frame_rate_hz,
+    } = &recording;
+    log.account.layout = format!(
+        "FITS cube of {} frames of {} × {} pixels, {frame_rate_hz} a second",
+        cube.frames, cube.width, cube.height
+    );
+    if camera.gain_e_per_adu.is_none() {
+        log.warn("the header has no EGAIN, so photon noise stays in the scintillation; set gain_e_per_adu in [instrument.reduction]");
+    }
+    let mut record = pointing(cube)?;
+    let start_us = start_us(cube, source.instrument)?;
+    let time_us = |frame: usize| start_us + (frame as f64 / frame_rate_hz * 1e6).round() as i64;
+    let per_measurement =
+        ((setup.duration_us as f64 / 1e6 * frame_rate_hz).round() as usize).clamp(1, cube.frames);
+    if cube.frames > per_measurement
+        && (record.get(Column::Zenith).is_some() || record.get(Column::Airmass).is_some())
+    {
+        log.warn("the header gives one pointing for several measurements; with only OBJECT, each gets its own");
+    }
+    for first in (0..cube.frames).step_by(per_measurement) {
+        let frames = first..cube.frames.min(first + per_measurement);
+        (record.time_us, record.line) = (time_us(first), first as u64 + 1);
+        let mut measurement = Measurement::starting_at(&record);
+        let gathered = recording.find_grid(frames.clone()).and_then(|grid| {
+            recording.measure(&grid, frames, |frame, spots| {
+                record.time_us = time_us(frame);
+                measurement.add(&record, spots)
+            })
+        });
+        match gathered {
+            Ok(()) => {
+                measurement.covariances.keep_fully_lit();
+                measurement.finish(source, &setup, log)?;
+            }
+            // Cloud can hide the star for one measurement of many.
+            Err(error) if error.kind() == ErrorKind::Data => measurement.reject(&error, log),
+            Err(error) => return Err(error),
+        }
+    }
+    Ok(())
+}
+
+impl Recording {
+    pub fn new(cube: Cube, settings: &Reduction) -> Result<Self> {
+        let stated = |setting: Option<f64>, keys: &[&str]| match setting {
+            Some(value) => Ok(Some(value)),
+            None => match cube.number(keys)? {
+                Some(value) if value < 1e-4 => {
+                    Err(Error::data(format!("the header's {} is {value}", keys[0]))
+                        .with_help("correct it, or give the value in [instrument.reduction]"))
+                }
+                value => Ok(value),
+            },
+        };
+        let missing = |what: &str, card: &str, key: &str| {
+            Error::data(format!("the {what} is missing: the header has no {card}"))
+                .with_help(format!("set {key} in [instrument.reduction]"))
+        };
+        let pixel_arcsec = stated(settings.pixel_scale_arcsec, &["PIXSCALE", "SECPIX"])?;
+        let pixel_arcsec =
+            pixel_arcsec.ok_or_else(|| missing("pixel scale", "PIXSCALE", "pixel_scale_arcsec"))?;
+        let frame_rate_hz = stated(settings.frame_rate_hz, &["FPS", "FRAMERAT"])?
+            .ok_or_else(|| missing("frame rate", "FPS", "frame_rate_hz"))?;
+        let mut camera = Camera::new(pixel_arcsec / ARCSEC_PER_RAD)?;
+        camera.gain_e_per_adu = stated(settings.gain_e_per_adu, &["EGAIN"])?;
+        camera.saturation_adu =
+            stated(settings.saturation_adu, &["SATURATE"])?.unwrap_or(cube.full_scale());
+        Ok(Self {
+            cube,
+            camera,
+            frame_rate_hz,
+        })
+    }
+
+    pub fn find_grid(&self, frames: Range<usize>) -> Result<SpotGrid> {
+        let mut sum = vec![0.0; self.cube.width * self.cube.height];
+        let step = frames.len().div_ceil(FRAMES_FOR_GRID);
+        self.cube.read(frames.step_by(step), |frame| {
+            sum.iter_mut()
+                .zip(frame)
+                .for_each(|(sum, pixel)| *sum += pixel);
+            Ok(())
+        })?;
+        SpotGrid::find(&sum, self.cube.width)
+    }
+
+    /// Measures frames on every core, and hands their spots to `take` in order.
+    pub fn measure(
+        &self,
+        grid: &SpotGrid,
+        frames: Range<usize>,
+        mut take: impl FnMut(usize, &[Spot]) -> Result<()>,
+    ) -> Result<()> {
+        for first in frames.clone().step_by(BATCH) {
+            let batch = first..frames.end.min(first + BATCH);
+            let share = |start: usize| {
+                let mut measured = Vec::with_capacity(SHARE);
+                self.cube
+                    .read(start..batch.end.min(start + SHARE), |frame| {
+                        grid.measure(frame, &self.camera)
+                            .map(|spots| measured.push(spots))
+                    })?;
+                Ok(measured)
+            };
+            let measured: Vec<Vec<Vec<Spot>>> = batch
+                .clone()
+                .into_par_iter()
+                .step_by(SHARE)
+                .map(share)
+                .collect::<Result<_>>()?;
+            batch
+                .zip(measured.iter().flatten())
+                .try_for_each(|(frame, spots)| take(frame, spots))?;
+        }
+        Ok(())
+    }
+}
+
+fn pointing(cube: &Cube) -> Result<Record> {
+    let mut record = Record::default();
+    let (zenith_deg, airmass) = (cube.number(&ZENITH_KEYS)?, cube.number(&["AIRMASS"])?);
+    record.set(Column::Zenith, zenith_deg.unwrap_or(f64::NAN));
+    record.set(Column::Airmass, airmass.unwrap_or(f64::NAN));
+    record.target = cube.text(&["OBJECT"]).unwrap_or_default().into();
+    if zenith_deg.or(airmass).is_none() && record.target.is_empty() {
+        return Err(Error::data(
+            "the pointing is missing: the header has no ZD, AIRMASS or OBJECT",
+        )
+        .with_help("add one of them to the header"));
+    }
+    Ok(record)
+}
+
+/// The time of the first frame. FITS times are in UTC, unless the instrument says otherwise.
+fn start_us(cube: &Cube, instrument: &Instrument) -> Result<i64> {
+    let help = "give the time of the first frame, as in DATE-OBS = '2022-09-21T03:09:00'";
+    let date = cube.text(&["DATE-OBS"]).ok_or_else(|| {
+        Error::data("the time is missing: the header has no DATE-OBS").with_help(help)
+    })?;
+    let text = match cube.text(&["TIME-OBS"]) {
+        Some(time) if !date.contains(':') => format!("{date}T{time}"),
+        _ => date.to_owned(),
+    };
+    let unreadable = || {
+        Error::data(format!(
+            "the header's DATE-OBS, {}, is not one moment",
+            quoted(&text)
+        ))
+        .with_help(help)
+    };
+    let spelled = time::parse(&text).filter(|spelled| spelled.time_of_day_us.is_some());
+    let stamp = spelled
+        .and_then(|spelled| spelled.stamp(None).ok())
+        .ok_or_else(unreadable)?;
+    let chosen = instrument
+        .timezone
+        .as_deref()
+        .map(Zone::parse)
+        .transpose()?;
+    match stamp
+        .offset_s
+        .map(Zone::Fixed)
+        .or(chosen)
+        .unwrap_or(Zone::UTC)
+        .to_utc(stamp.clock_us)
+    {
+        Local::Once(time_us) => Ok(time_us),
+        _ => Err(unreadable()),
+    }
+}
