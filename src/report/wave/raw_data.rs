@@ -1,0 +1,95 @@
+//! What a raw instrument's frames look like (fig. 4.2 and 4.10).
+
+use crate::campaign::Instrument;
+use crate::campaign::instrument::Format;
+use crate::ingest::shimm::Glimpse;
+use crate::report::document::Section;
+use crate::report::plot::{Axis, Colours, Figure, HeatMap, Layer, Panel, Text, fixed, text};
+
+/// Empty unless the instrument's files are raw data.
+pub(crate) fn section(instrument: &Instrument, glimpses: &[Glimpse]) -> Section {
+    let name = &instrument.name;
+    let mut section = Section::new(text!("Raw data of {}", name.clone()));
+    if !matches!(
+        instrument.format,
+        Format::ShimmCentroids | Format::ShimmFrames
+    ) {
+        return section;
+    }
+    section.paragraph(
+        "These measurements were reduced from Shack-Hartmann spots, by a method that has been validated on simulations only. \
+         It assumes weak fluctuations, and understates the turbulence aloft once the Rytov variance along the line of sight, \
+         at the instrument's wavelength, nears 1.",
+    );
+    let finite = || {
+        glimpses
+            .iter()
+            .flat_map(|glimpse| &glimpse.frame)
+            .copied()
+            .filter(|value| value.is_finite())
+    };
+    let range = (
+        finite().fold(f64::INFINITY, f64::min),
+        finite().fold(f64::NEG_INFINITY, f64::max),
+    );
+    let patterns = Figure::new(
+        format!("{name}-spot-pattern"),
+        text!(
+            "One frame of {} on a common scale, nearest to zenith and furthest from it. After fig. 4.2.",
+            name.clone()
+        ),
+    );
+    let patterns = if glimpses.len() > 1 {
+        patterns.wide().columns(2)
+    } else {
+        patterns
+    };
+    section.figure(patterns.panels(glimpses.iter().map(|glimpse| pattern(glimpse, range))));
+    let fluxes = Figure::new(
+        format!("{name}-spot-flux"),
+        text!(
+            "The light of one spot of {}, and the background that was taken from under it. After fig. 4.10.",
+            name.clone()
+        ),
+    );
+    section.figure(fluxes.share_x().panels(glimpses.iter().map(flux)));
+    section
+}
+
+fn title(glimpse: &Glimpse) -> Text {
+    glimpse.zenith_deg.map_or_else(
+        || glimpse.file.clone().into(),
+        |angle| text!("{}° from zenith", fixed(angle, 0)),
+    )
+}
+
+fn pattern(glimpse: &Glimpse, (least, most): (f64, f64)) -> Panel {
+    let [x_edges, y_edges] = glimpse.edges_px.each_ref();
+    let image = HeatMap::new(x_edges, y_edges, &glimpse.frame, "Counts")
+        .colours(Colours::Intensity)
+        .range(least, most);
+    Panel::new(Axis::linear("*x* (pixels)"), Axis::linear("*y* (pixels)"))
+        .equal_aspect()
+        .title(title(glimpse))
+        .layer(image)
+}
+
+fn flux(glimpse: &Glimpse) -> Panel {
+    Panel::new(
+        Axis::linear("Time (s)"),
+        Axis::linear("Counts in the window").min(0.0),
+    )
+    .title(title(glimpse))
+    .layer(
+        Layer::line(&glimpse.time_s, &glimpse.flux)
+            .thin()
+            .label("Spot")
+            .series(0),
+    )
+    .layer(
+        Layer::line(&glimpse.time_s, &glimpse.background)
+            .thin()
+            .label("Background")
+            .series(1),
+    )
+}
