@@ -1,1 +1,5 @@
-//! Tests of the wave part of the command.
+//! Wave optics, and the reduction of raw Shack-Hartmann data.
+
+mod centroids;
+mod frames;
+mod propagate;

@@ -1,0 +1,112 @@
+//! From simulated pixels to a profile.
+
+use std::fs;
+
+use crate::support::{Project, assert_near, number};
+
+/// The `raw-frames` example, moved to the top of the project.
+fn example(frames: &str, angles: &str) -> Project {
+    let project = Project::new();
+    project
+        .rytov(&[
+            "synth",
+            "examples",
+            "--raw-frames",
+            frames,
+            "--raw-zenith-deg",
+            angles,
+        ])
+        .succeeded();
+    for entry in fs::read_dir(project.path("examples/raw-frames"))
+        .unwrap()
+        .flatten()
+    {
+        fs::rename(entry.path(), project.path(entry.file_name())).unwrap();
+    }
+    project
+}
+
+/// The cube with some text of its header replaced by as many other letters.
+fn edited(cube: &[u8], from: &str, to: &str) -> Vec<u8> {
+    let header = String::from_utf8(cube[..2880].to_vec()).unwrap();
+    assert!(header.contains(from) && from.len() == to.len());
+    [header.replace(from, to).as_bytes(), &cube[2880..]].concat()
+}
+
+#[test]
+fn a_known_profile_is_recovered_from_noisy_pixels() {
+    let summary = example("1200", "20").analyse();
+    // The integrals of the simulated layers (5, 1.5, 0.6 and 0.2 × 10⁻¹³ m^(1/3) at 0, 4, 12 and 20 km,
+    // with winds of 5, 10, 25 and 8 m/s) at 500 nm, worked out in Python.
+    for (quantity, truth, tolerance) in [
+        ("r0_m", 0.09708, 0.05),
+        ("rytov_variance", 0.1629, 0.12),
+        ("theta0_arcsec", 1.47, 0.12),
+        ("tau0_ms", 3.439, 0.12),
+    ] {
+        assert_near(
+            &summary,
+            &format!("instruments/shimm/statistics/{quantity}/all/mean"),
+            truth,
+            truth * tolerance,
+        );
+    }
+    assert_eq!(number(&summary, "instruments/shimm/rows/used"), 1.0);
+}
+
+#[test]
+fn bad_cubes_are_named_and_the_good_one_is_kept() {
+    let project = example("120", "10");
+    let (cube, campaign) = (
+        fs::read(project.path("cube-1.fits")).unwrap(),
+        project.read("campaign.toml"),
+    );
+    project
+        .write("cut.fits", &cube[..cube.len() / 2])
+        .write("notes.fits", "cloudy");
+    project.write(
+        "huge.fits",
+        edited(
+            &cube,
+            "NAXIS1  =                  112",
+            "NAXIS1  = 99999999999999999999",
+        ),
+    );
+    project.write(
+        "dark.fits",
+        [&cube[..2880], &vec![0; cube.len() - 2880]].concat(),
+    );
+    project.write(
+        "unscaled.fits",
+        edited(&edited(&cube, "PIXSCALE", "PIXWIDTH"), "T00:00", "T01:00"),
+    );
+    let words = [
+        "cut.fits",
+        "cut short",
+        "notes.fits",
+        "not a FITS file",
+        "huge.fits",
+        "no grid of spots",
+        "unscaled.fits",
+        "pixel_scale_arcsec",
+    ];
+    project.stage("analyse").succeeded().said(&words);
+    assert_eq!(
+        number(&project.summary(), "instruments/shimm/rows/used"),
+        1.0
+    );
+
+    let unscaled = campaign.replace("*.fits", "unscaled.fits");
+    project
+        .write("campaign.toml", &unscaled)
+        .stage("ingest")
+        .refused(&["unscaled.fits", "pixel scale", "pixel_scale_arcsec"]);
+    project.write(
+        "campaign.toml",
+        unscaled + "pixel_scale_arcsec = 1.525\nsaturation_adu = 2000\n",
+    );
+    project
+        .stage("ingest")
+        .succeeded()
+        .said(&["flagged for saturated spots"]);
+}
