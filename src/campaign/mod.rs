@@ -114,6 +114,7 @@ impl Campaign {
         self.instruments
             .iter()
             .flat_map(|instrument| &instrument.files)
+            .chain(self.era5.iter().flat_map(|era5| &era5.files))
     }
 
     /// The site, or an error saying that `needed_by` needs one.

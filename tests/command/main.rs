@@ -1,8 +1,12 @@
 //! Tests that drive the built command, as a user would.
 
+mod analysis;
+mod commands;
 mod era5;
+mod faults;
 mod link;
 mod reading;
 mod report;
+mod reruns;
 mod support;
 mod wave;

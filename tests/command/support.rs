@@ -122,3 +122,56 @@ pub fn assert_near(summary: &Value, path: &str, expected: f64, tolerance: f64) {
         "{path} is {found}, not {expected} ± {tolerance}"
     );
 }
+
+/// An `[[instrument]]` at 500 nm whose files are `NAME*.csv`. Further keys may follow it.
+pub fn instrument(name: &str, reference: &str) -> String {
+    format!(
+        "[[instrument]]\nname = \"{name}\"\nfiles = [\"{name}*.csv\"]\nwavelength_nm = 500\nreference = \"{reference}\"\n"
+    )
+}
+
+/// A log with one row a minute from midnight UTC on a day of November 2023, for up to a day.
+pub fn minutely(day: u32, header: &str, rows: impl IntoIterator<Item = String>) -> String {
+    let rows = (0..).zip(rows).map(|(minute, cells): (u32, _)| {
+        format!(
+            "2023-11-{day:02}T{:02}:{:02}:00Z,{cells}\n",
+            minute / 60,
+            minute % 60
+        )
+    });
+    format!("time,{header}\n{}", rows.collect::<String>())
+}
+
+/// Values that wander between about 0.06 and 0.14 without repeating, like an r0 in metres.
+pub fn wandering(count: usize) -> Vec<f64> {
+    let (mut state, mut level) = (1961u64, 0.0);
+    let step = |_| {
+        state = state
+            .wrapping_mul(6_364_136_223_846_793_005)
+            .wrapping_add(1);
+        level = 0.8 * level + ((state >> 40) as f64 / f64::from(1 << 24) - 0.5);
+        0.1 + 0.025 * level
+    };
+    (0..count).map(step).collect()
+}
+
+impl Project {
+    /// The bytes of every file in a folder, by its path there, apart from rytov's private ones.
+    pub fn snapshot(&self, folder: &str) -> std::collections::BTreeMap<String, Vec<u8>> {
+        let mut files = std::collections::BTreeMap::new();
+        for entry in fs::read_dir(self.path(folder)).unwrap() {
+            let name = entry.unwrap().file_name().into_string().unwrap();
+            let path = format!("{folder}/{name}");
+            if self.path(&path).is_file() {
+                files.insert(name, fs::read(self.path(&path)).unwrap());
+            } else if name != ".rytov" {
+                files.extend(
+                    self.snapshot(&path)
+                        .into_iter()
+                        .map(|(inner, bytes)| (format!("{name}/{inner}"), bytes)),
+                );
+            }
+        }
+        files
+    }
+}

@@ -1,0 +1,6 @@
+//! Standardising, cuts, comparisons and zenith studies.
+
+mod comparison;
+mod quality;
+mod standardise;
+mod zenith;
