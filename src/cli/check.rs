@@ -3,9 +3,10 @@
 use std::path::PathBuf;
 
 use super::{say, warn};
-use crate::campaign::{Campaign, Column, Instant, Instrument, SourceFile};
+use crate::campaign::{Campaign, Column, Instant, Instrument, Reference, SourceFile};
 use crate::error::Result;
 use crate::ingest::logs::{self, Account, Log, Record};
+use crate::sky::Star;
 use crate::text::printable;
 
 /// Files that are laid out as an earlier one are only counted, and so are any beyond this many.
@@ -72,7 +73,44 @@ fn check_instrument(campaign: &Campaign, instrument: &Instrument) -> Result<()> 
     logs::warnings(paths.zip(accounts.iter().copied()), "")
         .iter()
         .for_each(warn);
-    logs::check_together(instrument, &accounts).map_err(|error| error.in_file(&campaign.path))
+    logs::check_together(instrument, &accounts).map_err(|error| error.in_file(&campaign.path))?;
+    if logs::conditions(instrument).1 == Some(Reference::LineOfSight) && !is_raw {
+        check_pointing(files, &outcomes)?;
+    }
+    Ok(())
+}
+
+/// Tries, on the first rows, what the analysis needs to bring values to zenith.
+fn check_pointing(files: &[SourceFile], outcomes: &[(Log, Result<()>)]) -> Result<()> {
+    for (file, (log, _)) in files
+        .iter()
+        .zip(outcomes)
+        .filter(|(_, (log, _))| log.account.has_turbulence())
+    {
+        let part = &log.account.part;
+        if [Column::Zenith, Column::Airmass, Column::RightAscension]
+            .iter()
+            .any(|column| part.columns.contains(column))
+        {
+            continue;
+        }
+        if !part.has_target {
+            warn(format_args!(
+                "{}: no column gives a zenith angle, airmass or star, so line-of-sight values cannot be scaled to zenith",
+                file.path.display()
+            ));
+            break;
+        }
+        for record in log
+            .first_rows
+            .iter()
+            .filter(|record| !record.target.is_empty())
+        {
+            Star::named(&record.target)
+                .map_err(|error| error.in_file(&file.path).at_line(record.line))?;
+        }
+    }
+    Ok(())
 }
 
 fn describe(instrument: &Instrument) -> String {

@@ -1,5 +1,7 @@
 //! Finds the header, the separator and a row of units among titles and comments.
 
+use std::cmp::Reverse;
+
 use super::blocks::{Block, Position};
 use super::rows::{Row, RowKind, Rows, comment};
 use super::split::{self, Separator, trim};
@@ -51,18 +53,16 @@ impl Layout {
         }
     }
 
-    /// The layout of a file of numbers with at least `least_columns` on a line.
-    pub(super) fn without_header(block: &Block, least_columns: usize) -> Self {
-        let rows_split = |separator: &Separator| {
+    /// The layout of a file of numbers: the separator is the one that yields the most of them.
+    pub(super) fn without_header(block: &Block) -> Self {
+        let numbers = |separator: &Separator| {
             let mut rows = Rows::new(block, block.start, *separator, 0);
-            (0..LINES_TO_FIRST_ROW).any(|_| {
-                rows.next().is_some_and(|row| {
-                    let is_number = |cell: &&Cell| cell.scaled(0).flatten().is_some();
-                    row.cells.iter().filter(is_number).count() + 1 >= least_columns
-                })
-            })
+            let is_number = |cell: &&Cell| cell.scaled(0).flatten().is_some();
+            let counts = (0..LINES_TO_FIRST_ROW)
+                .filter_map(|_| Some(rows.next()?.cells.iter().filter(is_number).count()));
+            Reverse(counts.sum::<usize>())
         };
-        let separator = Separator::ALL.into_iter().find(rows_split);
+        let separator = Separator::ALL.into_iter().min_by_key(numbers);
         Self::headless(separator.unwrap_or(Separator::Spaces), block.start)
     }
 
@@ -303,15 +303,20 @@ impl Candidate {
 }
 
 /// Each way to split a header into names.
-fn readings(text: &str) -> impl Iterator<Item = (Separator, Vec<String>)> {
+fn readings(text: &str) -> Vec<(Separator, Vec<String>)> {
     let present = |separator: &Separator| text.bytes().any(|byte| separator.matches(byte));
     let narrow = Separator::ALL.into_iter().filter(present);
     let wide = text
         .contains("  ")
         .then(|| split::split_wide(text).map(String::from).collect());
-    narrow
+    let mut readings: Vec<_> = narrow
         .map(|separator| (separator, split_names(text, separator)))
-        .chain(wide.map(|names| (Separator::Spaces, names)))
+        .collect();
+    // Where gaps differ, the wide ones part the names and the single spaces lie inside them.
+    if let Some(names) = wide {
+        readings.insert(readings.len() - 1, (Separator::Spaces, names));
+    }
+    readings
 }
 
 pub(super) fn split_names(text: &str, separator: Separator) -> Vec<String> {

@@ -55,11 +55,11 @@ impl Table {
         })
     }
 
-    /// Opens a file of numbers that has no header, and at least `least_columns` on a line.
-    pub(crate) fn open_without_header(path: &Path, least_columns: usize) -> Result<Self> {
+    /// Opens a file of numbers that has no header.
+    pub(crate) fn open_without_header(path: &Path) -> Result<Self> {
         let holds_table = |block: &Block| !block.text().is_empty();
         Self::open_with(path, &[], &holds_table, |block| {
-            Ok(Layout::without_header(block, least_columns))
+            Ok(Layout::without_header(block))
         })
     }
 

@@ -123,6 +123,19 @@ impl Meaning {
         if TARGET_NAMES.contains(&whole.as_str()) {
             return Some(Self::Target);
         }
+        // "r0_m (m)" gives its unit twice, and must not run together into r0_mm.
+        if let (stem, Some(bracketed)) = split_brackets(header)
+            && let Some(
+                meaning @ Self::Measured {
+                    term,
+                    unit: Some(unit),
+                    ..
+                },
+            ) = measured(&key(stem))
+            && let Some(second) = term.unit(bracketed)
+        {
+            return (second == unit).then_some(meaning);
+        }
         measured(&whole).or_else(|| time_part(header).map(Self::Time))
     }
 
@@ -277,20 +290,19 @@ impl Tail {
             }
             .read(rest, term)
         };
-        // The unit may be given twice, as in "r0_m (m)", but not in two ways.
         let as_unit = || {
-            (1..=rest.len().min(20)).rev().find_map(|length| {
-                let (spelled, rest) = rest.split_at_checked(length)?;
-                let unit = term.units.iter().find(|unit| unit.is_spelled(spelled))?;
-                let is_repeat_at_end = self.unit == Some(unit) && rest.is_empty();
-                (self.unit.is_none() || is_repeat_at_end).then(|| {
+            (1..=rest.len().min(20))
+                .rev()
+                .filter(|_| self.unit.is_none())
+                .find_map(|length| {
+                    let (spelled, rest) = rest.split_at_checked(length)?;
+                    let unit = term.units.iter().find(|unit| unit.is_spelled(spelled))?;
                     Self {
                         unit: Some(unit),
                         ..self
                     }
                     .read(rest, term)
-                })?
-            })
+                })
         };
         as_unit().or_else(as_error).or_else(as_height)
     }

@@ -9,23 +9,19 @@ use crate::error::{Error, Result};
 use crate::text::{Cell, Table};
 
 /// Opens a file whose columns are known by their positions.
-pub(super) fn open(source: &Source, least_columns: usize) -> Result<Table> {
+pub(super) fn open(source: &Source) -> Result<Table> {
     if source.instrument.choices.headers().next().is_some() {
         return Err(
             Error::settings("this format has no headers for [instrument.columns] to name")
                 .with_help(format!("remove that table {}", source.in_campaign())),
         );
     }
-    Table::open_without_header(source.path, least_columns)
+    Table::open_without_header(source.path)
 }
 
 /// Whether a file's first row, and most of those after it, can be read by a reader.
-pub(super) fn recognises<R: RowReader>(
-    path: &Path,
-    least_columns: usize,
-    reader: impl Fn(&Table) -> R,
-) -> bool {
-    Table::open_without_header(path, least_columns).is_ok_and(|table| {
+pub(super) fn recognises<R: RowReader>(path: &Path, reader: impl Fn(&Table) -> R) -> bool {
+    Table::open_without_header(path).is_ok_and(|table| {
         let reader = reader(&table);
         let read = table.survey(|row| reader.read(row, &mut Record::default()).is_ok());
         let has_comments = table.starts_with_comment();

@@ -20,7 +20,7 @@ const PROFILE_WIDTH: usize = SEEING_WIDTH + LAYER_HEIGHTS_M.len();
 
 pub(super) const FORMAT: Reader = Reader {
     read,
-    recognises: |path| fixed::recognises(path, SEEING_WIDTH, |table| Lines::new(table, HAWAII)),
+    recognises: |path| fixed::recognises(path, |table| Lines::new(table, HAWAII)),
     wavelength_nm: Some(500.0),
     reference: Some(Reference::Zenith),
     zone: Some(HAWAII),
@@ -28,7 +28,7 @@ pub(super) const FORMAT: Reader = Reader {
 };
 
 fn read(source: &Source, log: &mut Log) -> Result<()> {
-    let table = fixed::open(source, SEEING_WIDTH)?;
+    let table = fixed::open(source)?;
     let lines = Lines::new(&table, source.zone()?.unwrap_or(HAWAII));
     let content = if lines.width == PROFILE_WIDTH {
         "six layers and the seeing"

@@ -26,7 +26,7 @@ const LEAST_WIDTH: usize = LEADING_CELLS + 2 * CELLS_PER_LAYER;
 pub(super) const FORMAT: Reader = Reader {
     read,
     recognises: |path| {
-        fixed::recognises(path, LEAST_WIDTH, |table| {
+        fixed::recognises(path, |table| {
             Lines::new(table, Clock::utc_in_first_column())
         })
     },
@@ -37,8 +37,8 @@ pub(super) const FORMAT: Reader = Reader {
 };
 
 fn read(source: &Source, log: &mut Log) -> Result<()> {
-    let table = fixed::open(source, LEAST_WIDTH)?;
-    let reopen = || fixed::open(source, LEAST_WIDTH);
+    let table = fixed::open(source)?;
+    let reopen = || fixed::open(source);
     let lines = Lines::new(
         &table,
         Clock::in_first_column(source, &table, &reopen, log)?,

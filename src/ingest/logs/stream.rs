@@ -9,12 +9,15 @@ use super::fold::{Folds, Repeated};
 use super::log::{FIRST_ROWS, Log, Rejected};
 use super::record::Record;
 use crate::error::{Error, Result};
-use crate::text::time::Local;
+use crate::text::time::{DAY_US, Local};
 use crate::text::{Block, Blocks, Layout, Row, RowKind, Table};
 
 const BLOCKS_PER_THREAD: usize = 4;
 /// Rows of each block by which units are judged, at least if it has that many.
 const SAMPLED_ROWS: usize = 64;
+
+const DATE_LAGS: &str = "the clock passes midnight while the date stays; if the date names the night, \
+                         the rows after midnight are a day early";
 
 /// Why a row was not read.
 pub(crate) enum Fault {
@@ -37,6 +40,11 @@ pub(super) trait RowReader: Sync {
     /// The layout from here on, if a row that was not read is a header.
     fn header_at(&self, _block: &Block, _row: &Row) -> Option<Layout> {
         None
+    }
+
+    /// Whether the date has a column of its own, which may name the night instead of the day.
+    fn has_separate_date(&self) -> bool {
+        false
     }
 
     /// What the user must be told of a comment.
@@ -168,6 +176,10 @@ impl Tally {
     }
 }
 
+fn is_a_day_behind(time_us: i64, previous_us: i64) -> bool {
+    (DAY_US * 3 / 4..DAY_US).contains(&(previous_us - time_us))
+}
+
 enum Event {
     /// One or more good rows.
     Rows,
@@ -205,6 +217,9 @@ impl Parsed {
             };
             let reason = match outcome {
                 Ok(Local::Once(time_us)) => {
+                    if reader.has_separate_date() && is_a_day_behind(time_us, record.time_us) {
+                        parsed.events.push(Event::Warning(DATE_LAGS.into()));
+                    }
                     record.time_us = time_us;
                     parsed.accept(&record, &mut sample_step);
                     continue;

@@ -144,6 +144,25 @@ fn what_only_the_user_knows_is_asked_for() {
 }
 
 #[test]
+fn a_split_time_that_would_mislead_is_not_read_in_silence() {
+    let night = with_times(
+        "date,UT",
+        ["2023-10-28,23:00", "2023-10-28,23:05", "2023-10-28,03:10"],
+    );
+    ingest(night, "").1.succeeded().said(&["passes midnight"]);
+    refusal(
+        with_times("date,UT,half", ["2023-10-28,11:00,PM"; 3]),
+        "",
+        &["AM or PM"],
+    );
+    refusal(
+        with_times("Date (UTC),Local time", ["2023-10-28,23:00"; 3]),
+        "",
+        &["timezone"],
+    );
+}
+
+#[test]
 fn a_late_row_settles_the_order_of_the_early_ones() {
     let log = format!(
         "UTC,r0_m\n{}13/11/2023 01:00,0.1\n",

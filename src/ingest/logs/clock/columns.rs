@@ -141,6 +141,27 @@ pub(super) fn find(
     }
 }
 
+/// Ignoring a column of AM and PM would put half the rows twelve hours out.
+pub(super) fn refuse_separate_meridiem(layout: &Layout, sample: &Sample) -> Result<()> {
+    let is_meridiem = |cell: &Cell| matches!(cell, Cell::Text("AM" | "PM" | "am" | "pm"));
+    let holds_meridiem = |&index: &usize| {
+        !sample.is_empty()
+            && sample
+                .iter()
+                .all(|row| row.get(index).is_some_and(is_meridiem))
+    };
+    match (0..layout.names.len()).find(holds_meridiem) {
+        Some(index) => Err(Error::data(format!(
+            "column {} holds AM or PM apart from the time",
+            quoted(&layout.names[index])
+        ))
+        .with_help(
+            "save the file with a 24-hour clock, or with AM and PM in the column of the time",
+        )),
+        None => Ok(()),
+    }
+}
+
 /// Every complete way to tell the time.
 fn options(named: &[Candidate], format: Option<&TimeFormat>) -> Vec<TimeColumns> {
     let whole = || named.iter().filter(|column| column.part <= TimePart::Unix);

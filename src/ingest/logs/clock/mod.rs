@@ -68,7 +68,17 @@ impl Clock {
                 .into_iter()
                 .map(|index| columns::full_header(layout, index))
         };
-        let header_zone = headers().rev().find_map(|header| Zone::in_header(&header));
+        columns::refuse_separate_meridiem(layout, sample)?;
+        // "Date (UTC)" does not speak for a "Local time" beside it.
+        let zones = headers().rev().map(|header| {
+            (
+                Zone::in_header(&header),
+                header.to_lowercase().contains("local"),
+            )
+        });
+        let header_zone = zones
+            .take_while(|(zone, is_local)| zone.is_some() || !is_local)
+            .find_map(|(zone, _)| zone);
         let header_order = headers().find_map(|header| order::in_header(&header));
         let mut clock = Self::new(source, columns, format, sample)?;
         if let (Some(stated), Some(chosen), Some(_)) =
@@ -156,6 +166,10 @@ impl Clock {
 
     pub(super) fn indices(&self) -> Vec<usize> {
         self.columns.indices()
+    }
+
+    pub(super) fn has_separate_date(&self) -> bool {
+        matches!(self.columns, TimeColumns::DateAndTime(..))
     }
 
     /// How times are understood, in words.

@@ -290,6 +290,10 @@ impl RowReader for Plan<'_> {
         self.layout.restarted_at(block, row, &score)
     }
 
+    fn has_separate_date(&self) -> bool {
+        self.clock.has_separate_date()
+    }
+
     fn warning_in(&self, comment: &str) -> Option<String> {
         (self.dialect.warning_in)(comment)
     }

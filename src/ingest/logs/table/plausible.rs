@@ -70,22 +70,19 @@ fn check_median(field: &Field, median: f64, source: &Source) -> Result<()> {
     if field.is_plausible(field.unit.to_stored(median)) {
         return Ok(());
     }
-    // Of the units that fit, the likeliest puts the median nearest the middle of the range.
-    let (low, high) = field.plausible;
-    let oddness = |unit: &&Unit| match low > 0.0 {
-        true => (unit.to_stored(median) / (low * high).sqrt()).ln().abs(),
-        false => 0.0,
-    };
+    // The lists of units put the likelier mistakes first.
     let fitting = field
         .term
         .units
         .iter()
         .filter(|unit| field.is_plausible(unit.to_stored(median)));
-    let likely = fitting.min_by(|a, b| oddness(a).total_cmp(&oddness(b)));
+    let mut fitting: Vec<&Unit> = fitting.collect();
+    // A unit that only just fits gives way to one that puts the median well inside the range.
+    fitting.sort_by_key(|unit| !field.is_plausible(unit.to_stored(median * 3.0)));
     Err(implausible(
         field,
         &format!("has a median of {}", short(median)),
-        likely,
+        &fitting,
         source,
     ))
 }
@@ -115,7 +112,7 @@ fn check_error(
             Err(implausible(
                 error,
                 &format!("has a median of {}", short(median)),
-                Some(value.unit),
+                &[value.unit],
                 source,
             ))
         }
@@ -134,11 +131,16 @@ fn check_spread(field: &Field, values: &[f64], source: &Source, log: &mut Log) -
     if most > bound || (least == most && field.term.stem != "elevation") {
         return Ok(());
     }
-    let likely = field.term.units.iter().find(|unit| unit.suffix == suffix);
+    let likely: Vec<&Unit> = field
+        .term
+        .units
+        .iter()
+        .filter(|unit| unit.suffix == suffix)
+        .collect();
     let error = implausible(
         field,
         &format!("never exceeds {}", short(most)),
-        likely,
+        &likely,
         source,
     );
     if field.is_unit_assumed || field.term.stem == "elevation" {
@@ -153,7 +155,7 @@ fn check_spread(field: &Field, values: &[f64], source: &Source, log: &mut Log) -
     Ok(())
 }
 
-fn implausible(field: &Field, finding: &str, likely: Option<&Unit>, source: &Source) -> Error {
+fn implausible(field: &Field, finding: &str, likely: &[&Unit], source: &Source) -> Error {
     let header = quoted(&field.header);
     let cause = format!(
         "column {header} {finding}, which is implausible for {}",
@@ -163,14 +165,22 @@ fn implausible(field: &Field, finding: &str, likely: Option<&Unit>, source: &Sou
         "{}; if the values are right, set check_units = false",
         source.in_campaign()
     );
-    match likely {
+    match likely.first() {
         Some(unit) => {
             let name = field.term.name(field.variable, unit);
-            let unit = if unit.suffix.is_empty() {
-                "a plain number"
-            } else {
-                unit.suffix
+            let spell = |unit: &&Unit| {
+                if unit.suffix.is_empty() {
+                    "unscaled"
+                } else {
+                    unit.suffix
+                }
             };
+            let unit = likely
+                .iter()
+                .take(2)
+                .map(spell)
+                .collect::<Vec<_>>()
+                .join(", or else ");
             Error::data(format!("{cause}; its unit is probably {unit}")).with_help(format!(
                 "put {name} = {header} in [instrument.columns] {otherwise}"
             ))
