@@ -95,22 +95,15 @@ impl Measurement {
     fn judge(&self, record: &mut Record, reduction: &Reduction, setup: &RawSetup, log: &mut Log) {
         let [saturated, lost] =
             [SpotState::Saturated, SpotState::Lost].map(|state| self.covariances.share(state));
-        let flag = if saturated + lost > setup.settings.max_bad_spots {
-            Some((
-                if saturated > lost {
-                    "saturated spots"
-                } else {
-                    "lost spots"
-                },
-                "max_bad_spots",
-            ))
-        } else {
-            (reduction.fit_residual > setup.settings.max_fit_residual)
-                .then_some(("poor fit to weak Kolmogorov turbulence", "max_fit_residual"))
-        };
-        if let Some((flag, key)) = flag {
-            record.flag = flag.into();
-            log.warn(format!("measurements are flagged for {flag}, and left out of the statistics; the limit is {key} in [instrument.reduction]"));
+        if saturated + lost > setup.settings.max_bad_spots {
+            let fault = if saturated > lost {
+                "saturated"
+            } else {
+                "lost"
+            };
+            record.flag = format!("{fault} spots (over max_bad_spots)");
+        } else if reduction.fit_residual > setup.settings.max_fit_residual {
+            record.flag = "poor fit to weak Kolmogorov turbulence (over max_fit_residual)".into();
         } else if reduction
             .get(Quantity::RytovVariance)
             .is_some_and(|estimate| estimate.value > STRONG_RYTOV_VARIANCE)

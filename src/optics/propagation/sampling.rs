@@ -48,14 +48,14 @@ impl Sampling {
                     let zone = "the Fresnel zone √(λz)";
                     sampling = sampling
                         .resolve("Fresnel zone", zone, zone_m, [4.0, 8.0])
-                        .span("Fresnel zone", zone, zone_m, [4.0, 8.0]);
+                        .span("Fresnel zone", zone, zone_m, [4.0, 12.0]);
                 }
                 let disc_m = wavelength_m * path.coherence(|slab| slab.distance_m).powf(0.6);
                 Ok(sampling.span(
                     "scattering",
                     "the scattering disc λz/r0",
                     disc_m,
-                    [2.0, 4.0],
+                    [3.0, 8.0],
                 ))
             }
             Light::GaussianBeam { waist_m } => {

@@ -206,7 +206,8 @@ fn weak_scintillation_is_rytovs() {
 
 #[test]
 fn strong_scintillation_peaks_and_then_saturates() {
-    // Martin and Flatté (1988): a peak near 1.7 in the focusing regime, then a slow fall towards 1.
+    // A plain split-step propagation in NumPy on 1024² points gives 1.87 and 1.31. Eq. 3.17 also
+    // peaks and then falls towards 1, but is a fit to other paths.
     let at = |rytov_variance: f64, count: u64| {
         let mut path = SlantPath::new((1..=4).map(|i| layer(f64::from(i) * 2e3, 1.0)).collect());
         let scale = rytov_variance / path.rytov_variance(infrared());
@@ -215,12 +216,10 @@ fn strong_scintillation_peaks_and_then_saturates() {
             .for_each(|layer| layer.cn2dz *= scale);
         scintillation(&path, count)
     };
-    let ((_, peak), (mean, saturated)) = (at(4.0, 24), at(25.0, 2));
+    let ((_, peak), (mean, saturated)) = (at(4.0, 24), at(25.0, 1));
     assert_close(mean, 1.0, 1e-5);
-    assert!(
-        (1.3..1.9).contains(&peak) && (1.0..1.6).contains(&saturated),
-        "{peak} {saturated}"
-    );
+    assert_close(peak, 1.87, 0.07);
+    assert_close(saturated, 1.31, 0.1);
 }
 
 #[test]

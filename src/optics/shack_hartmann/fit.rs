@@ -317,11 +317,16 @@ impl Fit {
                 .map(|(response, strength)| response[row] * strength)
                 .sum::<f64>()
         };
+        // A trace left by rounding would give a θ0 of degrees where there is no measurable one.
+        let least = 1e-6 * strengths[..self.slant_layers.len()].iter().sum::<f64>();
+        let kept = strengths
+            .iter()
+            .map(|&strength| if strength < least { 0.0 } else { strength });
         let layers = self
             .slant_layers
             .iter()
-            .zip(&strengths)
-            .map(|(layer, &cn2dh)| Layer { cn2dh, ..*layer });
+            .zip(kept)
+            .map(|(layer, cn2dh)| Layer { cn2dh, ..*layer });
         Ok(Solution {
             slant_profile: Profile::new(layers.collect())?,
             slope_noise_rad: strengths[self.slant_layers.len()].sqrt(),

@@ -72,7 +72,7 @@ pub(super) fn speckle(name: &str, seed: u64) -> Result<Figure> {
 }
 
 pub(super) fn branch_points(name: &str, seed: u64) -> Result<Figure> {
-    let field = simulate(&one_layer(1e3, 0.05, 0.0)?, Light::PlaneWave, 256, 0.003)?
+    let field = simulate(&one_layer(1e3, 0.05, 0.0)?, Light::PlaneWave, 144, 0.003)?
         .realisation(seed, 0)
         .field(0.0)?;
     let points = field.branch_points();

@@ -48,7 +48,7 @@ pub(crate) fn section(instrument: &Instrument, glimpses: &[Glimpse]) -> Section 
     let fluxes = Figure::new(
         format!("{name}-spot-flux"),
         text!(
-            "The light of one spot of {}, and the background that was taken from under it. After fig. 4.10.",
+            "The light in the window of one spot of {}, and the part of it that is background. After fig. 4.10.",
             name.clone()
         ),
     );
@@ -68,6 +68,7 @@ fn pattern(glimpse: &Glimpse, (least, most): (f64, f64)) -> Panel {
     let image = HeatMap::new(x_edges, y_edges, &glimpse.frame, "Counts")
         .colours(Colours::Intensity)
         .range(least, most);
+    let image = if least > 0.0 { image.log() } else { image };
     Panel::new(Axis::linear("*x* (pixels)"), Axis::linear("*y* (pixels)"))
         .equal_aspect()
         .title(title(glimpse))
@@ -75,15 +76,20 @@ fn pattern(glimpse: &Glimpse, (least, most): (f64, f64)) -> Panel {
 }
 
 fn flux(glimpse: &Glimpse) -> Panel {
+    let together = glimpse
+        .flux
+        .iter()
+        .zip(&glimpse.background)
+        .map(|(spot, background)| spot + background);
     Panel::new(
         Axis::linear("Time (s)"),
         Axis::linear("Counts in the window").min(0.0),
     )
     .title(title(glimpse))
     .layer(
-        Layer::line(&glimpse.time_s, &glimpse.flux)
+        Layer::line(&glimpse.time_s, together)
             .thin()
-            .label("Spot")
+            .label("In all")
             .series(0),
     )
     .layer(

@@ -106,7 +106,7 @@ fn bad_cubes_are_named_and_the_good_one_is_kept() {
         unscaled + "pixel_scale_arcsec = 1.525\nsaturation_adu = 2000\n",
     );
     project
-        .stage("ingest")
+        .stage("analyse")
         .succeeded()
-        .said(&["flagged for saturated spots"]);
+        .said(&["saturated spots"]);
 }
