@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::covariance::{Covariances, Sums};
+use super::covariance::{Covariances, SpotState, Sums};
 use super::nnls::non_negative_least_squares;
 use super::weighting::weightings;
 use crate::error::{Error, OutOfRange, Result};
@@ -233,8 +233,10 @@ impl Fit {
         }
         if used.len() < MIN_SUBAPERTURES || baselines.len() <= monitor.layers.len() + 1 {
             return Err(Error::data(format!(
-                "only {} fully lit sub-apertures hold a usable spot; the fit needs {MIN_SUBAPERTURES}, and more for many layers",
-                used.len()
+                "only {} sub-apertures are usable, as {:.0}% of the spots are saturated and {:.0}% lost or missing; the fit needs {MIN_SUBAPERTURES}, and more for many layers",
+                used.len(),
+                100.0 * covariances.share(SpotState::Saturated),
+                100.0 * covariances.share(SpotState::Lost)
             )));
         }
         let mut slant_layers = monitor.layers.clone();

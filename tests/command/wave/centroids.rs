@@ -99,8 +99,7 @@ fn turbulence_that_is_not_kolmogorov_is_flagged() {
         table(|slope, frame, column| slope + 1e-5 * (frame as f64).sin() * (column % 2) as f64);
     project(&stirred, "subaperture_m = 0.05\n")
         .stage("analyse")
-        .succeeded()
-        .said(&["poor fit", "max_fit_residual"]);
+        .refused(&["poor fit", "max_fit_residual"]);
 }
 
 #[test]

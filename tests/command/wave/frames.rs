@@ -103,10 +103,7 @@ fn bad_cubes_are_named_and_the_good_one_is_kept() {
         .refused(&["unscaled.fits", "pixel scale", "pixel_scale_arcsec"]);
     project.write(
         "campaign.toml",
-        unscaled + "pixel_scale_arcsec = 1.525\nsaturation_adu = 2000\n",
+        unscaled + "pixel_scale_arcsec = 1.525\nsaturation_adu = 6000\n",
     );
-    project
-        .stage("analyse")
-        .succeeded()
-        .said(&["saturated spots"]);
+    project.stage("analyse").refused(&["saturated spots"]);
 }
