@@ -3,25 +3,24 @@
 use super::{Findings, Run};
 use crate::campaign::Campaign;
 use crate::error::Result;
+use crate::ingest::shimm;
 use crate::report::document::{self, Document, Section};
 use crate::report::plot::{Text, fixed, text};
 use crate::report::turbulence::{self, Monitor};
+use crate::report::wave;
+use crate::store::StoredLog;
 
 /// More warnings than this are folded away, so that they do not bury the results.
 const MOST_WARNINGS_SHOWN: usize = 3;
 
-pub(super) fn publish(
-    run: &Run,
-    logs: &[crate::store::StoredLog],
-    findings: &Findings,
-) -> Result<()> {
+pub(super) fn publish(run: &Run, logs: &[StoredLog], findings: &Findings) -> Result<()> {
     let (campaign, found) = (run.campaign, &findings.turbulence);
     let monitors: Vec<Monitor> = logs
         .iter()
         .map(|log| Monitor {
             table: &found.standardised[&log.instrument].value,
             found: &found.instruments[&log.instrument],
-            files: log.parts.len(),
+            log,
         })
         .collect();
     let studies = || {
@@ -45,17 +44,15 @@ pub(super) fn publish(
         warnings(run.workspace.warnings()),
         turbulence::quality(&monitors),
     ]);
-    sections.extend(
-        monitors
-            .iter()
-            .map(|monitor| turbulence::instrument(campaign, monitor)),
-    );
+    for (instrument, monitor) in campaign.instruments.iter().zip(&monitors) {
+        sections.push(turbulence::instrument(campaign, monitor));
+        sections.push(wave::section(instrument, &shimm::glimpses(instrument)));
+    }
     for comparison in &campaign.comparisons {
-        let nights_s = &found.instruments[&comparison.x].coverage.nights_s;
         sections.push(turbulence::comparison(
             comparison,
             &found.comparisons[&comparison.name],
-            nights_s,
+            &monitors,
         ));
     }
     sections
@@ -107,7 +104,7 @@ fn subtitle(campaign: &Campaign, monitors: &[Monitor]) -> Text {
         .map(|(start, end)| turbulence::period(start, end));
     site.into_iter()
         .chain(period)
-        .reduce(|site, period| site + ", " + period)
+        .reduce(|site, period| site + " · " + period)
         .unwrap_or_default()
 }
 

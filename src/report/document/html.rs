@@ -48,7 +48,8 @@ enum Item<'a> {
         caption: String,
         numeric: Vec<bool>,
         headers: Vec<String>,
-        rows: Vec<Vec<String>>,
+        /// Each cell with the number of rows that it spans; 0 where one above covers it.
+        rows: Vec<Vec<(String, usize)>>,
     },
     Figures {
         figures: Vec<Picture<'a>>,
@@ -148,7 +149,7 @@ impl<'a> Walk<'a> {
                     caption: html(&table.caption),
                     numeric: table.numeric_columns(),
                     headers: each(&table.headers),
-                    rows: table.shown_rows().iter().map(|cells| each(cells)).collect(),
+                    rows: spanned(&table.shown_rows()),
                 }
             }
             Block::Figure(figure) => {
@@ -169,6 +170,26 @@ impl<'a> Walk<'a> {
             Block::List(_) | Block::Headline { .. } => return None,
         })
     }
+}
+
+fn spanned(rows: &[Vec<Option<&Text>>]) -> Vec<Vec<(String, usize)>> {
+    let cell = |row: usize, column: usize| match rows[row][column] {
+        Some(text) => (
+            html(text),
+            1 + rows[row + 1..]
+                .iter()
+                .take_while(|below| below[column].is_none())
+                .count(),
+        ),
+        None => (String::new(), 0),
+    };
+    (0..rows.len())
+        .map(|row| {
+            (0..rows[row].len())
+                .map(|column| cell(row, column))
+                .collect()
+        })
+        .collect()
 }
 
 fn html(text: &Text) -> String {

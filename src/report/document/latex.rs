@@ -20,32 +20,44 @@ const SYMBOLS: &[(char, &str)] = &[
     ('<', "{<}"), ('>', "{>}"), ('|', "|"), ('\\', r"\backslash "), ('~', r"{\sim}"), ('^', r"\hat{\ }"),
 ];
 
-/// The table as a float. It needs the booktabs package.
+/// More rows than this do not fit on a page.
+const MOST_ROWS_IN_FLOAT: usize = 40;
+
+/// The table as a float that shrinks to the width of the text if it must, or one that runs over pages.
 pub(super) fn table(table: &Table, synthetic: bool) -> String {
-    let row = |cells: &mut dyn Iterator<Item = &Text>| {
-        format!(
-            "    {} \\\\\n",
-            cells.map(latex).collect::<Vec<_>>().join(" & ")
-        )
+    let line = |cells: Vec<Option<&Text>>| {
+        let cells: Vec<String> = cells
+            .into_iter()
+            .map(|cell| cell.map(latex).unwrap_or_default())
+            .collect();
+        format!("  {} \\\\\n", cells.join(" & "))
     };
-    let alignment: String = table
+    let columns: String = table
         .numeric_columns()
         .iter()
         .map(|numeric| if *numeric { 'r' } else { 'l' })
         .collect();
-    let body: String = table
-        .shown_rows()
-        .iter()
-        .map(|cells| row(&mut cells.iter()))
-        .collect();
-    format!(
-        "% Needs \\usepackage{{booktabs}}.\n\\begin{{table}}\n  \\centering\n  \\caption{{{}{}}}\n  \\label{{tab:{}}}\n  \
-         \\small\n  \\begin{{tabular}}{{{alignment}}}\n    \\toprule\n{}    \\midrule\n{body}    \\bottomrule\n  \
-         \\end{{tabular}}\n\\end{{table}}\n",
+    let head = format!(
+        "\\toprule\n{}\\midrule\n",
+        line(table.headers.iter().map(Some).collect())
+    );
+    let body = table.shown_rows().into_iter().map(line).collect::<String>() + "\\bottomrule\n";
+    let mark = if synthetic { " Synthetic data." } else { "" };
+    let caption = format!(
+        "\\caption{{{}{mark}}}\\label{{tab:{}}}",
         latex(&table.caption),
-        if synthetic { " Synthetic data." } else { "" },
-        file_stem(&table.name),
-        row(&mut table.headers.iter()),
+        file_stem(&table.name)
+    );
+    if table.rows.len() > MOST_ROWS_IN_FLOAT {
+        return format!(
+            "% Needs \\usepackage{{booktabs,longtable}}.\n{{\\footnotesize\n\\begin{{longtable}}{{{columns}}}\n\
+             {caption} \\\\\n{head}\\endfirsthead\n{head}\\endhead\n{body}\\end{{longtable}}}}\n"
+        );
+    }
+    format!(
+        "% Needs \\usepackage{{booktabs,graphicx}}.\n\\begin{{table}}\n\\centering\n{caption}\n\\small\n\
+         \\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n\
+         \\begin{{tabular}}{{{columns}}}\n{head}{body}\\end{{tabular}}}}\n\\end{{table}}\n"
     )
 }
 

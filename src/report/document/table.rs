@@ -64,27 +64,23 @@ impl Table {
         (0..self.headers.len()).map(numeric).collect()
     }
 
-    /// The rows as people read them, with leading words blank where they repeat the row above.
-    pub(super) fn shown_rows(&self) -> Vec<Vec<Text>> {
-        let shown = |(index, cells): (usize, &Vec<Cell>)| {
-            let above = self.rows[..index]
-                .last()
-                .map_or(&[][..], |above| &above[..above.len().saturating_sub(1)]);
-            let repeated = cells
-                .iter()
-                .zip(above)
-                .take_while(|(cell, above)| cell.value.is_none() && cell == above)
-                .count();
-            let text = |(column, cell): (usize, &Cell)| {
-                if column < repeated {
-                    Text::default()
-                } else {
-                    cell.shown.clone()
-                }
-            };
-            cells.iter().enumerate().map(text).collect()
-        };
-        self.rows.iter().enumerate().map(shown).collect()
+    /// The rows as people read them. Leading words that repeat the row above are `None`.
+    pub(super) fn shown_rows(&self) -> Vec<Vec<Option<&Text>>> {
+        let mut above: &[Cell] = &[];
+        let mut rows = Vec::new();
+        for cells in &self.rows {
+            let repeats = |(cell, above): &(&Cell, &Cell)| cell.value.is_none() && cell == above;
+            let repeated = cells.iter().zip(above).take_while(repeats).count();
+            rows.push(
+                cells
+                    .iter()
+                    .enumerate()
+                    .map(|(column, cell)| (column >= repeated).then_some(&cell.shown))
+                    .collect(),
+            );
+            above = &cells[..cells.len().saturating_sub(1)];
+        }
+        rows
     }
 
     pub(super) fn csv(&self, synthetic: bool) -> String {

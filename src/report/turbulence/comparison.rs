@@ -1,7 +1,7 @@
 //! Two concurrent instruments, overlaid and against each other (thesis figures 4.3 and 6.19 to 6.23).
 
-use super::Measure;
 use super::parts::{counted, extremes, macro_key, nights, window};
+use super::{Measure, Monitor};
 use crate::analysis::comparison::{Agreement, Compared, Pairs};
 use crate::campaign::{Comparison, Pairing};
 use crate::report::document::{Cell, Section, Table, row};
@@ -10,13 +10,9 @@ use crate::report::plot::{
 };
 use crate::store::file_stem;
 
-pub(crate) fn comparison(
-    settings: &Comparison,
-    found: &Compared,
-    nights_s: &[(f64, f64)],
-) -> Section {
+pub(crate) fn comparison(settings: &Comparison, found: &Compared, monitors: &[Monitor]) -> Section {
     let (x, y, stem) = (&settings.x, &settings.y, file_stem(&settings.name));
-    let mut section = Section::new(text!("Comparison {}", &settings.name));
+    let mut section = Section::new(text!("Comparison: {}", &settings.name));
     let pairing = match settings.pairing {
         Pairing::Window => text!(
             "Each is averaged over windows of {}",
@@ -84,7 +80,19 @@ pub(crate) fn comparison(
     }
     section.table(table);
 
-    for (quantity, pairs) in found.pairs.iter().filter(|(_, pairs)| !pairs.x.is_empty()) {
+    let both = || {
+        monitors
+            .iter()
+            .filter(|monitor| [x, y].contains(&monitor.name()))
+    };
+    let nights_s = both()
+        .map(|monitor| monitor.found.coverage.nights_s.as_slice())
+        .find(|nights_s| !nights_s.is_empty())
+        .unwrap_or_default();
+    for (quantity, pairs) in &found.pairs {
+        if pairs.x.is_empty() || !both().any(|monitor| monitor.is_drawn(*quantity)) {
+            continue;
+        }
         let subject = Subject {
             settings,
             measure: Measure::of(*quantity),
@@ -170,10 +178,16 @@ impl Subject<'_> {
         let line =
             |slope: f64, intercept: f64| Layer::sloped_line(slope, measure.factor * intercept);
         let fit = agreement.slope.zip(agreement.intercept);
+        // The points lie on the side of y = x that the bias says.
+        let corner = if agreement.bias > Some(0.0) {
+            Corner::BottomRight
+        } else {
+            Corner::TopLeft
+        };
         let equation = |(slope, intercept): (f64, f64)| {
             let sign = if intercept < 0.0 { "−" } else { "+" };
             Layer::note(
-                Corner::TopLeft,
+                corner,
                 text!(
                     "*y* = {} *x* {} {}",
                     significant(slope, 3),
@@ -207,7 +221,7 @@ impl Subject<'_> {
             .layers(
                 agreement
                     .pearson_r
-                    .map(|r| Layer::note(Corner::TopLeft, text!("*r* = {}", fixed(r, 2)))),
+                    .map(|r| Layer::note(corner, text!("*r* = {}", fixed(r, 2)))),
             );
 
         let level = |value: f64| Layer::horizontal_line(measure.factor * value).series(3);

@@ -34,7 +34,7 @@ pub(crate) fn instrument(campaign: &Campaign, monitor: &Monitor) -> Section {
     } else {
         "Instrument"
     };
-    let mut section = Section::new(text!("{} {}", kind, monitor.name()));
+    let mut section = Section::new(text!("{}: {}", kind, monitor.name()));
     let Some((start, end)) = found.summary.start.zip(found.summary.end) else {
         section.warning("No row is left to analyse. The table of cuts says why.");
         return section;
@@ -85,9 +85,11 @@ pub(crate) fn instrument(campaign: &Campaign, monitor: &Monitor) -> Section {
                 );
             }
         }
-        part.figure(subject.series())
-            .figure(subject.distribution(fit))
-            .figure(subject.diurnal());
+        if monitor.is_drawn(quantity) {
+            part.figure(subject.series())
+                .figure(subject.distribution(fit))
+                .figure(subject.diurnal());
+        }
         section.subsection(part);
     }
     if let Some(map) = &found.profile {
@@ -268,7 +270,7 @@ impl Subject<'_> {
         } = &self.found.diurnal;
         let panels = [
             self.hourly(by_solar_hour, "Local solar time (h)", |hour| {
-                hour.rem_euclid(24.0)
+                if hour > 24.0 { hour - 24.0 } else { hour }
             }),
             self.hourly(from_sunset, "Time from sunset (h)", |hour| hour),
         ];

@@ -21,20 +21,30 @@ pub(crate) use zenith::{zenith_findings, zenith_study};
 
 use crate::analysis::instrument::Description;
 use crate::analysis::records::Standardised;
+use crate::campaign::Column;
 use crate::physics::Quantity;
-use crate::store::file_stem;
+use crate::store::{StoredLog, file_stem};
 
 /// One instrument, and what was found in its data.
 pub(crate) struct Monitor<'a> {
     pub table: &'a Standardised,
     pub found: &'a Description,
-    /// The number of its source files.
-    pub files: usize,
+    pub log: &'a StoredLog,
 }
 
 impl Monitor<'_> {
     fn name(&self) -> &String {
         &self.table.instrument
+    }
+
+    /// A seeing that only restates r0 gets no figures of its own.
+    fn is_drawn(&self, quantity: Quantity) -> bool {
+        quantity != Quantity::Seeing
+            || self
+                .log
+                .parts
+                .iter()
+                .any(|part| part.columns.contains(&Column::Value(quantity)))
     }
 
     fn stem(&self) -> String {

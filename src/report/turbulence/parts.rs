@@ -6,6 +6,8 @@ use crate::report::plot::{Layer, Text, count, short, significant, text};
 
 use super::Measure;
 
+const MOST_GAPS_IN_LINE: usize = 30;
+
 /// Shading for the nights. A long campaign lists none.
 pub(super) fn nights(nights_s: &[(f64, f64)]) -> Option<Layer> {
     (!nights_s.is_empty()).then(|| Layer::spans(nights_s.iter().copied()).label("Night"))
@@ -33,10 +35,18 @@ pub(super) fn series_layers(series: &Series, measure: Measure) -> Vec<Layer> {
             q3,
         } => {
             let band = Layer::band(time_s, measure.shown(q1), measure.shown(q3)).label("Quartiles");
-            let line = Layer::line(time_s, measure.shown(median))
-                .label(text!("Median over {}", duration(*bin_s)));
-            [band, line]
-                .map(|layer| layer.max_gap(2.5 * bin_s).series(0))
+            // Between many gaps a line falls into scraps, and each bin is better shown on its own.
+            let gaps = time_s
+                .windows(2)
+                .filter(|pair| pair[1] - pair[0] > 2.5 * bin_s)
+                .count();
+            let (medians, gap_s) = match gaps {
+                ..=MOST_GAPS_IN_LINE => (Layer::line(time_s, measure.shown(median)), 2.5 * bin_s),
+                _ => (Layer::points(time_s, measure.shown(median)), 0.0),
+            };
+            let medians = medians.label(text!("Median over {}", duration(*bin_s)));
+            [band, medians]
+                .map(|layer| layer.max_gap(gap_s).series(0))
                 .into()
         }
     }
@@ -83,11 +93,8 @@ pub(crate) fn period(start: Instant, end: Instant) -> Text {
         ..7 => ("%-d %B %Y %H:%M", "%-d %B %Y %H:%M UTC"),
         _ => ("%-d %B %Y", "%-d %B %Y"),
     };
-    Text::plain(format_args!(
-        "{} to {}",
-        start.format(first),
-        end.format(last)
-    ))
+    let [start, end] = [start.format(first), end.format(last)].map(|moment| moment.to_string());
+    text!("{} to {}", start, end)
 }
 
 /// `1 file`, `1,200 files`.

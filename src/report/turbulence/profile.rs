@@ -23,8 +23,8 @@ pub(super) fn section(monitor: &Monitor, map: &ProfileMap) -> Section {
     let headers = [
         "Height (km)",
         "Median (m^{1/3})",
-        "Lower quartile",
-        "Upper quartile",
+        "*Q*_{1}",
+        "*Q*_{3}",
         "Mean",
         "Share (%)",
     ];

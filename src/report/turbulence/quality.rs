@@ -43,7 +43,7 @@ pub(crate) fn quality(monitors: &[Monitor]) -> Section {
         let summary = &monitor.found.summary;
         let counted = summary.rows;
         let counts = [
-            monitor.files,
+            monitor.log.parts.len(),
             counted.read,
             counted.rejected,
             counted.duplicate,

@@ -7,19 +7,12 @@ use crate::campaign::Campaign;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{Text, short, text};
 
-const STATISTICS: [&str; 6] = [
-    "*n*",
-    "Median",
-    "Lower quartile",
-    "Upper quartile",
-    "Mean",
-    "Standard deviation",
-];
+const STATISTICS: [&str; 6] = ["*n*", "Median", "*Q*_{1}", "*Q*_{3}", "Mean", "SD"];
 
 pub(crate) fn summary(campaign: &Campaign, monitors: &[Monitor]) -> Section {
     let mut section = Section::new("Summary");
     let caption = text!(
-        "Turbulence at zenith and {} nm. Day is when the Sun is up, and night the rest.",
+        "Turbulence at zenith and {} nm. Day is when the Sun is up, and night the rest. *Q*_{1} and *Q*_{3} are the quartiles, and SD the standard deviation.",
         short(campaign.analysis.wavelength.nm())
     );
     let mut table = Table::new(
@@ -33,8 +26,8 @@ pub(crate) fn summary(campaign: &Campaign, monitors: &[Monitor]) -> Section {
         for (&quantity, found) in &monitor.found.summary.statistics {
             let measure = Measure::of(quantity);
             let periods = match (found.day.n, found.night.n) {
-                (0, _) => vec![("Night only", found.all)],
-                (_, 0) => vec![("Day only", found.all)],
+                (0, _) => vec![("Night", found.all)],
+                (_, 0) => vec![("Day", found.all)],
                 _ => vec![
                     ("All", found.all),
                     ("Day", found.day),

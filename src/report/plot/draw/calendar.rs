@@ -80,7 +80,8 @@ enum Step {
 impl Step {
     fn all() -> impl Iterator<Item = Self> {
         let seconds = [
-            1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200,
+            1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 14_400, 21_600,
+            43_200,
         ];
         let months = [
             1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 6000, 12_000, 60_000,
@@ -96,7 +97,8 @@ impl Step {
     fn about_s(self) -> f64 {
         match self {
             Self::Seconds(seconds) => seconds,
-            Self::Days(days) => f64::from(days) * DAY_S,
+            // The second half of February is the shortest.
+            Self::Days(days) => f64::from(days.min(13)) * DAY_S,
             Self::Months(months) => f64::from(months) * 30.0 * DAY_S,
         }
     }
@@ -162,8 +164,9 @@ pub(super) fn ticks(scale: &Scale, spacing: Spacing) -> (Ticks, &'static str) {
     let room = |step: &Step| {
         step.about_s() * pt_per_s - spacing.extent(&printed(first.min, step.formats().0))
     };
+    let gap_em = if scale.pieces.len() > 2 { 0.8 } else { 1.8 };
     let step = Step::all()
-        .find(|step| room(step) > 1.3 * spacing.font.size)
+        .find(|step| room(step) > gap_em * spacing.font.size)
         .unwrap_or(Step::Months(60_000));
     let times = |step: Step| -> Vec<f64> {
         scale

@@ -228,7 +228,7 @@ fn place(figure: &Figure, margins: &[Rect], page: Page, top: f64) -> (Vec<Rect>,
     };
     let beside =
         |column: usize, side| most(&mut margins.iter().skip(column).step_by(columns), side);
-    let gutter = if figure.share_y { 0.3 } else { 0.9 } * page.font.size;
+    let gutter = if figure.share_y { 0.5 } else { 0.9 } * page.font.size;
 
     let labels: f64 = (0..columns)
         .map(|column| beside(column, |m| m.left) + beside(column, |m| m.right))

@@ -3,7 +3,7 @@
 use super::canvas::{Anchor, Canvas, Lettering};
 use super::clip::{Point, Rect};
 use super::font::Font;
-use super::marks::{BAND_OPACITY, FILL_OPACITY, SPAN_OPACITY};
+use super::marks::{BAND_OPACITY, FILL_OPACITY, SPAN_TINT};
 use super::style::Style;
 use crate::report::plot::layer::Mark;
 use crate::report::plot::{Layer, Text};
@@ -48,18 +48,23 @@ impl Entry<'_> {
 impl<'a> Legend<'a> {
     pub fn new(layers: impl Iterator<Item = (&'a Layer, Style)>, font: Font) -> Self {
         let mut entries: Vec<Entry> = Vec::new();
-        let keyed = |layer: &Layer| {
-            !layer.label.is_empty() && !matches!(layer.mark, Mark::Note(..) | Mark::Cells(_))
-        };
-        for (layer, style) in layers.filter(|(layer, _)| keyed(layer)) {
+        for (layer, style) in layers {
+            let label = if style.dense && layer.label.is_empty() {
+                "Density of points".into()
+            } else {
+                layer.label.clone()
+            };
+            if label.is_empty() || matches!(layer.mark, Mark::Note(..) | Mark::Cells(_)) {
+                continue;
+            }
             let same_kind = |known: &(&Layer, Style)| {
                 std::mem::discriminant(&known.0.mark) == std::mem::discriminant(&layer.mark)
             };
-            match entries.iter_mut().find(|entry| entry.label == layer.label) {
+            match entries.iter_mut().find(|entry| entry.label == label) {
                 Some(entry) if entry.layers.iter().any(same_kind) => {}
                 Some(entry) => entry.layers.push((layer, style)),
                 None => entries.push(Entry {
-                    label: layer.label.clone(),
+                    label,
                     layers: vec![(layer, style)],
                 }),
             }
@@ -177,13 +182,26 @@ fn draw_key(canvas: &mut Canvas, key: Rect, layer: &Layer, style: Style) {
     let (colour, centre) = (style.stroke.colour, key.centre());
     match layer.mark {
         Mark::Band { .. } => canvas.fill(key, colour, BAND_OPACITY),
-        Mark::Spans(_) => canvas.fill(key, colour, 1.3 * SPAN_OPACITY),
+        Mark::Spans(_) => canvas.fill(key, colour, 1.5 * SPAN_TINT),
         Mark::Bars { .. } | Mark::Sectors { .. } | Mark::Stretches { .. } => {
             canvas.fill(key, colour, 1.0)
         }
         Mark::Steps { .. } if layer.filled => {
             canvas.fill(key, colour, FILL_OPACITY);
             canvas.outline(key, style.stroke);
+        }
+        Mark::Points { .. } if style.dense => {
+            for third in [0.0, 1.0, 2.0] {
+                canvas.fill(
+                    Rect {
+                        left: key.left + third * key.width() / 3.0,
+                        ..key
+                    },
+                    colour,
+                    0.25 + 0.3 * third,
+                );
+            }
+            return;
         }
         Mark::Points { .. } => {}
         _ => canvas.lines(

@@ -11,9 +11,9 @@ use crate::report::plot::layer::Mark;
 
 pub(super) const BAND_OPACITY: f64 = 0.22;
 pub(super) const FILL_OPACITY: f64 = 0.3;
-pub(super) const SPAN_OPACITY: f64 = 0.14;
-/// More points than this in one layer hide each other, and are shown by their density.
-const MOST_MARKERS: usize = 2500;
+pub(super) const SPAN_TINT: f64 = 0.11;
+/// The area of a usual panel, for which the sizes of markers are chosen.
+const USUAL_AREA_PT2: f64 = 40_000.0;
 /// Detail finer than this cannot be printed.
 const FINEST_PT: f64 = 0.25;
 
@@ -66,7 +66,7 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, index: usize, style: Styl
                     painter.within(start, values.min()),
                     painter.within(end, values.max()),
                 );
-                canvas.fill(area, style.stroke.colour, SPAN_OPACITY);
+                canvas.fill(area, tint(style.stroke.colour, SPAN_TINT), 1.0);
             }
         }
         Mark::Stretches { row, stretches } => {
@@ -212,10 +212,11 @@ impl Painter<'_> {
     fn points(&self, canvas: &mut Canvas, x: &[f64], y: &[f64]) {
         let mut places = self.places(x, y);
         places.retain(|place| self.area.contains(*place));
-        if places.len() > MOST_MARKERS {
+        if self.style.dense {
             return cells::density(canvas, &places, self.area, self.style.stroke.colour);
         }
-        let (radius, bar_strength) = match places.len() {
+        let crowding = (USUAL_AREA_PT2 / (self.area.width() * self.area.height())).max(1.0);
+        let (radius, bar_strength) = match (places.len() as f64 * crowding) as usize {
             0..=40 => (2.0, 1.0),
             41..=200 => (1.4, 0.5),
             201..=800 => (1.0, 0.35),

@@ -105,11 +105,18 @@ pub(super) fn svg(figure: &Figure, theme: &Theme, synthetic: bool) -> String {
         },
     );
     let last_start = width - BORDER_PT - legend.width() - if beside_mark { mark_room } else { 0.0 };
+    let first_keyed = frames.iter().find(|frame| {
+        frame
+            .panel
+            .layers
+            .iter()
+            .any(|layer| !layer.label.is_empty())
+    });
     legend.draw(
         &mut canvas,
         (
-            frames
-                .first()
+            first_keyed
+                .or(frames.first())
                 .map_or(BORDER_PT, |frame| frame.area.left.min(last_start)),
             top,
         ),
@@ -135,10 +142,15 @@ fn draw_frame(canvas: &mut Canvas, frame: &Frame, styles: &[Style], y_title_dept
     if frame.panel.shape == Shape::Rose {
         rose::draw(canvas, frame, styles);
     } else {
+        let layers = (0..styles.len()).filter(|_| frame.has_data);
+        let (shading, data): (Vec<_>, Vec<_>) =
+            layers.partition(|&index| matches!(frame.panel.layers[index].mark, Mark::Spans(_)));
+        shading
+            .into_iter()
+            .for_each(|index| marks::draw(canvas, frame, index, styles[index]));
         draw_grid(canvas, frame);
-        for (index, style) in styles.iter().enumerate().filter(|_| frame.has_data) {
-            marks::draw(canvas, frame, index, *style);
-        }
+        data.into_iter()
+            .for_each(|index| marks::draw(canvas, frame, index, styles[index]));
         draw_axes(canvas, frame, y_title_depth);
     }
     if !frame.has_data {

@@ -27,6 +27,9 @@ const SERIES: [RGBColor; 8] = [
     RGBColor(0x44, 0x44, 0x44),
     RGBColor(0xcc, 0x79, 0xa7),
 ];
+/// More points than this in one layer hide each other; sooner in the small panels of a large grid.
+const MOST_MARKERS: usize = 2500;
+const MOST_MARKERS_IN_GRID: usize = 1000;
 const MARKERS: [Marker; 5] = [
     Marker::Disc,
     Marker::Triangle,
@@ -49,7 +52,10 @@ impl Marker {
     /// A regular polygon with the area of a disc. A disc has as many sides as the eye can tell.
     pub fn corners(self, radius: f64) -> Vec<Point> {
         let (sides, turn) = match self {
-            Self::Disc => (if radius < 1.3 { 8 } else { 20 }, 0.0),
+            Self::Disc => (
+                (4.0 + 2.0 * (2.0 * radius * radius).round()).min(20.0) as i32,
+                0.0,
+            ),
             Self::Triangle => (3, 0.0),
             Self::Wedge => (3, 0.5),
             Self::Square => (4, 0.5),
@@ -70,6 +76,8 @@ impl Marker {
 pub(super) struct Style {
     pub stroke: Stroke,
     pub marker: Marker,
+    /// Whether its points are so many that they are shown by their density.
+    pub dense: bool,
 }
 
 pub(super) fn hex(RGBColor(red, green, blue): RGBColor) -> String {
@@ -93,7 +101,11 @@ pub(super) fn mapped(colours: Colours, share: f64) -> RGBColor {
             // Dark, through blue to light, and back through red.
             let (sin, cos) = (TAU * share).sin_cos();
             let channel = |tilt: f64| (135.0 - 100.0 * cos + tilt * sin).clamp(0.0, 255.0) as u8;
-            return RGBColor(channel(-55.0), channel(12.0) - 18, channel(58.0));
+            return RGBColor(
+                channel(-55.0),
+                channel(12.0).saturating_sub(18),
+                channel(58.0),
+            );
         }
     };
     RGBColor(colour.r, colour.g, colour.b)
@@ -113,6 +125,11 @@ pub(super) fn styles(figure: &Figure) -> Vec<Vec<Style>> {
                 .count()
                 > 1
         });
+    let most_markers = if figure.column_ratios.len() > 2 {
+        MOST_MARKERS_IN_GRID
+    } else {
+        MOST_MARKERS
+    };
     let mut series: Vec<(Text, usize)> = Vec::new();
     let mut styles = Vec::new();
     for panel in &figure.panels {
@@ -153,6 +170,7 @@ pub(super) fn styles(figure: &Figure) -> Vec<Vec<Style>> {
                 entry.1,
                 entry.1.colour.unwrap_or_else(|| automatic(entry)),
                 dashed,
+                most_markers,
             )
         };
         styles.push(panel.layers.iter().enumerate().map(styled).collect());
@@ -160,7 +178,7 @@ pub(super) fn styles(figure: &Figure) -> Vec<Vec<Style>> {
     styles
 }
 
-fn style(layer: &Layer, colour: Colour, dashed: bool) -> Style {
+fn style(layer: &Layer, colour: Colour, dashed: bool, most_markers: usize) -> Style {
     let (rgb, index) = match colour {
         Colour::Series(index) => (SERIES[index % SERIES.len()], index),
         Colour::Ramp(step, steps) => {
@@ -197,6 +215,7 @@ fn style(layer: &Layer, colour: Colour, dashed: bool) -> Style {
             dash: layer.dash.unwrap_or(usual_dash),
         },
         marker: MARKERS[index % MARKERS.len()],
+        dense: matches!(&layer.mark, Mark::Points { y, .. } if y.iter().filter(|y| y.is_finite()).count() > most_markers),
     }
 }
 

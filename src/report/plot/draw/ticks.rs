@@ -148,7 +148,7 @@ pub(super) fn linear(scale: &Scale, spacing: Spacing) -> Ticks {
 pub(super) fn logarithmic(scale: &Scale, spacing: Spacing) -> Ticks {
     let (min, max) = (scale.min(), scale.max());
     let decades = min.log10().floor() as i32..=max.log10().ceil() as i32;
-    let plain = min >= 5e-4 && max <= 2e5;
+    let plain = min >= 5e-4 && max <= 2e5 && max / min < 2e5;
     let with_digits = |digits: &[i32], every: i32| -> Vec<(f64, Text)> {
         let powers = decades.clone().filter(|power| power.rem_euclid(every) == 0);
         let tick = |power: i32, digit: i32| {
@@ -163,14 +163,14 @@ pub(super) fn logarithmic(scale: &Scale, spacing: Spacing) -> Ticks {
         let all = powers.flat_map(|power| digits.iter().map(move |&digit| tick(power, digit)));
         all.filter(|tick| scale.shows(tick.0)).collect()
     };
-    if with_digits(&[1, 2, 5], 1).len() < 3 && max / min < 100.0 {
+    if max / min < 4.0 {
         return linear(scale, spacing);
     }
-    let whole_decades = with_digits(&[1], 1).len();
-    let within: &[&[i32]] = if whole_decades < if plain { 3 } else { 2 } {
-        &[&[1, 2, 5], &[1, 3]]
-    } else {
-        &[]
+    let within: &[&[i32]] = match with_digits(&[1], 1).len() {
+        _ if max / min < 15.0 => &[&[1, 2, 3, 4, 6], &[1, 2, 3, 5], &[1, 2, 5], &[1, 3]],
+        ..2 => &[&[1, 2, 5], &[1, 3]],
+        2 if plain => &[&[1, 2, 5], &[1, 3]],
+        _ => &[],
     };
     let finer = within.iter().map(|digits| with_digits(digits, 1));
     let coarser = [1, 2, 3, 4, 5, 10, 20, 50, 100, 200]

@@ -268,23 +268,37 @@ impl<'a> Subject<'a> {
                 y
             };
         }
+        // Within one run the angle follows the time, so a prediction can be joined up.
+        let one_run = rows
+            .windows(2)
+            .all(|pair| points.run[pair[0]] == points.run[pair[1]]);
         let models = predictions
             .iter()
             .enumerate()
             .map(|(series, (model, values))| {
-                Layer::points(&angles, values)
-                    .label(name(*model))
-                    .series(series)
+                let layer = if one_run {
+                    Layer::line(&angles, values).max_gap(3.0).dash(Dash::Solid)
+                } else {
+                    Layer::points(&angles, values)
+                };
+                layer.label(name(*model)).series(series)
             });
-        Panel::new(Axis::linear(ZENITH), y).layers(models).layer(
-            Layer::points(&angles, &measured)
-                .label("Measured")
-                .colour(Colour::Black),
-        )
+        let measured = Layer::points(&angles, &measured)
+            .label("Measured")
+            .colour(Colour::Black);
+        Panel::new(Axis::linear(ZENITH), y)
+            .layers(models)
+            .layer(measured)
     }
 
     pub fn residuals(&self) -> Figure {
         let tolerance = self.settings.tolerance;
+        let (ratios, limits) = (
+            self.points.models.values().flat_map(|drawn| &drawn.ratio),
+            [1.0 - tolerance, 1.0 + tolerance],
+        );
+        let (lowest, highest) =
+            extremes(ratios.filter(|ratio| **ratio > 0.0).chain(&limits)).unwrap_or_default();
         let judged =
             self.points.models.iter().filter_map(|(model, drawn)| {
                 Some((*model, drawn, self.summary.models.get(model)?))
@@ -295,30 +309,36 @@ impl<'a> Subject<'a> {
                     drawn.running_median.iter().copied().unzip();
                 let divergence = verdict.divergence_deg.filter(|_| !verdict.never_holds);
                 let title = divergence.map_or(name(model).into(), |angle| {
-                    text!("{}: diverges at {}°", name(model), fixed(angle, 1))
+                    text!("{}: {}°", name(model), fixed(angle, 1))
                 });
-                Panel::new(Axis::linear(ZENITH), Axis::log("Measured / predicted"))
-                    .title(title)
-                    .layer(
-                        Layer::spans([(1.0 - tolerance, 1.0 + tolerance)])
-                            .horizontal()
-                            .label(text!("Within {}%", short(100.0 * tolerance))),
-                    )
-                    .layer(Layer::horizontal_line(1.0).dash(Dash::Solid).thin())
-                    .layer(Layer::points(&self.points.zenith_deg, &drawn.ratio).series(4))
-                    .layer(
-                        Layer::line(angles, medians)
-                            .max_gap(5.0)
-                            .label("Running median")
-                            .colour(Colour::Black),
-                    )
-                    .layers(
-                        divergence
-                            .map(|angle| Layer::vertical_line(angle).label("Divergence").series(5)),
-                    )
+                Panel::new(
+                    Axis::linear(ZENITH),
+                    Axis::log("Measured / predicted").range(lowest / 1.1, highest * 1.1),
+                )
+                .title(title)
+                .layer(
+                    Layer::spans([(1.0 - tolerance, 1.0 + tolerance)])
+                        .horizontal()
+                        .label(text!("Within {}%", short(100.0 * tolerance))),
+                )
+                .layer(Layer::horizontal_line(1.0).dash(Dash::Solid).thin())
+                .layer(Layer::points(&self.points.zenith_deg, &drawn.ratio).series(4))
+                .layer(
+                    Layer::line(angles, medians)
+                        .max_gap(5.0)
+                        .label("Running median")
+                        .colour(Colour::Black),
+                )
+                .layers(
+                    divergence
+                        .map(|angle| Layer::vertical_line(angle).label("Divergence").series(5)),
+                )
             })
             .collect();
-        let caption = text!("{}, over each model's prediction.", self.what());
+        let caption = text!(
+            "{}, over each model's prediction. A title gives the angle at which its model diverges.",
+            self.what()
+        );
         let columns = if panels.len() == 3 { 3 } else { 2 };
         self.figure("residuals", caption, panels)
             .wide()

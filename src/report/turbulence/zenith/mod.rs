@@ -16,7 +16,7 @@ pub(crate) fn zenith_study(
     monitors: &[Monitor],
 ) -> Section {
     let summary = &found.summary;
-    let mut section = Section::new(text!("Zenith study {}", &settings.name));
+    let mut section = Section::new(text!("Zenith study: {}", &settings.name));
     let wavelength = short(summary.wavelength_nm);
     section.paragraph(match &settings.reference {
         Some(reference) => text!(
@@ -51,12 +51,15 @@ pub(crate) fn zenith_study(
         section.figure(figures::pointing(settings, found, monitors));
     }
 
-    let quantities: Vec<_> = found.points.keys().copied().collect();
-    for quantity in if settings.reference.is_some() {
-        distinct(quantities)
-    } else {
-        quantities
-    } {
+    let target = monitors
+        .iter()
+        .find(|monitor| *monitor.name() == settings.target);
+    for quantity in found
+        .points
+        .keys()
+        .copied()
+        .filter(|quantity| target.is_none_or(|target| target.is_drawn(*quantity)))
+    {
         let subject = figures::Subject::new(settings, found, quantity);
         if settings.reference.is_some() {
             let mut part = Section::new(Measure::of(quantity).title());
@@ -78,14 +81,6 @@ pub(crate) fn zenith_findings(settings: &ZenithStudy, found: &Studied) -> Vec<Te
     let quantities = distinct(found.summary.quantities.keys().copied().collect());
     let line = |quantity| {
         let summary: &QuantitySummary = &found.summary.quantities[&quantity];
-        let verdicts = summary
-            .models
-            .iter()
-            .map(|(&model, found)| match found.divergence_deg {
-                _ if found.never_holds => text!(" {} is off at every angle.", name(model)),
-                Some(angle) => text!(" {} holds to {}°.", name(model), fixed(angle, 0)),
-                None => text!(" {} holds throughout.", name(model)),
-            });
         let law = text!(
             "Zenith study {}: the {} goes as airmass to the power {}, against {} in theory, over {}.",
             &settings.name,
@@ -94,9 +89,25 @@ pub(crate) fn zenith_findings(settings: &ZenithStudy, found: &Studied) -> Vec<Te
             fixed(summary.theoretical_exponent, 2),
             counted(summary.n, "point")
         );
-        Some(verdicts.fold(law, |all, verdict| all + verdict))
+        Some(match divergences(summary) {
+            Some(angles) => text!("{} Divergence: {}.", law, angles),
+            None => law,
+        })
     };
     quantities.into_iter().filter_map(line).collect()
+}
+
+/// `Secant at 70.1°; Kasten-Young at 71.0°`.
+fn divergences(summary: &QuantitySummary) -> Option<Text> {
+    let verdicts = summary
+        .models
+        .iter()
+        .map(|(&model, found)| match found.divergence_deg {
+            _ if found.never_holds => text!("{} at every angle", name(model)),
+            Some(angle) => text!("{} at {}°", name(model), fixed(angle, 1)),
+            None => text!("{} at no angle observed", name(model)),
+        });
+    verdicts.reduce(|all, verdict| all + "; " + verdict)
 }
 
 fn name(model: Model) -> &'static str {
@@ -105,7 +116,7 @@ fn name(model: Model) -> &'static str {
         Model::KastenYoung => "Kasten-Young",
         Model::Weak => "Weak theory",
         Model::Strong => "Strong theory",
-        Model::SphericalShells => "Spherical-shell theory",
-        Model::ApertureAveraged => "Aperture-averaged theory",
+        Model::SphericalShells => "Spherical shells",
+        Model::ApertureAveraged => "Aperture averaging",
     }
 }

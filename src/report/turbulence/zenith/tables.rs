@@ -1,6 +1,6 @@
 //! The tables of a zenith study.
 
-use super::name;
+use super::{divergences, name};
 use crate::analysis::zenith::{QuantitySummary, StudySummary};
 use crate::campaign::ZenithStudy;
 use crate::report::document::{Cell, Section, Table, row};
@@ -109,8 +109,8 @@ pub(super) fn add_details(section: &mut Section, settings: &ZenithStudy, summary
         "Points",
         "Median",
         "Interval",
-        "Lower quartile",
-        "Upper quartile",
+        "*Q*_{1}",
+        "*Q*_{3}",
     ];
     let mut bins = Table::new(
         format!("{stem}-bins"),
@@ -157,18 +157,7 @@ pub(super) fn add_details(section: &mut Section, settings: &ZenithStudy, summary
     );
     for (number, run) in (1..).zip(&summary.runs).filter(|_| summary.runs.len() > 1) {
         for (&quantity, found) in &run.quantities {
-            let verdicts =
-                found
-                    .models
-                    .iter()
-                    .map(|(&model, verdict)| match verdict.divergence_deg {
-                        _ if verdict.never_holds => text!("{} never holds", name(model)),
-                        Some(angle) => text!("{} at {}°", name(model), fixed(angle, 1)),
-                        None => text!("{} holds", name(model)),
-                    });
-            let verdicts = verdicts
-                .reduce(|all, verdict| all + "; " + verdict)
-                .or(found.insufficient.as_ref().map(Text::from));
+            let verdicts = divergences(found).or(found.insufficient.as_ref().map(Text::from));
             let title = text!("{}: {}", number, period(run.start, run.end));
             runs.push(
                 [
