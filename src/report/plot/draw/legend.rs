@@ -101,6 +101,13 @@ impl<'a> Legend<'a> {
             .any(|(index, look)| looks[..index].contains(look))
     }
 
+    /// Whether several panels have legends and no two share an entry, so that each is better beside its own.
+    pub fn is_split_among(&self, panels: &[Self]) -> bool {
+        let entries = |legend: &Self| legend.rows.iter().flatten().count();
+        panels.iter().filter(|legend| entries(legend) > 0).count() > 1
+            && panels.iter().map(entries).sum::<usize>() == entries(self)
+    }
+
     fn font(&self) -> Font {
         Font {
             size: self.font_size,

@@ -57,12 +57,13 @@ pub(super) fn svg(figure: &Figure, theme: &Theme, synthetic: bool) -> String {
             .zip(styles[index].iter().copied())
     };
     let mut legend = Legend::new((0..styles.len()).flat_map(styled), small).wrapped(room);
-    let mut own_legends = Vec::new();
-    if legend.is_ambiguous() {
-        own_legends = (0..styles.len())
-            .map(|index| Legend::new(styled(index), small))
-            .collect();
+    let mut own_legends: Vec<Legend> = (0..styles.len())
+        .map(|index| Legend::new(styled(index), small))
+        .collect();
+    if legend.is_ambiguous() || legend.is_split_among(&own_legends) {
         legend = Legend::default();
+    } else {
+        own_legends.clear();
     }
 
     let mut canvas = Canvas::default();
