@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use super::layer::Mark;
 use super::{Axis, Layer, Text};
 
 /// Everything that a figure shows, and nothing of how it is drawn.
@@ -125,6 +126,12 @@ impl Panel {
             layers: Vec::new(),
             shape: Shape::Free,
         }
+    }
+
+    pub(super) fn has_image(&self) -> bool {
+        self.layers
+            .iter()
+            .any(|layer| matches!(layer.mark, Mark::Cells(_)))
     }
 
     /// A wind rose, which takes [`Layer::sectors`].

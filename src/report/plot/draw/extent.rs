@@ -224,13 +224,9 @@ fn range(group: &[&Panel], side: Side, wanted: &Axis, length_pt: f64) -> (f64, f
 fn note_room(group: &[&Panel], length_pt: f64) -> (f64, f64) {
     const NOTE_HEIGHT_PT: f64 = 10.0;
     let room = |corners: [Corner; 2]| {
-        let free = group.iter().filter(|panel| {
-            panel.shape == Shape::Free
-                && !panel
-                    .layers
-                    .iter()
-                    .any(|layer| matches!(layer.mark, Mark::Cells(_)))
-        });
+        let free = group
+            .iter()
+            .filter(|panel| panel.shape == Shape::Free && !panel.has_image());
         let lines = |panel: &Panel, corner| {
             panel
                 .layers

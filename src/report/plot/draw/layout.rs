@@ -45,7 +45,7 @@ impl Frame<'_> {
         let heading = self.title.len() as f64 * self.font.line_height() + self.legend.height();
         if self.panel.shape == Shape::Rose {
             return Rect {
-                top: heading,
+                top: heading + 0.5 * self.font.size,
                 ..Rect::default()
             };
         }
@@ -173,6 +173,14 @@ fn frame<'a>(
     };
     let mut x = Ruler::new(&panel.x, across(&panel.x), Edge::Bottom, font);
     let mut y = upright(&panel.y, &domains[1], Edge::Left);
+    if panel.shape == Shape::EqualAspect
+        && domains[0] == domains[1]
+        && panel.x.kind == panel.y.kind
+        && panel.y.ticks.is_none()
+        && has_data
+    {
+        y.ticks = x.ticks.clone();
+    }
     let repeats = |own: &Axis, other: &Axis| {
         own.kind == other.kind && (own.label == other.label || own.label.is_empty())
     };

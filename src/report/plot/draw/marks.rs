@@ -22,6 +22,7 @@ struct Painter<'a> {
     layer: &'a Layer,
     style: Style,
     area: Rect,
+    over_image: bool,
     x: &'a Scale,
     y: &'a Scale,
 }
@@ -38,6 +39,7 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, index: usize, style: Styl
         layer,
         style,
         area: frame.area,
+        over_image: frame.panel.has_image(),
         x: &frame.x.scale,
         y,
     };
@@ -223,6 +225,9 @@ impl Painter<'_> {
             _ => (0.7, 0.25),
         };
         self.error_bars(canvas, x, y, bar_strength);
+        if self.over_image {
+            canvas.markers(&places, self.style.marker, radius + 0.7, WHITE);
+        }
         canvas.markers(&places, self.style.marker, radius, self.style.stroke.colour);
     }
 

@@ -192,12 +192,7 @@ fn draw_grid(canvas: &mut Canvas, frame: &Frame) {
     let level = places(&frame.y)
         .into_iter()
         .map(|y| ((area.left, y), (area.right, y)));
-    if !frame
-        .panel
-        .layers
-        .iter()
-        .any(|layer| matches!(layer.mark, Mark::Cells(_)))
-    {
+    if !frame.panel.has_image() {
         canvas.segments(upright.chain(level), GRID);
     }
 }
