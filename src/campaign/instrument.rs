@@ -162,6 +162,14 @@ impl InstrumentSection {
             .as_deref()
             .map(TimeFormat::parse)
             .transpose()?;
+        let is_raw = matches!(self.format, Format::ShimmCentroids | Format::ShimmFrames);
+        if self.reduction.is_some() && !is_raw {
+            return Err(
+                Error::settings("[instrument.reduction] applies only to raw data").with_help(
+                    "remove it, or set format = \"shimm-centroids\" or \"shimm-frames\"",
+                ),
+            );
+        }
         Ok(Instrument {
             name: self.name,
             files: find_files(context.folder, &self.files)?,

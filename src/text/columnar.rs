@@ -81,6 +81,10 @@ impl ParquetBlocks {
 }
 
 fn broken(error: impl std::fmt::Display) -> Error {
+    if error.to_string().contains("brotli") {
+        return Error::data("the Parquet file is compressed with Brotli, which is not read")
+            .with_help("save it with snappy, zstd, gzip or lz4");
+    }
     damaged("Parquet", error)
 }
 

@@ -47,7 +47,19 @@ pub(crate) fn read_to_string(path: &Path) -> Result<String> {
         .in_file(path));
     }
     blocks::unify_line_ends(&mut bytes);
-    Ok(encoding::decode(bytes))
+    Ok(encoding::decode(bytes)
+        .split_inclusive('\n')
+        .map(unpasted)
+        .collect())
+}
+
+/// Undoes what copying from a web page adds: code fences, and no-break spaces outside quotes.
+fn unpasted(line: &str) -> String {
+    if line.starts_with("```") {
+        return "\n".into();
+    }
+    let (bare, rest) = line.split_at(line.find(['"', '\'']).unwrap_or(line.len()));
+    bare.replace('\u{a0}', " ") + rest
 }
 
 /// A user's text for a message: in quotes, shortened, and unable to drive a terminal.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use memchr::{memchr, memchr_iter, memchr2};
+use memchr::{memchr, memchr_iter};
 
 use super::blocks::{Block, Content, Position};
 use super::split::{self, Separator, trim};
@@ -25,6 +25,8 @@ pub(crate) struct Row<'a, 'b> {
     offset: usize,
     text: &'a str,
     width: usize,
+    /// Separated by spaces, so that any sentence may look like a full row.
+    is_aligned: bool,
 }
 
 impl<'a> Row<'a, '_> {
@@ -74,7 +76,7 @@ impl<'a> Row<'a, '_> {
             .iter()
             .filter(|cell| cell.starts_with_digit())
             .count();
-        let is_wordy = numbers == 0 || (filled.len() != self.width && numbers * 2 <= filled.len());
+        let is_wordy = if filled.len() == self.width { numbers == 0 && self.is_aligned } else { numbers * 2 <= filled.len() };
         is_count || SUMMARIES.contains(&label.as_str()) || (is_wordy && !first.starts_with_digit())
     }
 }
@@ -128,59 +130,57 @@ impl<'a> Rows<'a> {
                     line,
                     cells: &self.cells,
                     offset,
-                    text,
-                    width: self.width,
-                });
+                    text, width: self.width, is_aligned: self.separator == Separator::Spaces });
             }
         }
     }
 
     #[inline]
     fn split_next(&mut self, text: &'a str) -> (RowKind, &'a str) {
-        let start = self.next.offset;
-        let rest = &text[start..];
-        let terminated = memchr(b'\n', rest.as_bytes());
-        let mut line = &rest[..terminated.unwrap_or(rest.len())];
-        let special = memchr2(b'"', 0, line.as_bytes()).is_some();
-        if special && let Some((cut, resumed)) = interruption(line, self.separator) {
+        let rest = &text[self.next.offset..];
+        if let Separator::Byte(separator) = self.separator
+            && let Some(length) = split::split_plain(rest, separator, &mut self.cells)
+            && comment(&rest[..length]).is_none()
+        {
+            self.advance(length);
+            return (RowKind::Cells, &rest[..length]);
+        }
+        self.cells.clear();
+        self.split_unusual(text)
+    }
+
+    fn split_unusual(&mut self, text: &'a str) -> (RowKind, &'a str) {
+        let (before, rest) = text.split_at(self.next.offset);
+        let line = &rest[..memchr(b'\n', rest.as_bytes()).unwrap_or(rest.len())];
+        if let Some((cut, resumed)) = interruption(line, self.separator) {
             // What follows the NULs was written after the restart, on what is still the same line.
             self.next.offset += resumed;
-            split::split_row(cut, self.separator, &mut self.cells);
-            return (
-                if comment(cut).is_some() {
-                    RowKind::Comment
-                } else {
-                    RowKind::Cut
-                },
-                cut,
-            );
-        }
-        let mut kind = RowKind::Cells;
-        match self.separator {
-            _ if comment(line).is_some() => kind = RowKind::Comment,
-            Separator::Byte(byte) if !special => split::split_plain(line, byte, &mut self.cells),
-            separator => {
-                let mark = if rest.starts_with('\u{feff}') {
-                    '\u{feff}'.len_utf8()
-                } else {
-                    0
-                };
-                line = &rest[..mark + split::split_row(&rest[mark..], separator, &mut self.cells)];
-                self.next.line += memchr_iter(b'\n', line.as_bytes()).count() as u64;
-                if separator == Separator::Spaces && self.width > 0 {
-                    split::fit_aligned(line, self.width, &mut self.cells);
-                }
+            if comment(cut).is_some() {
+                return (RowKind::Comment, cut);
             }
+            split::split_row(cut, self.separator, &mut self.cells);
+            return (RowKind::Cut, cut);
         }
-        let is_last = terminated.is_none() && kind == RowKind::Cells;
-        if is_last && lacks_digits(&text[..start], line, self.separator) {
-            kind = RowKind::Cut;
+        if comment(line).is_some() {
+            self.advance(line.len());
+            return (RowKind::Comment, line);
         }
+        let unmarked = rest.trim_start_matches('\u{feff}');
+        let row = &unmarked[..split::split_row(unmarked, self.separator, &mut self.cells)];
+        if self.separator == Separator::Spaces && self.width > 0 {
+            split::fit_aligned(row, self.width, &mut self.cells);
+        }
+        self.next.line += memchr_iter(b'\n', row.as_bytes()).count() as u64;
+        self.advance(rest.len() - unmarked.len() + row.len());
+        let is_cut = row.len() == unmarked.len() && lacks_digits(before, row, self.separator);
+        (if is_cut { RowKind::Cut } else { RowKind::Cells }, row)
+    }
+
+    fn advance(&mut self, line_bytes: usize) {
         self.next = Position {
-            offset: start + line.len() + 1,
+            offset: self.next.offset + line_bytes + 1,
             line: self.next.line + 1,
         };
-        (kind, line)
     }
 }
 
@@ -215,7 +215,7 @@ fn interruption(line: &str, separator: Separator) -> Option<(&str, usize)> {
     })
 }
 
-/// Whether a last line with no line end stops inside a number that the logger writes at one width.
+/// Whether a last line with no line end stops inside a stamp, or a number that the logger writes at one width.
 fn lacks_digits(before: &str, line: &str, separator: Separator) -> bool {
     const ROWS_COMPARED: usize = 50;
     let last_cell = |line| -> &str {
@@ -237,14 +237,17 @@ fn lacks_digits(before: &str, line: &str, separator: Separator) -> bool {
         .filter(is_value)
         .collect();
     let cell = last_cell(line);
+    let colons = |cell: &str| cell.matches(':').count();
+    let is_cut_stamp = earlier.iter().all(|other| colons(other) > colons(cell));
     // Only a fixed format keeps trailing zeros.
-    earlier.len() >= 3
-        && is_value(&cell)
-        && earlier
+    let is_cut_number = || {
+        earlier
             .iter()
             .any(|cell| cell.ends_with('0') || cell.contains(['e', 'E']))
-        && earlier
-            .iter()
-            .all(|other| decimals(other) == decimals(earlier[0]))
-        && decimals(cell) < decimals(earlier[0])
+            && earlier
+                .iter()
+                .all(|other| decimals(other) == decimals(earlier[0]))
+            && decimals(cell) < decimals(earlier[0])
+    };
+    earlier.len() >= 3 && is_value(&cell) && (is_cut_stamp || is_cut_number())
 }

@@ -55,15 +55,39 @@ pub(super) fn trim(text: &str) -> &str {
     })
 }
 
-/// Splits a line that holds no quote.
+/// The fast path: splits the line at the start of `text`, eight bytes at a time, and gives its length.
+///
+/// It gives up at a quote or a NUL, and near the end of the text.
 #[inline]
-pub(super) fn split_plain<'a>(line: &'a str, separator: u8, cells: &mut Vec<Cell<'a>>) {
+pub(super) fn split_plain<'a>(
+    text: &'a str,
+    separator: u8,
+    cells: &mut Vec<Cell<'a>>,
+) -> Option<usize> {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    // The top bit of every byte below `limit`, and perhaps of a few after one; each is looked at.
+    let below =
+        |word: u64, limit: u8| word.wrapping_sub(ONES * u64::from(limit)) & !word & (ONES << 7);
     let mut start = 0;
-    for end in memchr_iter(separator, line.as_bytes()) {
-        cells.push(Cell::Text(trim(&line[start..end])));
-        start = end + 1;
+    for (index, bytes) in text.as_bytes().as_chunks::<8>().0.iter().enumerate() {
+        let word = u64::from_le_bytes(*bytes);
+        let mut marks = below(word, b'"' + 1) | below(word ^ (ONES * u64::from(separator)), 1);
+        while marks != 0 {
+            let place = marks.trailing_zeros() as usize / 8;
+            marks &= marks - 1;
+            let (byte, end) = (bytes[place], index * 8 + place);
+            if byte == separator || byte == b'\n' {
+                cells.push(Cell::Text(trim(&text[start..end])));
+                start = end + 1;
+            }
+            match byte {
+                b'\n' => return Some(end),
+                b'"' | 0 => return None,
+                _ => {}
+            }
+        }
     }
-    cells.push(Cell::Text(trim(&line[start..])));
+    None
 }
 
 /// Splits the row at the start of `text`, and gives its length without the line end.
@@ -204,6 +228,14 @@ mod tests {
 
     proptest! {
         #![proptest_config(crate::testing::seeded())]
+
+        #[test]
+        fn the_fast_path_agrees_with_the_general_one(line in "[0-9é#!, \t-]{0,40}") {
+            let (text, mut fast, mut general) = (line + "\n12345678", Vec::new(), Vec::new());
+            let length = split_row(&text, Separator::Byte(b','), &mut general);
+            prop_assert_eq!(split_plain(&text, b',', &mut fast), Some(length));
+            prop_assert_eq!(fast, general);
+        }
 
         // The reference is the csv crate's writer.
         #[test]

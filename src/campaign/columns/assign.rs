@@ -140,6 +140,7 @@ impl Choices {
         }
         ground_winds(&mut claims, &mut reasons);
         drop_rivals(names, &mut claims, &mut reasons)?;
+inherit_units(&mut claims);
         assignment.is_chosen = claims
             .iter()
             .map(|claim| matches!(claim, Some((_, Claim::Chosen))))
@@ -297,6 +298,22 @@ fn with_unit(
         term,
         unit: unit.or(stated),
     })
+}
+
+/// An error without a unit is in the unit of its value.
+fn inherit_units(claims: &mut [Claimed]) {
+    let units: BTreeMap<Variable, _> = claims
+        .iter()
+        .filter_map(|claim| match claim {
+            Some((Meaning::Measured { variable, unit, .. }, _)) => Some((*variable, *unit)),
+            _ => None,
+        })
+        .collect();
+    for (meaning, _) in claims.iter_mut().flatten() {
+        if let Meaning::Measured { variable, unit: unit @ None, .. } = meaning {
+            *unit = variable.value_of_error().and_then(|value| *units.get(&value)?);
+        }
+    }
 }
 
 /// A wind at a height with no layer is the weather station's.

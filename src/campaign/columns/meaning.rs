@@ -105,6 +105,17 @@ pub(crate) enum Variable {
     Layer { height_mm: u32, part: LayerPart },
 }
 
+impl Variable {
+    /// If this is an error, the variable of which it is the error.
+    pub(crate) fn value_of_error(self) -> Option<Self> {
+        match self {
+            Self::Scalar(Column::Error(quantity)) => Some(Self::Scalar(Column::Value(quantity))),
+            Self::Layer { height_mm, part: LayerPart::Cn2dhError } => Some(Self::Layer { height_mm, part: LayerPart::Cn2dh }),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Meaning {
     Time(TimePart),
@@ -189,14 +200,7 @@ impl Meaning {
 impl Term {
     /// Such as `r0_error_cm` or `cn2dh_4000m`.
     pub(crate) fn name(&self, variable: Variable, unit: &Unit) -> String {
-        let is_error = matches!(
-            variable,
-            Variable::Scalar(Column::Error(_))
-                | Variable::Layer {
-                    part: LayerPart::Cn2dhError,
-                    ..
-                }
-        );
+        let is_error = variable.value_of_error().is_some();
         let height = match variable {
             Variable::Layer { height_mm, .. } => format!("{}m", f64::from(height_mm) / 1e3),
             Variable::Scalar(_) => String::new(),

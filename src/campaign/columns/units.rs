@@ -52,7 +52,7 @@ impl Unit {
     }
 }
 
-const DEGREE: Unit = Unit::new("deg", &["deg", "degree", "degrees", "degs"], 0);
+const DEGREE: Unit = Unit::new("deg", &["deg", "degree", "degrees", "degs", "degt"], 0);
 const RADIAN: Unit = Unit::new("rad", &["rad", "radian", "radians"], 0).times(180.0 / PI);
 const ARCSEC_PER_RAD: f64 = 648_000.0 / PI;
 const PERCENT: &[&str] = &["percent", "pct", "pc", "percentrh", "perc"];
@@ -61,8 +61,7 @@ const NUMBER: &[&str] = &[
     "unitless",
     "dimensionless",
     "none",
-    "fraction",
-    "ratio",
+    "fraction", "ratio", "au",
 ];
 
 // In each list the unit of the store comes first, and the likelier mistakes before the others.

@@ -107,13 +107,17 @@ fn instrument(group: &Group, format: Format, campaign_path: &Path) -> Result<Str
             }
         }
     }
+    if accounts.iter().any(|account| account.needs_date_order) {
+        lines.push("# time_format = \"...\"     # TODO: the dates do not show whether the day or the month comes first".into());
+    }
     if let Some(error) = error {
         warn(&error);
-        lines.push(format!(
-            "# TODO: {}",
-            printable(&error.to_string().replace("\n  help:", "\u{2028}"))
-                .replace('\u{2028}', "\n#       help:")
-        ));
+        lines.extend(
+            error
+                .to_string()
+                .lines()
+                .map(|line| format!("# {}", printable(line))),
+        );
     }
     lines.extend(columns(&accounts));
     Ok(lines.join("\n"))
@@ -153,6 +157,12 @@ fn columns(accounts: &[Account]) -> Vec<String> {
     }
     columns.sort_by_key(|column| column.name.is_none());
     let line = |column: &&ColumnUse| match &column.name {
+        Some(_) if let Some(likely) = &column.likely_name => {
+            format!(
+                "# {likely} = {}    # TODO: the values suggest this unit; confirm or change it",
+                string(&column.header)
+            )
+        }
         Some(name) if column.is_unit_assumed => {
             format!(
                 "# {name} = {}    # TODO: the header gives no unit; confirm or change it",

@@ -35,6 +35,8 @@ pub(crate) struct ColumnUse {
     pub(crate) name: Option<String>,
     pub(crate) remark: String,
     pub(crate) is_unit_assumed: bool,
+    /// The name with the unit that its values suggest, if they rule out its own.
+    pub(crate) likely_name: Option<String>,
 }
 
 /// All that is known of a file once it has been read.

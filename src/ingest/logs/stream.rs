@@ -14,7 +14,7 @@ use crate::text::{Block, Blocks, Layout, Row, RowKind, Table};
 
 const BLOCKS_PER_THREAD: usize = 4;
 /// Rows of each block by which units are judged, at least if it has that many.
-const SAMPLED_ROWS: usize = 64;
+const SAMPLED_ROWS: usize = 32;
 
 const DATE_LAGS: &str = "the clock passes midnight while the date stays; if the date names the night, \
                          the rows after midnight are a day early";

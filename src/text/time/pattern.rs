@@ -69,14 +69,7 @@ impl Pattern {
         match self.exactly(text) {
             Some(stamp) => Ok(stamp),
             None if self.mimics_iso => Err(StampFault::Unreadable),
-            None => {
-                let has_clock =
-                    super::parse(text).is_some_and(|found| found.time_of_day_us.is_some());
-                parse_stamp(text, self.order)
-                    .ok()
-                    .filter(|_| has_clock)
-                    .ok_or(StampFault::Unreadable)
-            }
+            None => parse_stamp(text, self.order).or(Err(StampFault::Unreadable)),
         }
     }
 

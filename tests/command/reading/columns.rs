@@ -15,7 +15,7 @@ fn only_row(headers: &str, values: &str, settings: &str) -> Stored {
 #[test]
 fn units_are_converted_at_the_edge() {
     let row = only_row(
-        "Elevation [°],r0 (mm),r0 error (mm),tau0_s,θ₀ (µrad),RA,Dec,Wind (knots),Wind direction,RH (%),Temp (°F),Dew point (K),Pressure (hPa)",
+        "Elevation [°],r0 (mm),r0 error,tau0_s,θ₀ (µrad),RA,Dec,Wind (knots),Wind direction,RH (%),Temp (°F),Dew point (K),Pressure (hPa)",
         "60,75,5,0.004,10,18:36:00,-00:30:00,10,NNE,45%,50,273.15,\"1,013\"",
         "",
     );
@@ -92,7 +92,8 @@ fn values_that_are_implausible_for_their_unit_stop_the_run() {
         ("r0_m", ["6", "7"], "r0_cm"),
         ("r0", ["90", "120"], "r0_mm"),
         ("r0_cm", ["0.06", "0.07"], "r0_m ="),
-        ("tau0_ms", ["0.004", "0.005"], "tau0_s"),
+        ("r0_m,r0_error_m", ["0.06,0.5", "0.07,0.6"], "r0_error_cm"),
+("tau0_ms", ["0.004", "0.005"], "tau0_s"),
         ("temperature_c", ["283", "284"], "temperature_k"),
         ("pressure", ["76500", "76400"], "pressure_pa"),
         ("cn2dh_0m", ["120", "80"], "cn2dh_0m_1e-15"),

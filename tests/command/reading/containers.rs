@@ -141,7 +141,11 @@ fn every_encoding_and_container_gives_the_clean_rows() {
 #[test]
 fn a_campaign_file_is_decoded_like_a_log() {
     let (project, _) = ingest(CLEAN, "");
-    let text = format!("name = \"Cañada\"\n{}", project.read("campaign.toml")).replace('\n', "\r");
+    let text = format!(
+        "```toml\nname =\u{a0}\"Cañada\"\n{}```",
+        project.read("campaign.toml")
+    )
+    .replace('\n', "\r");
     for bytes in [
         utf16(&format!("\u{feff}{text}"), u16::to_le_bytes),
         encoding_rs::WINDOWS_1252.encode(&text).0.into(),

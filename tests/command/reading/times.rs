@@ -51,7 +51,8 @@ fn ways_to_write_the_time() {
             ["2023,10,28,23,0", "2023,10,28,23,5", "2023,10,29,3,10"],
             utc,
         ),
-        ("mjd", ["60245.958333", "60245.961806", "60246.131944"], ""),
+        ("date,hour,minute", ["2023-10-28,23,0", "2023-10-28,23,5", "2023-10-29,3,10"], utc),
+("mjd", ["60245.958333", "60245.961806", "60246.131944"], ""),
         (
             "time",
             ["2460246.45833333", "2460246.46180556", "2460246.63194444"],
@@ -160,6 +161,14 @@ fn a_split_time_that_would_mislead_is_not_read_in_silence() {
         "",
         &["timezone"],
     );
+}
+
+#[test]
+fn a_date_alone_among_stamps_is_midnight_unless_the_file_ends_there() {
+    let log = "r0_m,UTC\n0.1,2023-10-28 23:50\n0.1,2023-10-28 23:55\n0.1,2023-10-29\n";
+    assert_eq!(rows_of(log, "")[2]["time"], "2023-10-29T00:00:00Z");
+    let cut = log.replace("10-29\n", "10-29 00:00\n0.1,2023-10-2");
+    ingest(cut, "").1.succeeded().said(&["line 5", "cut short"]);
 }
 
 #[test]

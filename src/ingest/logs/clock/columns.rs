@@ -1,6 +1,7 @@
 //! Finds the columns that hold a row's time, from their names and their first values.
 
-use super::{Sample, spelled, time_of_day};
+use super::parts::time_of_day;
+use super::{Sample, spelled};
 use crate::campaign::columns::{Assignment, Meaning, Role, TimePart};
 use crate::error::{Error, Result};
 use crate::text::time::{Scale, TimeFormat, Zone};
@@ -11,6 +12,8 @@ pub(super) enum TimeColumns {
     Stamp(usize),
     Number(usize, Scale),
     DateAndTime(usize, usize),
+    /// A date, and then the hour, minute and second.
+    DateAndParts(usize, Vec<usize>),
     /// The year, month and day, and then a time of day or the hour, minute and second.
     Parts(Vec<usize>),
 }
@@ -20,6 +23,7 @@ impl TimeColumns {
         match self {
             Self::Stamp(index) | Self::Number(index, _) => vec![*index],
             Self::DateAndTime(date, time) => vec![*date, *time],
+Self::DateAndParts(date, clock) => [&[*date], clock.as_slice()].concat(),
             Self::Parts(indices) => indices.clone(),
         }
     }
@@ -179,6 +183,11 @@ fn options(named: &[Candidate], format: Option<&TimeFormat>) -> Vec<TimeColumns>
             .find(|time| time.is_chosen || (zone.is_some() && time.zone == zone))
             .map(|time| time.index),
     };
+    let of = |part: TimePart| named.iter().find(|column| column.part == part).map(|column| column.index);
+    let clock_for = |zone: Option<Zone>| {
+        let parts: Vec<usize> = [TimePart::Hour, TimePart::Minute, TimePart::Second].into_iter().map_while(of).collect();
+        time_for(zone).map(|time| vec![time]).or((!parts.is_empty()).then_some(parts))
+    };
     let mut options = Vec::new();
     for column in whole() {
         options.extend(match column.shape {
@@ -191,33 +200,14 @@ fn options(named: &[Candidate], format: Option<&TimeFormat>) -> Vec<TimeColumns>
         });
     }
     if let (true, Some(TimeFormat::Pattern(_))) = (options.is_empty(), format) {
-        let of = |part| {
-            named
-                .iter()
-                .find(|column| column.part == part)
-                .map(|column| column.index)
-        };
         options.extend(match (of(TimePart::Date), of(TimePart::Time)) {
             (Some(date), Some(time)) => Some(TimeColumns::DateAndTime(date, time)),
             (date, time) => date.or(time).map(TimeColumns::Stamp),
         });
     }
-    let parts = [
-        TimePart::Year,
-        TimePart::Month,
-        TimePart::Day,
-        TimePart::Hour,
-        TimePart::Minute,
-        TimePart::Second,
-    ];
-    let mut indices: Vec<usize> = parts
-        .iter()
-        .map_while(|part| Some(named.iter().find(|column| column.part == *part)?.index))
-        .collect();
-    if indices.len() == 3 {
-        indices.extend(time_for(None));
+    if let (Some(year), Some(month), Some(day), Some(clock)) = (of(TimePart::Year), of(TimePart::Month), of(TimePart::Day), clock_for(None)) {
+        options.push(TimeColumns::Parts([vec![year, month, day], clock].concat()));
     }
-    options.extend((indices.len() > 3).then_some(TimeColumns::Parts(indices)));
     options
 }
 
@@ -288,7 +278,7 @@ fn unusable(
     let (problem, fix) = match column.shape {
         Shape::Date => (
             "holds dates, and no one column gives their time of day",
-            "name that column in [instrument.columns], as in time = \"UT\", or for daily values set time_format = \"%Y-%m-%d\"",
+            "name that column in [instrument.columns], as in time = \"UT\" or, for decimal hours, hour = \"UT\"; or give the spelling, as in time_format = \"%Y-%m-%d %H%M\"",
         ),
         Shape::TimeOfDay if !is_number => (
             "holds times of day without a date",

@@ -2,14 +2,17 @@
 
 mod columns;
 mod order;
+mod parts;
 
 use self::columns::{TimeColumns, find};
+use self::parts::{after_midnight, time_of_day};
+pub(super) use self::parts::from_parts;
 use super::stream::Fault;
 use super::{Log, Source};
 use crate::campaign::columns::Assignment;
 use crate::error::{Error, Result};
 use crate::text::time::{
-    self, DateOrder, Local, Pattern, SECOND_US, Spelled, Stamp, StampFault, TimeFormat, Zone,
+    self, DateOrder, Local, Pattern, Spelled, Stamp, StampFault, TimeFormat, Zone,
 };
 use crate::text::{Block, Cell, Layout, RowKind, Table, quoted};
 
@@ -169,7 +172,7 @@ impl Clock {
     }
 
     pub(super) fn has_separate_date(&self) -> bool {
-        matches!(self.columns, TimeColumns::DateAndTime(..))
+        matches!(self.columns, TimeColumns::DateAndTime(..) | TimeColumns::DateAndParts(..))
     }
 
     /// How times are understood, in words.
@@ -208,8 +211,9 @@ impl Clock {
         match (&self.columns, &self.pattern) {
             (&TimeColumns::Stamp(index), None) => match cells[index] {
                 Cell::Text(text) if let Some(stamp) = time::parse_iso(text.as_bytes()) => Ok(stamp),
+                // Spreadsheets write midnight as the date alone, but never among stamps with a zone.
                 cell => spelled(cell)
-                    .filter(|spelled| spelled.time_of_day_us.is_some())
+                    .filter(|spelled| spelled.time_of_day_us.is_some() || !self.has_offsets)
                     .ok_or(StampFault::Unreadable)?
                     .stamp(self.order),
             },
@@ -217,7 +221,7 @@ impl Clock {
             (&TimeColumns::Number(index, scale), _) => {
                 scale.stamp(cells[index]).ok_or(StampFault::Unreadable)
             }
-            (&TimeColumns::DateAndTime(date, time), pattern) => {
+            (&(TimeColumns::DateAndTime(date, _) | TimeColumns::DateAndParts(date, _)), pattern) => {
                 if let Some(stamp) = pattern
                     .as_ref()
                     .and_then(|pattern| pattern.exactly(&self.text(cells)))
@@ -237,12 +241,13 @@ impl Clock {
                             .stamp(order)?
                     }
                 };
-                after_midnight(midnight, cells[time])
+                let stamp = match &self.columns {
+    TimeColumns::DateAndTime(_, time) => time_of_day(cells[*time]).and_then(|_| after_midnight(midnight, &[cells[*time]])),
+    columns => after_midnight(midnight, &pick(cells, &columns.indices()[1..])),
+};
+stamp.ok_or(StampFault::Unreadable)
             }
-            (TimeColumns::Parts(indices), _) => {
-                let parts: Vec<Cell> = indices.iter().map(|&index| cells[index]).collect();
-                from_parts(&parts).map_err(|_| StampFault::Unreadable)
-            }
+            (TimeColumns::Parts(indices), _) => from_parts(&pick(cells, indices)).map_err(|_| StampFault::Unreadable),
         }
     }
 
@@ -293,72 +298,6 @@ fn spelled(cell: Cell) -> Option<Spelled> {
     time::parse(&cell.text())
 }
 
-/// A time of day alone: `23:00:00`, `11 PM` with its minutes, or `230000`.
-fn time_of_day(cell: Cell) -> Option<Spelled> {
-    let text = cell.text();
-    let is_compact = text.len() == 6 && text.bytes().all(|byte| byte.is_ascii_digit());
-    let spelled = if is_compact {
-        time::parse(&format!("{}:{}:{}", &text[..2], &text[2..4], &text[4..]))
-    } else {
-        time::parse(&text)
-    };
-    spelled.filter(|spelled| !spelled.has_date())
-}
-
-fn after_midnight(midnight: Stamp, time: Cell) -> Result<Stamp, StampFault> {
-    let Some(Spelled {
-        time_of_day_us: Some(time_us),
-        offset_s,
-        ..
-    }) = time_of_day(time)
-    else {
-        return Err(StampFault::Unreadable);
-    };
-    Ok(Stamp {
-        clock_us: midnight.clock_us + time_us,
-        offset_s,
-    })
-}
-
-/// A stamp from a year, month and day, and then either a time of day or an hour, minute and second.
-pub(super) fn from_parts(cells: &[Cell]) -> Result<Stamp, Fault> {
-    let stamp = || {
-        let number = |index: usize| {
-            cells
-                .get(index)
-                .map_or(Some(0.0), |cell| cell.scaled(0).flatten())
-        };
-        let whole = |index: usize, end: f64| {
-            number(index).filter(|x| x.fract() == 0.0 && (0.0..end).contains(x))
-        };
-        let days = time::days(
-            whole(0, 1e4)? as u32,
-            whole(1, 13.0)? as u32,
-            whole(2, 32.0)? as u32,
-        )?;
-        let midnight = Stamp {
-            clock_us: days * time::DAY_US,
-            offset_s: None,
-        };
-        if cells.len() == 4
-            && number(3).is_none_or(|hour| hour > 24.0 || cells[3].text().len() == 6)
-        {
-            return after_midnight(midnight, cells[3]).ok();
-        }
-        let seconds = number(5).filter(|second| (0.0..61.0).contains(second))?;
-        let time_s = whole(3, 25.0)? * 3600.0 + whole(4, 60.0)? * 60.0 + seconds;
-        let time_us = (time_s * SECOND_US as f64).round() as i64;
-        (time_us <= time::DAY_US).then_some(Stamp {
-            clock_us: midnight.clock_us + time_us,
-            ..midnight
-        })
-    };
-    stamp().ok_or_else(|| {
-        let text = cells
-            .iter()
-            .map(|cell| cell.text())
-            .collect::<Vec<_>>()
-            .join(" ");
-        Fault::Reject(format!("{} {}", quoted(&text), StampFault::Unreadable))
-    })
+fn pick<'a>(cells: &[Cell<'a>], indices: &[usize]) -> Vec<Cell<'a>> {
+    indices.iter().map(|&index| cells[index]).collect()
 }

@@ -44,7 +44,7 @@ impl Clock {
         reopen: Reopen,
         log: &mut Log,
     ) -> Result<()> {
-        let (TimeColumns::Stamp(column) | TimeColumns::DateAndTime(column, _), None, None) =
+        let (TimeColumns::Stamp(column) | TimeColumns::DateAndTime(column, _) | TimeColumns::DateAndParts(column, _), None, None) =
             (&self.columns, &self.pattern, self.order)
         else {
             return Ok(());

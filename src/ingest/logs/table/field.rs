@@ -50,7 +50,7 @@ impl Field {
             ),
         };
         let (is_unit_assumed, unit) = (
-            unit.is_none() && term.units.len() > 1,
+            unit.is_none() && !term.units[0].suffix.is_empty(),
             unit.unwrap_or(&term.units[0]),
         );
         Self {

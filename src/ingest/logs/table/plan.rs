@@ -156,6 +156,7 @@ impl<'a> Plan<'a> {
                 name,
                 remark,
                 is_unit_assumed,
+                likely_name: None,
             };
             if !log.account.columns.contains(&column) {
                 log.account.columns.push(column);

@@ -12,6 +12,8 @@ use crate::text::quoted;
 /// Fewer values than this may all be small by chance.
 const ROWS_TO_JUDGE_SPREAD: usize = 10;
 
+const MAX_ERROR_OVER_VALUE: f64 = 3.0;
+
 pub(super) fn check(
     fields: &[Field],
     sample: &[Record],
@@ -43,13 +45,13 @@ pub(super) fn check(
                     .or(Some((field, median)));
             }
             _ => {
-                check_median(field, median, source)?;
+                check_median(field, median, source, log)?;
                 check_spread(field, &values, source, log)?;
             }
         }
     }
     strongest_layer.map_or(Ok(()), |(field, median)| {
-        check_median(field, median, source)
+        check_median(field, median, source, log)
     })
 }
 
@@ -66,7 +68,7 @@ fn logged_values(field: &Field, sample: &[Record]) -> Vec<f64> {
     values
 }
 
-fn check_median(field: &Field, median: f64, source: &Source) -> Result<()> {
+fn check_median(field: &Field, median: f64, source: &Source, log: &mut Log) -> Result<()> {
     if field.is_plausible(field.unit.to_stored(median)) {
         return Ok(());
     }
@@ -79,6 +81,16 @@ fn check_median(field: &Field, median: f64, source: &Source) -> Result<()> {
     let mut fitting: Vec<&Unit> = fitting.collect();
     // A unit that only just fits gives way to one that puts the median well inside the range.
     fitting.sort_by_key(|unit| !field.is_plausible(unit.to_stored(median * 3.0)));
+    if let Some(column) = log
+        .account
+        .columns
+        .iter_mut()
+        .rfind(|column| column.header == field.header)
+    {
+        column.likely_name = fitting
+            .first()
+            .map(|unit| field.term.name(field.variable, unit));
+    }
     Err(implausible(
         field,
         &format!("has a median of {}", short(median)),
@@ -95,29 +107,16 @@ fn check_error(
     sample: &[Record],
     source: &Source,
 ) -> Result<()> {
-    let is_its_value = |field: &&Field| matches!((field.variable, error.variable), (Variable::Scalar(Column::Value(a)), Variable::Scalar(Column::Error(b))) if a == b);
-    let Some(value) = fields.iter().find(is_its_value) else {
-        return Ok(());
-    };
+    let value = fields.iter().find(|field| Some(field.variable) == error.variable.value_of_error());
+    let Some(value) = value else { return Ok(()) };
     let values = logged_values(value, sample);
-    let typical = values
-        .get(values.len() / 2)
-        .map(|&median| value.unit.to_stored(median));
-    match typical {
-        Some(typical)
-            if error.unit != value.unit
-                && error.is_unit_assumed
-                && error.unit.to_stored(median) > typical =>
-        {
-            Err(implausible(
-                error,
-                &format!("has a median of {}", short(median)),
-                &[value.unit],
-                source,
-            ))
-        }
-        _ => Ok(()),
+    let Some(typical) = values.get(values.len() / 2).map(|&median| value.unit.to_stored(median)) else { return Ok(()) };
+    // If the value itself is implausible, that is the fault to report.
+    if error.unit.to_stored(median) <= MAX_ERROR_OVER_VALUE * typical || !value.is_plausible(typical) {
+        return Ok(());
     }
+    let likely: Vec<&Unit> = error.term.units.iter().filter(|unit| unit.to_stored(median) < typical).collect();
+    Err(implausible(error, &format!("has a median of {}, far above that of its value", short(median)), &likely, source))
 }
 
 /// Radians pass for small angles in degrees, and a fraction for a small percentage.
