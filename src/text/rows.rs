@@ -76,7 +76,11 @@ impl<'a> Row<'a, '_> {
             .iter()
             .filter(|cell| cell.starts_with_digit())
             .count();
-        let is_wordy = if filled.len() == self.width { numbers == 0 && self.is_aligned } else { numbers * 2 <= filled.len() };
+        let is_wordy = if filled.len() == self.width {
+            numbers == 0 && self.is_aligned
+        } else {
+            numbers * 2 <= filled.len()
+        };
         is_count || SUMMARIES.contains(&label.as_str()) || (is_wordy && !first.starts_with_digit())
     }
 }
@@ -130,7 +134,10 @@ impl<'a> Rows<'a> {
                     line,
                     cells: &self.cells,
                     offset,
-                    text, width: self.width, is_aligned: self.separator == Separator::Spaces });
+                    text,
+                    width: self.width,
+                    is_aligned: self.separator == Separator::Spaces,
+                });
             }
         }
     }

@@ -140,7 +140,7 @@ impl Choices {
         }
         ground_winds(&mut claims, &mut reasons);
         drop_rivals(names, &mut claims, &mut reasons)?;
-inherit_units(&mut claims);
+        inherit_units(&mut claims);
         assignment.is_chosen = claims
             .iter()
             .map(|claim| matches!(claim, Some((_, Claim::Chosen))))
@@ -310,8 +310,15 @@ fn inherit_units(claims: &mut [Claimed]) {
         })
         .collect();
     for (meaning, _) in claims.iter_mut().flatten() {
-        if let Meaning::Measured { variable, unit: unit @ None, .. } = meaning {
-            *unit = variable.value_of_error().and_then(|value| *units.get(&value)?);
+        if let Meaning::Measured {
+            variable,
+            unit: unit @ None,
+            ..
+        } = meaning
+        {
+            *unit = variable
+                .value_of_error()
+                .and_then(|value| *units.get(&value)?);
         }
     }
 }

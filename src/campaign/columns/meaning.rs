@@ -110,7 +110,13 @@ impl Variable {
     pub(crate) fn value_of_error(self) -> Option<Self> {
         match self {
             Self::Scalar(Column::Error(quantity)) => Some(Self::Scalar(Column::Value(quantity))),
-            Self::Layer { height_mm, part: LayerPart::Cn2dhError } => Some(Self::Layer { height_mm, part: LayerPart::Cn2dh }),
+            Self::Layer {
+                height_mm,
+                part: LayerPart::Cn2dhError,
+            } => Some(Self::Layer {
+                height_mm,
+                part: LayerPart::Cn2dh,
+            }),
             _ => None,
         }
     }

@@ -61,7 +61,9 @@ const NUMBER: &[&str] = &[
     "unitless",
     "dimensionless",
     "none",
-    "fraction", "ratio", "au",
+    "fraction",
+    "ratio",
+    "au",
 ];
 
 // In each list the unit of the store comes first, and the likelier mistakes before the others.

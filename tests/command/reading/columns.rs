@@ -93,7 +93,7 @@ fn values_that_are_implausible_for_their_unit_stop_the_run() {
         ("r0", ["90", "120"], "r0_mm"),
         ("r0_cm", ["0.06", "0.07"], "r0_m ="),
         ("r0_m,r0_error_m", ["0.06,0.5", "0.07,0.6"], "r0_error_cm"),
-("tau0_ms", ["0.004", "0.005"], "tau0_s"),
+        ("tau0_ms", ["0.004", "0.005"], "tau0_s"),
         ("temperature_c", ["283", "284"], "temperature_k"),
         ("pressure", ["76500", "76400"], "pressure_pa"),
         ("cn2dh_0m", ["120", "80"], "cn2dh_0m_1e-15"),

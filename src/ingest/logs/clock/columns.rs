@@ -23,7 +23,7 @@ impl TimeColumns {
         match self {
             Self::Stamp(index) | Self::Number(index, _) => vec![*index],
             Self::DateAndTime(date, time) => vec![*date, *time],
-Self::DateAndParts(date, clock) => [&[*date], clock.as_slice()].concat(),
+            Self::DateAndParts(date, clock) => [&[*date], clock.as_slice()].concat(),
             Self::Parts(indices) => indices.clone(),
         }
     }
@@ -183,19 +183,31 @@ fn options(named: &[Candidate], format: Option<&TimeFormat>) -> Vec<TimeColumns>
             .find(|time| time.is_chosen || (zone.is_some() && time.zone == zone))
             .map(|time| time.index),
     };
-    let of = |part: TimePart| named.iter().find(|column| column.part == part).map(|column| column.index);
+    let of = |part: TimePart| {
+        named
+            .iter()
+            .find(|column| column.part == part)
+            .map(|column| column.index)
+    };
     let clock_for = |zone: Option<Zone>| {
-        let parts: Vec<usize> = [TimePart::Hour, TimePart::Minute, TimePart::Second].into_iter().map_while(of).collect();
-        time_for(zone).map(|time| vec![time]).or((!parts.is_empty()).then_some(parts))
+        let parts: Vec<usize> = [TimePart::Hour, TimePart::Minute, TimePart::Second]
+            .into_iter()
+            .map_while(of)
+            .collect();
+        time_for(zone)
+            .map(|time| vec![time])
+            .or((!parts.is_empty()).then_some(parts))
     };
     let mut options = Vec::new();
     for column in whole() {
         options.extend(match column.shape {
             Shape::Stamp { .. } => Some(TimeColumns::Stamp(column.index)),
             Shape::Number(scale) => Some(TimeColumns::Number(column.index, scale)),
-            Shape::Date => {
-                time_for(column.zone).map(|time| TimeColumns::DateAndTime(column.index, time))
-            }
+            Shape::Date => match time_for(column.zone) {
+                Some(time) => Some(TimeColumns::DateAndTime(column.index, time)),
+                None => clock_for(column.zone)
+                    .map(|clock| TimeColumns::DateAndParts(column.index, clock)),
+            },
             Shape::TimeOfDay | Shape::Other => None,
         });
     }
@@ -205,7 +217,12 @@ fn options(named: &[Candidate], format: Option<&TimeFormat>) -> Vec<TimeColumns>
             (date, time) => date.or(time).map(TimeColumns::Stamp),
         });
     }
-    if let (Some(year), Some(month), Some(day), Some(clock)) = (of(TimePart::Year), of(TimePart::Month), of(TimePart::Day), clock_for(None)) {
+    if let (Some(year), Some(month), Some(day), Some(clock)) = (
+        of(TimePart::Year),
+        of(TimePart::Month),
+        of(TimePart::Day),
+        clock_for(None),
+    ) {
         options.push(TimeColumns::Parts([vec![year, month, day], clock].concat()));
     }
     options

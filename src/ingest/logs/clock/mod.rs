@@ -5,8 +5,8 @@ mod order;
 mod parts;
 
 use self::columns::{TimeColumns, find};
-use self::parts::{after_midnight, time_of_day};
 pub(super) use self::parts::from_parts;
+use self::parts::{after_midnight, time_of_day};
 use super::stream::Fault;
 use super::{Log, Source};
 use crate::campaign::columns::Assignment;
@@ -172,7 +172,10 @@ impl Clock {
     }
 
     pub(super) fn has_separate_date(&self) -> bool {
-        matches!(self.columns, TimeColumns::DateAndTime(..) | TimeColumns::DateAndParts(..))
+        matches!(
+            self.columns,
+            TimeColumns::DateAndTime(..) | TimeColumns::DateAndParts(..)
+        )
     }
 
     /// How times are understood, in words.
@@ -221,7 +224,10 @@ impl Clock {
             (&TimeColumns::Number(index, scale), _) => {
                 scale.stamp(cells[index]).ok_or(StampFault::Unreadable)
             }
-            (&(TimeColumns::DateAndTime(date, _) | TimeColumns::DateAndParts(date, _)), pattern) => {
+            (
+                &(TimeColumns::DateAndTime(date, _) | TimeColumns::DateAndParts(date, _)),
+                pattern,
+            ) => {
                 if let Some(stamp) = pattern
                     .as_ref()
                     .and_then(|pattern| pattern.exactly(&self.text(cells)))
@@ -242,12 +248,15 @@ impl Clock {
                     }
                 };
                 let stamp = match &self.columns {
-    TimeColumns::DateAndTime(_, time) => time_of_day(cells[*time]).and_then(|_| after_midnight(midnight, &[cells[*time]])),
-    columns => after_midnight(midnight, &pick(cells, &columns.indices()[1..])),
-};
-stamp.ok_or(StampFault::Unreadable)
+                    TimeColumns::DateAndTime(_, time) => time_of_day(cells[*time])
+                        .and_then(|_| after_midnight(midnight, &[cells[*time]])),
+                    columns => after_midnight(midnight, &pick(cells, &columns.indices()[1..])),
+                };
+                stamp.ok_or(StampFault::Unreadable)
             }
-            (TimeColumns::Parts(indices), _) => from_parts(&pick(cells, indices)).map_err(|_| StampFault::Unreadable),
+            (TimeColumns::Parts(indices), _) => {
+                from_parts(&pick(cells, indices)).map_err(|_| StampFault::Unreadable)
+            }
         }
     }
 

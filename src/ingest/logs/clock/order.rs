@@ -44,8 +44,13 @@ impl Clock {
         reopen: Reopen,
         log: &mut Log,
     ) -> Result<()> {
-        let (TimeColumns::Stamp(column) | TimeColumns::DateAndTime(column, _) | TimeColumns::DateAndParts(column, _), None, None) =
-            (&self.columns, &self.pattern, self.order)
+        let (
+            TimeColumns::Stamp(column)
+            | TimeColumns::DateAndTime(column, _)
+            | TimeColumns::DateAndParts(column, _),
+            None,
+            None,
+        ) = (&self.columns, &self.pattern, self.order)
         else {
             return Ok(());
         };

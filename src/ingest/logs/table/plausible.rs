@@ -107,16 +107,38 @@ fn check_error(
     sample: &[Record],
     source: &Source,
 ) -> Result<()> {
-    let value = fields.iter().find(|field| Some(field.variable) == error.variable.value_of_error());
+    let value = fields
+        .iter()
+        .find(|field| Some(field.variable) == error.variable.value_of_error());
     let Some(value) = value else { return Ok(()) };
     let values = logged_values(value, sample);
-    let Some(typical) = values.get(values.len() / 2).map(|&median| value.unit.to_stored(median)) else { return Ok(()) };
+    let Some(typical) = values
+        .get(values.len() / 2)
+        .map(|&median| value.unit.to_stored(median))
+    else {
+        return Ok(());
+    };
     // If the value itself is implausible, that is the fault to report.
-    if error.unit.to_stored(median) <= MAX_ERROR_OVER_VALUE * typical || !value.is_plausible(typical) {
+    if error.unit.to_stored(median) <= MAX_ERROR_OVER_VALUE * typical
+        || !value.is_plausible(typical)
+    {
         return Ok(());
     }
-    let likely: Vec<&Unit> = error.term.units.iter().filter(|unit| unit.to_stored(median) < typical).collect();
-    Err(implausible(error, &format!("has a median of {}, far above that of its value", short(median)), &likely, source))
+    let likely: Vec<&Unit> = error
+        .term
+        .units
+        .iter()
+        .filter(|unit| unit.to_stored(median) < typical)
+        .collect();
+    Err(implausible(
+        error,
+        &format!(
+            "has a median of {}, far above that of its value",
+            short(median)
+        ),
+        &likely,
+        source,
+    ))
 }
 
 /// Radians pass for small angles in degrees, and a fraction for a small percentage.
