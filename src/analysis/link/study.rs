@@ -11,8 +11,9 @@ use super::results::{
     Case, Conditions, Levels, LinkResult, Outcome, Point, RecordCounts, Timestamp,
 };
 use super::skies::{Skies, Sky};
+use crate::campaign::Instant;
 use crate::campaign::link::{Link, Pointing, Records, Source};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::optics::link::{ErrorBudget, LinkBudget, Sample, SlantPath, Terminal};
 use crate::physics::{ARCSEC_PER_RAD, Regime};
 
@@ -231,11 +232,8 @@ impl Study<'_> {
         let kept = (POOLED_DRAWS / skies.len()).clamp(1, link.draws);
         let records = in_parallel(skies.len(), |record| {
             let sky = skies.sky(record)?;
-            let at_time = |error: crate::Error| {
-                error.about(format_args!(
-                    "at {}",
-                    crate::campaign::Instant(sky.time_us.unwrap_or(0))
-                ))
+            let at_time = |error: Error| {
+                error.about(format_args!("at {}", Instant(sky.time_us.unwrap_or(0))))
             };
             let scene = Scene::new(link, &sky, &link.terminal, &link.pointing).map_err(at_time)?;
             let (mut levels, mut shares) = (Vec::new(), Vec::new());

@@ -7,6 +7,7 @@
 //! integrated into the covariance of the phase on the pupil, from which screens are drawn
 //! directly. There is no FFT grid, so no tilt is lost whatever the outer scale.
 
+mod aliasing;
 mod band;
 mod budget;
 mod covariance;

@@ -21,6 +21,8 @@ use crate::physics::models::Spectrum;
 
 /// The most points across the pupil that are chosen unasked, and that may be asked for.
 const MOST_POINTS: usize = 96;
+/// Not a limit of validity: beyond it the log-normal power leaves the range of the arithmetic.
+const LARGEST_RYTOV_VARIANCE: f64 = 200.0;
 
 /// A weak-fluctuation link model. Both need a Rytov variance below about 0.3.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -183,6 +185,15 @@ impl Simulator {
     /// Integrates the residual spectrum of a path.
     pub fn channel(&self, path: &SlantPath) -> Result<Channel> {
         path.check()?;
+        let rytov_variance = path.rytov_variance(self.terminal.wavelength);
+        if rytov_variance > LARGEST_RYTOV_VARIANCE {
+            let cause = format!(
+                "the Rytov variance is {rytov_variance:.0}, far too strong for a weak-fluctuation model"
+            );
+            return Err(
+                Error::settings(cause).with_help("check the strengths and the zenith angle")
+            );
+        }
         let r0_m = path.r0_m(self.terminal.wavelength);
         let plan = self.plan(
             self.pupil_points.unwrap_or_else(|| self.points_for(r0_m)),

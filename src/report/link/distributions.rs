@@ -27,10 +27,13 @@ fn histogram_panel(case: &Case) -> Panel {
          }| {
             let bins = histogram.shares.iter().zip(histogram.edges_db.windows(2));
             let density = bins.map(|(share, edges)| share.value / (edges[1] - edges[0]));
-            styled(
-                Layer::histogram(&histogram.edges_db, density),
-                summary.correction,
-            )
+            // Four overlapping fills turn to mud.
+            let draw = if case.outcomes.len() > 3 {
+                Layer::steps
+            } else {
+                Layer::histogram
+            };
+            styled(draw(&histogram.edges_db, density), summary.correction)
         },
     );
     let y = if alone {
@@ -85,7 +88,7 @@ impl Shown<'_> {
             .map(|(name, case)| histogram_panel(case).title(self.extreme_title(name, case)));
         let caption = text!(
             "Distribution of the coupled power of {}, {}.",
-            &self.link.name,
+            self.quoted(),
             cases
         );
         self.figure("extremes", caption)

@@ -33,7 +33,7 @@ pub(crate) fn links_section(links: &[(Link, LinkResult)]) -> Section {
     let mut section = Section::new("Laser links");
     section.paragraph(
         "These are predictions of the power coupled into a single-mode fibre. Decibels are relative to the same \
-         link without turbulence, and ± is the Monte Carlo standard error, which says nothing of errors in the \
+         link without turbulence, and errors are Monte Carlo standard errors, which say nothing of the \
          model or the measurements.",
     );
     if links.len() > 1 {
@@ -86,6 +86,10 @@ impl Shown<'_> {
             }
         }
         section
+    }
+
+    fn quoted(self) -> Text {
+        text!("“{}”", &self.link.name)
     }
 
     /// The name of one of the link's figures or tables.

@@ -15,7 +15,11 @@ const STATISTICS: [Statistic; 3] = [
 
 fn joined(x: &[f64], y: Vec<f64>) -> Layer {
     let line = Layer::line(x, y);
-    if x.len() <= 40 { line.markers() } else { line }
+    if x.len() <= 40 {
+        line.markers().dash(Dash::Solid)
+    } else {
+        line
+    }
 }
 
 impl Shown<'_> {
@@ -61,7 +65,7 @@ impl Shown<'_> {
     /// Fig. 5.7.
     fn time_series(self) -> Figure {
         let time_s = self.positions();
-        let caption = text!("Relative power of {} at each record.", &self.link.name);
+        let caption = text!("Relative power of {} at each record.", self.quoted());
         let panels = self.statistic_panels(&Axis::time(), |values| Layer::points(&time_s, values));
         self.figure("time-series", caption)
             .wide()
@@ -71,7 +75,7 @@ impl Shown<'_> {
 
     /// Fig. 5.9.
     fn pass(self) -> Figure {
-        let caption = text!("Relative power of {} along the pass. ", &self.link.name);
+        let caption = text!("Relative power of {} along the pass. ", self.quoted());
         // A pass that misses the zenith would leave a gap on an axis of zenith angle.
         let (x, positions, caption) = if self.link.pointing.zenith_deg < 1.0 {
             let signed = self
@@ -128,7 +132,7 @@ impl Shown<'_> {
         };
         let caption = text!(
             "Median and variance of the relative power of {}, against the {}.",
-            &self.link.name,
+            self.quoted(),
             size
         );
         let relative = (self.figure("sweep", caption).share_x())
@@ -143,7 +147,7 @@ impl Shown<'_> {
             kind,
             text!(
                 "Median power in the receiver's fibre for {}, from a {} W laser.",
-                &self.link.name,
+                self.quoted(),
                 watts
             ),
         );

@@ -1,22 +1,22 @@
 //! The tables of a link.
 
 use super::Shown;
-use crate::analysis::link::{Levels, Outcome};
+use crate::analysis::link::{Case, Levels, Outcome};
 use crate::campaign::Instant;
 use crate::campaign::link::Threshold;
 use crate::optics::link::Modulation;
 use crate::report::document::{Cell, Table, row};
-use crate::report::plot::{Text, short, text};
+use crate::report::plot::{Text, fixed, short, text};
 
 const LEVEL_HEADERS: [&str; 8] = [
     "Mean (dB)",
-    "± (dB)",
+    "Mean error (dB)",
     "Median (dB)",
-    "± (dB)",
+    "Median error (dB)",
     "Deviation (dB)",
-    "± (dB)",
+    "Deviation error (dB)",
     "1st percentile (dB)",
-    "± (dB)",
+    "Percentile error (dB)",
 ];
 
 fn level_cells(levels: &Levels) -> impl Iterator<Item = Cell> + use<> {
@@ -75,7 +75,7 @@ pub(super) fn overview(links: &[Shown]) -> Table {
 impl Shown<'_> {
     /// What the link's main case covers, to end a caption.
     pub(super) fn scope(self) -> Text {
-        let name = &self.link.name;
+        let name = self.quoted();
         if self.link.on_every_record() {
             text!("{}, over all records", name)
         } else if self.link.pass.is_some() {
@@ -87,7 +87,7 @@ impl Shown<'_> {
                 short(self.link.terminal.aperture_m)
             )
         } else {
-            name.into()
+            name
         }
     }
 
@@ -134,7 +134,7 @@ impl Shown<'_> {
         ];
         let mut table = Table::new(
             self.name("extremes"),
-            text!("Relative power of {} at its extremes.", &self.link.name),
+            text!("Relative power of {} at its extremes.", self.quoted()),
             headers,
         );
         for (name, case) in &self.result.extremes {
@@ -150,7 +150,7 @@ impl Shown<'_> {
         table
     }
 
-    pub(super) fn extreme_title(self, name: &str, case: &crate::analysis::link::Case) -> Text {
+    pub(super) fn extreme_title(self, name: &str, case: &Case) -> Text {
         match case.conditions.time.filter(|_| self.link.on_every_record()) {
             Some(time) => {
                 let whole_second = Instant(time.0.timestamp() * 1_000_000);
@@ -160,10 +160,7 @@ impl Shown<'_> {
                     whole_second.to_string()
                 )
             }
-            None => text!(
-                "{}° from the zenith",
-                crate::report::plot::fixed(case.conditions.zenith_deg, 0)
-            ),
+            None => text!("{}° from the zenith", fixed(case.conditions.zenith_deg, 0)),
         }
     }
 
@@ -175,7 +172,8 @@ impl Shown<'_> {
         };
         let caption = text!(
             "Service of {}: the time spent below {}, the margin for an availability of {}%, and the mean bit error \
-             rate of a receiver whose signal-to-noise ratio is {} dB without turbulence.",
+             rate of a receiver whose signal-to-noise ratio is {} dB without turbulence. Shares and \
+             rates below one over the number of draws are not resolved, and may be far too low.",
             self.scope(),
             threshold,
             ((1e8 * power.availability).round() / 1e6).to_string(),
@@ -183,9 +181,9 @@ impl Shown<'_> {
         );
         let headers = [
             "In a fade (%)",
-            "± (%)",
+            "Fade error (%)",
             "Margin (dB)",
-            "± (dB)",
+            "Margin error (dB)",
             "OOK",
             "BPSK",
             "QPSK",
