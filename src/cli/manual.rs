@@ -1,4 +1,4 @@
-//! `rytov completions` and `rytov man`, made from the same definitions as `--help`.
+//! `rytov completions`, `man` and `schemas`: reference material, generated from the code.
 
 use std::path::PathBuf;
 
@@ -24,6 +24,23 @@ pub(super) struct ManArgs {
     /// Write a page for each subcommand too, into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+}
+
+#[derive(Debug, clap::Args)]
+pub(super) struct SchemasArgs {
+    /// The folder to write into
+    #[arg(value_name = "DIR", default_value = "schemas")]
+    folder: PathBuf,
+}
+
+pub(super) fn schemas(args: &SchemasArgs) -> Result<()> {
+    std::fs::create_dir_all(&args.folder).map_err(|error| Error::io(&args.folder, error))?;
+    for (name, text) in crate::pipeline::schemas::generate() {
+        let path = args.folder.join(name);
+        std::fs::write(&path, text).map_err(|error| Error::io(&path, error))?;
+    }
+    say(format_args!("schemas: {}", args.folder.display()));
+    Ok(())
 }
 
 pub(super) fn completions(args: &CompletionsArgs) -> Result<()> {

@@ -64,6 +64,8 @@ enum Command {
     Propagate(propagate::Args),
     /// Write the example campaigns, whose data are synthetic
     Synth(synth::Args),
+    /// Write the JSON Schemas of the campaign file and of the outputs
+    Schemas(manual::SchemasArgs),
     /// Print a shell's completion script
     Completions(manual::CompletionsArgs),
     /// Print the man page
@@ -100,6 +102,7 @@ fn dispatch(command: Command) -> Result<()> {
         Command::Scale(args) => scale::run(&args),
         Command::Synth(args) => synth::run(&args),
         Command::Completions(args) => manual::completions(&args),
+        Command::Schemas(args) => manual::schemas(&args),
         Command::Man(args) => manual::man(&args),
     }
 }

@@ -6,8 +6,7 @@ pub(crate) mod link;
 pub(crate) mod logs;
 mod options;
 mod report;
-#[cfg(test)]
-mod schemas;
+pub(crate) mod schemas;
 pub(crate) mod site;
 mod summary;
 pub(crate) mod turbulence;

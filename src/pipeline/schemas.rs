@@ -1,8 +1,6 @@
-//! Generates `schemas/` from the code, and tests that the files there are current.
+//! Generates the JSON Schemas of the stored formats from the code.
 
 use std::collections::BTreeMap;
-use std::fs;
-use std::path::Path;
 
 use schemars::JsonSchema;
 use schemars::generate::SchemaSettings;
@@ -20,7 +18,8 @@ fn of<T: JsonSchema>(settings: SchemaSettings) -> Value {
         .to_value()
 }
 
-fn generated() -> BTreeMap<String, String> {
+/// The text of each schema, by file name.
+pub(crate) fn generate() -> BTreeMap<String, String> {
     let written = || SchemaSettings::default().for_serialize();
     let documents = [
         ("campaign", of::<CampaignFile>(SchemaSettings::default())),
@@ -40,42 +39,6 @@ fn generated() -> BTreeMap<String, String> {
         .into_iter()
         .map(|(name, schema)| (name.to_owned(), schema))
         .chain(tables);
-    all.map(|(name, schema)| {
-        (
-            format!("{name}.schema.json"),
-            serde_json::to_string_pretty(&schema).unwrap() + "\n",
-        )
-    })
-    .collect()
-}
-
-#[test]
-fn schemas_are_current() {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("schemas");
-    let generated = generated();
-    if std::env::var_os("UPDATE_SCHEMAS").is_some() {
-        generated
-            .iter()
-            .for_each(|(name, text)| fs::write(folder.join(name), text).unwrap());
-    }
-    let mut stored: Vec<String> = fs::read_dir(&folder)
-        .unwrap()
-        .map(|entry| entry.unwrap().file_name().into_string().unwrap())
-        .collect();
-    stored.sort();
-    let fix = "run `UPDATE_SCHEMAS=1 cargo test schemas_are_current`";
-    assert_eq!(
-        stored,
-        generated.keys().cloned().collect::<Vec<_>>(),
-        "{fix}"
-    );
-    for (name, text) in generated {
-        assert!(
-            fs::read_to_string(folder.join(&name))
-                .unwrap()
-                .lines()
-                .eq(text.lines()),
-            "schemas/{name} is stale: {fix}"
-        );
-    }
+    all.map(|(name, schema)| (format!("{name}.schema.json"), format!("{schema:#}\n")))
+        .collect()
 }

@@ -14,7 +14,7 @@ mod workspace;
 pub(crate) use self::hash::{Hash, Inputs};
 pub(crate) use self::log::{Part, StoredLog};
 pub(crate) use self::names::{file_stem, partition_folder};
-pub(crate) use self::parquet_file::{ParquetFile, RowGroup};
+pub(crate) use self::parquet_file::{ParquetFile, ParquetFormat, RowGroup};
 pub(crate) use self::table::{TableSchema, Values, csv_text, number_array, time_array};
 pub(crate) use self::task::{Done, Outputs};
 pub(crate) use self::workspace::{Published, Workspace, settle};

@@ -6,15 +6,18 @@ use std::path::{Path, PathBuf};
 
 use arrow_array::RecordBatch;
 use arrow_schema::{DataType, SchemaRef};
-use parquet::arrow::ArrowWriter;
 use parquet::arrow::arrow_writer::{ArrowColumnChunk, ArrowRowGroupWriterFactory, compute_leaves};
+use parquet::arrow::{ArrowSchemaConverter, add_encoded_arrow_schema_to_metadata};
 use parquet::basic::{Compression, Encoding};
 use parquet::errors::ParquetError;
 use parquet::file::metadata::KeyValue;
-use parquet::file::properties::{EnabledStatistics, WriterProperties};
+use parquet::file::properties::{EnabledStatistics, WriterProperties, WriterPropertiesPtr};
 use parquet::file::writer::SerializedFileWriter;
+use parquet::schema::types::TypePtr;
 
 use crate::error::{Error, Result};
+
+const BUFFER_BYTES: usize = 1 << 18;
 
 pub(crate) struct ParquetFile {
     path: PathBuf,
@@ -26,22 +29,47 @@ pub(crate) struct ParquetFile {
 /// Rows that are encoded and wait to be appended.
 pub(crate) struct RowGroup(Vec<ArrowColumnChunk>);
 
+/// A schema made ready for writing. That costs more than a night's rows do, so files can share it.
+#[derive(Clone)]
+pub(crate) struct ParquetFormat {
+    pub schema: SchemaRef,
+    root: TypePtr,
+    properties: WriterPropertiesPtr,
+}
+
+impl ParquetFormat {
+    pub(crate) fn new(schema: SchemaRef) -> Result<Self> {
+        let columns = ArrowSchemaConverter::new()
+            .convert(&schema)
+            .map_err(|error| Error::data(error.to_string()))?;
+        let mut properties = properties(&schema);
+        add_encoded_arrow_schema_to_metadata(&schema, &mut properties);
+        Ok(Self {
+            schema,
+            root: columns.root_schema_ptr(),
+            properties: properties.into(),
+        })
+    }
+
+    pub(crate) fn create(&self, path: &Path) -> Result<ParquetFile> {
+        let create = || {
+            let file = BufWriter::with_capacity(BUFFER_BYTES, File::create(path)?);
+            let writer =
+                SerializedFileWriter::new(file, self.root.clone(), self.properties.clone())?;
+            Ok(ParquetFile {
+                path: path.to_owned(),
+                schema: self.schema.clone(),
+                encoders: ArrowRowGroupWriterFactory::try_new(&writer, self.schema.clone())?,
+                writer,
+            })
+        };
+        create().map_err(|error| explain(path, error))
+    }
+}
+
 impl ParquetFile {
     pub(crate) fn create(path: &Path, schema: SchemaRef) -> Result<Self> {
-        let file = File::create(path).map_err(|error| Error::io(path, error))?;
-        let (writer, encoders) = ArrowWriter::try_new(
-            BufWriter::new(file),
-            schema.clone(),
-            Some(properties(&schema)),
-        )
-        .and_then(ArrowWriter::into_serialized_writer)
-        .map_err(|error| explain(path, error))?;
-        Ok(Self {
-            path: path.to_owned(),
-            schema,
-            writer,
-            encoders,
-        })
+        ParquetFormat::new(schema)?.create(path)
     }
 
     /// Encodes batches as one row group. Several threads may do so at once.
@@ -81,14 +109,10 @@ impl ParquetFile {
     }
 
     pub(crate) fn finish(self) -> Result<()> {
-        let buffer = self
-            .writer
-            .into_inner()
-            .map_err(|error| explain(&self.path, error))?;
-        buffer
-            .into_inner()
+        self.writer
+            .close()
             .map(drop)
-            .map_err(|error| Error::io(&self.path, error.into_error()))
+            .map_err(|error| explain(&self.path, error))
     }
 }
 

@@ -84,3 +84,14 @@ fn synth_writes_the_shipped_examples_and_spares_edited_ones() {
         .refused(&["campaign.toml", "--force"]);
     assert_eq!(project.read("data/london/campaign.toml"), "edited");
 }
+
+#[test]
+fn schemas_are_current() {
+    let project = Project::new();
+    project.rytov(&["schemas"]).succeeded();
+    let shipped = project.snapshot(concat!(env!("CARGO_MANIFEST_DIR"), "/schemas"));
+    assert!(
+        shipped == project.snapshot("schemas"),
+        "schemas/ is stale: empty it and run `rytov schemas`"
+    );
+}

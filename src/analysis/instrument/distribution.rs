@@ -4,8 +4,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{Continuous, ContinuousCDF, LogNormal};
 
+use super::grouped;
 use crate::analysis::regression::Moments;
-use crate::analysis::series::scattered;
+use crate::analysis::series::scatter_stride;
 use crate::analysis::statistics::{Statistics, quantiles};
 use crate::physics::Regime;
 use crate::sky::Daylight;
@@ -108,46 +109,40 @@ pub(super) fn describe(
     values: &[f64],
     daylight: &[Daylight],
 ) -> (ByDaylight, Histogram, Option<LogNormalFit>) {
-    // Laid out as day, twilight, dark, so that every group is one slice of one copy.
-    let (mut sorted, ends) = super::diurnal::grouped(values, 3, |row| daylight[row] as usize);
-    let (day_end, twilight_end) = (ends[0], ends[1]);
-    let mut histogram = Histogram::of(&sorted[..day_end], &sorted[day_end..]);
-    let lognormal = fit(&sorted, &mut histogram);
-    let day = Statistics::of_present(&mut sorted[..day_end]);
-    let twilight = Statistics::of_present(&mut sorted[day_end..twilight_end]);
-    let dark = Statistics::of_present(&mut sorted[twilight_end..]);
-    let night = Statistics::of_present(&mut sorted[day_end..]);
-    let all = Statistics::of_present(&mut sorted);
-    (
-        ByDaylight {
-            all,
-            day,
-            night,
-            twilight,
-            dark,
-        },
-        histogram,
-        lognormal,
-    )
+    // The cells are day, twilight and dark.
+    let found = grouped::statistics(
+        values,
+        3,
+        |row| daylight[row] as usize,
+        &[0..3, 0..1, 1..3, 1..2, 2..3],
+    );
+    let statistics = ByDaylight {
+        all: found[0],
+        day: found[1],
+        night: found[2],
+        twilight: found[3],
+        dark: found[4],
+    };
+    let mut histogram = Histogram::of(values, daylight, statistics.all.n);
+    let lognormal = fit(values, &mut histogram);
+    (statistics, histogram, lognormal)
 }
 
 impl Histogram {
-    fn of(day: &[f64], night: &[f64]) -> Self {
-        let Some((start, width, bins)) = round_bins(day, night) else {
+    fn of(values: &[f64], daylight: &[Daylight], n: usize) -> Self {
+        let Some((start, width, bins)) = round_bins(values, n) else {
             return Self::default();
         };
         let steps = bins * STEPS_PER_BIN;
         let per_step = STEPS_PER_BIN as f64 / width;
         // Slot 0 is below the first edge, and the last slot is beyond the last edge. The nudge puts
         // a value logged exactly on an edge in the bin above, however it was rounded.
-        let tally = |values: &[f64]| {
-            let mut slots = vec![0usize; steps + 2];
-            values.iter().for_each(|x| {
-                slots[(((x - start) * per_step + 1.0 + 1e-9) as usize).min(steps + 1)] += 1
-            });
-            slots
-        };
-        let (day, night) = (tally(day), tally(night));
+        let mut slots = [vec![0usize; steps + 2], vec![0usize; steps + 2]];
+        for (x, &light) in values.iter().zip(daylight).filter(|(x, _)| !x.is_nan()) {
+            let slot = ((x - start) * per_step + 1.0 + 1e-9) as u32 as usize;
+            slots[usize::from(light != Daylight::Day)][slot.min(steps + 1)] += 1;
+        }
+        let [day, night] = slots;
         let all: Vec<usize> = day
             .iter()
             .zip(&night)
@@ -190,9 +185,13 @@ impl Binned {
 }
 
 /// The first edge, the width and the number of bins: the Freedman-Diaconis rule, rounded.
-fn round_bins(day: &[f64], night: &[f64]) -> Option<(f64, f64, usize)> {
-    let n = day.len() + night.len();
-    let mut sample = [scattered(day), scattered(night)].concat();
+fn round_bins(values: &[f64], n: usize) -> Option<(f64, f64, usize)> {
+    let mut sample: Vec<f64> = values
+        .iter()
+        .copied()
+        .filter(|x| !x.is_nan())
+        .step_by(scatter_stride(n))
+        .collect();
     let [least, low, q1, q3, high, most] =
         quantiles(&mut sample, [0.0, 0.002, 0.25, 0.75, 0.995, 1.0])?;
     let reach = 4.0 * (q3 - q1);

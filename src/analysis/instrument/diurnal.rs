@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::grouped;
 use crate::analysis::records::Records;
 use crate::analysis::statistics::Statistics;
 use crate::error::Result;
@@ -62,42 +63,25 @@ pub(crate) struct HourBin {
 
 impl Diurnal {
     pub(super) fn of(values: &[f64], sunlit: &Sunlit) -> Self {
+        let hours: Vec<_> = (0..HOURS).map(|hour| hour..hour + 1).collect();
         let [by_solar_hour, from_sunset] = [(0, 0.5), (1, -11.5)].map(|(kind, first_hour)| {
-            let (mut sorted, ends) =
-                grouped(values, HOURS + 1, |row| sunlit.hour_bins[row][kind].into());
-            let bin = |bin: usize| {
-                let start = bin.checked_sub(1).map_or(0, |before| ends[before]);
-                HourBin {
-                    hour: first_hour + bin as f64,
-                    statistics: Statistics::of_present(&mut sorted[start..ends[bin]]),
-                }
-            };
-            (0..HOURS).map(bin).collect()
+            let found = grouped::statistics(
+                values,
+                HOURS + 1,
+                |row| sunlit.hour_bins[row][kind].into(),
+                &hours,
+            );
+            (0..)
+                .zip(found)
+                .map(|(bin, statistics)| HourBin {
+                    hour: first_hour + f64::from(bin),
+                    statistics,
+                })
+                .collect()
         });
         Self {
             by_solar_hour,
             from_sunset,
         }
     }
-}
-
-/// The values that are present, laid out group after group, and where each group ends.
-pub(super) fn grouped(
-    values: &[f64],
-    groups: usize,
-    group_of: impl Fn(usize) -> usize,
-) -> (Vec<f64>, Vec<usize>) {
-    let present = || values.iter().enumerate().filter(|(_, x)| !x.is_nan());
-    let mut next = vec![0; groups];
-    present().for_each(|(row, _)| next[group_of(row)] += 1);
-    let total = next
-        .iter_mut()
-        .fold(0, |start, count| start + std::mem::replace(count, start));
-    let mut sorted = vec![0.0; total];
-    for (row, &value) in present() {
-        let slot = &mut next[group_of(row)];
-        sorted[*slot] = value;
-        *slot += 1;
-    }
-    (sorted, next)
 }

@@ -3,6 +3,7 @@
 pub(crate) mod coverage;
 pub(crate) mod distribution;
 pub(crate) mod diurnal;
+mod grouped;
 pub(crate) mod profile;
 
 use std::collections::BTreeMap;
