@@ -202,7 +202,7 @@ fn round_bins(values: &[f64], n: usize) -> Option<(f64, f64, usize)> {
     let span = if high - low > 1e-9 * high.abs() {
         high - low
     } else {
-        high.abs().max(f64::MIN_POSITIVE.sqrt())
+        high.abs().max(0.01)
     };
     let wanted = (2.0 * (q3 - q1) / (n as f64).cbrt()).clamp(span / 50.0, span / 8.0);
     let decade = 10f64.powf(wanted.log10().floor());
