@@ -87,7 +87,7 @@ impl SiteReportSection {
     /// The settings with their defaults filled in.
     pub(crate) fn resolve(self, links: &[Link]) -> Result<SiteReport> {
         let wavelength = match (self.wavelength_nm, links.first()) {
-            (None, Some(link)) => link_wavelength(link)?,
+            (None, Some(link)) => link.wavelength(),
             (nm, _) => Wavelength::from_nm(nm.unwrap_or(TELECOM_WAVELENGTH_NM))?,
         };
         let elevation_deg = self.elevation_deg.unwrap_or(30.0);
@@ -152,8 +152,4 @@ impl SiteReportSection {
             thresholds,
         })
     }
-}
-
-fn link_wavelength(_link: &Link) -> Result<Wavelength> {
-    Ok(Wavelength::from_nm(TELECOM_WAVELENGTH_NM)?)
 }

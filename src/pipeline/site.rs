@@ -50,7 +50,7 @@ pub(super) fn analyse(
     let location = campaign.site("the site report")?.location;
     let monitor = choose_monitor(run, &settings, turbulence);
     let cloud = era5.study().and_then(|study| study.climate.cloud.as_ref());
-    let (_, links) = (links, Vec::new());
+    let links = links.records();
     let inputs = Inputs::new()
         .with("[site_report]", &settings)
         .with("the site", &location)

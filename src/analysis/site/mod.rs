@@ -18,6 +18,7 @@ pub(crate) use self::turbulence::{Coverage, View};
 use self::availability::Usable;
 use self::turbulence::Measurements;
 use super::era5::{Cloud, LINK_QUANTITIES, is_day};
+use super::link::LinkRecords;
 use super::records::Records;
 use crate::campaign::Analysis;
 use crate::campaign::site_report::SiteReport;
@@ -77,16 +78,6 @@ pub(crate) struct LinkAvailability {
     pub records: usize,
     #[serde(flatten)]
     pub availability: Availability,
-}
-
-/// A link's chance of working at each record.
-#[derive(Serialize)]
-pub(crate) struct LinkRecords {
-    pub name: String,
-    pub correction: String,
-    pub criterion: String,
-    pub time: Vec<chrono::DateTime<chrono::Utc>>,
-    pub availability: Vec<f64>,
 }
 
 /// The monitor that the report describes.

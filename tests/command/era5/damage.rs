@@ -69,17 +69,11 @@ fn a_grib_message_that_has_lost_its_start_is_not_skipped() {
 
 #[test]
 fn a_zip_that_unpacks_beyond_the_limit_is_refused_unread() {
-    let names: Vec<String> = (0..20).map(|member| format!("{member}.nc")).collect();
-    let mut bytes = zip(&names
-        .iter()
-        .map(|name| (name.as_str(), vec![0; 9]))
-        .collect::<Vec<_>>());
-    // Each entry of the index gives its member's size 24 bytes in: make each nearly 4 GiB.
-    let entries: Vec<usize> = (0..bytes.len())
-        .filter(|&at| bytes[at..].starts_with(b"PK\x01\x02"))
-        .collect();
-    entries.into_iter().for_each(|at| bytes[at + 27] = 0xf0);
+    let mut bytes = zip(&[("a.nc", vec![0; 9])]);
+    // The index gives a member's size 24 bytes into its entry: make it nearly 4 GiB.
+    let entry = bytes.windows(4).position(|bytes| bytes == b"PK\x01\x02");
+    bytes[entry.unwrap() + 27] = 0xf0;
     project(&[("a.zip", bytes)], "")
         .stage("ingest")
-        .refused(&["more than 64 GiB"]);
+        .refused(&["limit of 64 MiB"]);
 }
