@@ -16,6 +16,7 @@ use crate::error::{Error, Result};
 /// An uncompressed variable is read a few bytes at a time; blocks save most of the system calls.
 const BLOCK_BYTES: usize = 8 << 10;
 const CACHED_BLOCKS: usize = 256;
+const MAX_HEADER_BYTES: usize = 1 << 20;
 const MAX_READ_BYTES: usize = 1 << 30;
 
 pub(super) fn whole(path: &Path) -> Result<NcFile> {
@@ -26,9 +27,16 @@ pub(super) fn whole(path: &Path) -> Result<NcFile> {
             Ok(file.metadata()?.len())
         })
         .map_err(|e| Error::io(path, e))?;
+    // A file that is cut short is opened as if it were longer, to list what is left of it.
     let declared = hdf5_length(&start);
-    // A file that is cut short is opened at its full length, to list what is left of it.
-    let file = open(path, declared.unwrap_or(0).max(length));
+    let file = open(path, declared.unwrap_or(0).max(length)).or_else(|cause| {
+        let longer = start.starts_with(b"CDF").then(|| open(path, u64::MAX >> 8));
+        let is_cut = |file: &NcFile| classic_length(file) > Some(length);
+        longer
+            .and_then(|file| file.ok())
+            .filter(is_cut)
+            .ok_or(cause)
+    });
     let needed = declared.or_else(|| file.as_ref().ok().and_then(classic_length));
     match needed {
         Some(needed) if needed > length => Err(Error::data(format!(
@@ -50,6 +58,12 @@ fn open(path: &Path, length: u64) -> netcdf_reader::Result<NcFile> {
     let direct = Arc::new(FileStorage::open(path)?);
     let blocks = BlockCacheStorage::new(direct.clone(), BLOCK_BYTES, CACHED_BLOCKS);
     let storage = RangeRequestStorage::new(length, move |offset, bytes| {
+        // A header is fetched with room to spare, which a short file does not have.
+        if offset == 0 && bytes <= MAX_HEADER_BYTES && bytes as u64 > direct.len() {
+            let mut header = direct.read_range(0, direct.len() as usize)?.to_vec();
+            header.resize(bytes, 0);
+            return Ok(header);
+        }
         let source: &dyn Storage = if bytes < BLOCK_BYTES {
             &blocks
         } else {
