@@ -25,6 +25,8 @@ pub(crate) struct Cloud {
     pub source: CloudSource,
     /// The mean cover, from 0 to 1, which is taken as the downtime.
     pub mean: f64,
+    /// The mean of the twelve calendar months' means; null unless all have data.
+    pub mean_of_calendar_months: Option<f64>,
     pub start: Instant,
     pub end: Instant,
     pub steps: usize,
@@ -147,6 +149,9 @@ impl Cloud {
         let cloud = Self {
             source,
             mean: mean_by_source[&source],
+            mean_of_calendar_months: (climatology.months.iter())
+                .map(|month| Some(month.mean.all? / 12.0))
+                .sum(),
             start: Instant(time_us[0]),
             end: Instant(time_us[time_us.len() - 1]),
             steps: time_us.len(),

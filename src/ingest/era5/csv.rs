@@ -114,10 +114,8 @@ impl Columns {
             let is_doubtful = unit.is_empty() && name.starts_with("wind") && name.contains("speed");
             let conversion = variable.conversion_from(unit).filter(|_| !is_doubtful);
             let conversion = conversion.ok_or_else(|| {
-                Error::data(format!("the column {header:?} has no known unit")).with_help(format!(
-                    "name its unit, as in \"{name} ({})\"",
-                    variable.unit()
-                ))
+                Error::data(format!("the column {header:?} has no known unit"))
+                    .with_help("give the unit after the name, as in \"wind_speed_10m (km/h)\"")
             })?;
             values.push((index, variable, conversion));
         }

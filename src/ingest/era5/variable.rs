@@ -95,6 +95,16 @@ impl Variable {
         entry.map(|(variable, _)| *variable)
     }
 
+    /// The short names of the variables whose long names occur in `bytes`.
+    pub(super) fn mentioned_in(bytes: &[u8]) -> impl Iterator<Item = &'static str> {
+        const SHORTEST_LONG_NAME: usize = 12;
+        let text = simplified(&String::from_utf8_lossy(bytes));
+        let occurs = move |name: &&str| name.len() >= SHORTEST_LONG_NAME && text.contains(name);
+        let all = ON_LEVELS.iter().chain(AT_SURFACE);
+        all.filter(move |(_, names)| names.iter().any(&occurs))
+            .map(|(_, names)| names[0])
+    }
+
     pub(crate) fn short_name(self) -> &'static str {
         let mut all = ON_LEVELS.iter().chain(AT_SURFACE);
         all.find(|(variable, _)| *variable == self)

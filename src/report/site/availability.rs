@@ -8,7 +8,7 @@ use crate::analysis::site::{
     Availability, Characterisation, FEWEST_MEASURED_DAYS, Hours, LinkAvailability, Shares,
 };
 use crate::report::document::{Cell, Section, Table, row};
-use crate::report::plot::{Axis, Colour, Figure, Layer, Panel, Text, short, text};
+use crate::report::plot::{Axis, Colour, Dash, Figure, Layer, Panel, Text, short, text};
 
 pub(super) fn section(site: &Characterisation) -> Section {
     let mut section = Section::new("Availability");
@@ -17,7 +17,7 @@ pub(super) fn section(site: &Characterisation) -> Section {
     if has_cloud && !(site.thresholds.is_empty() && site.links.is_empty()) {
         section.paragraph(text!(
             "Availability is the clear share of the time, from ERA5, times the share of the monitor's records in \
-             which the turbulence allows a link. Day and night are multiplied apart, and weighted by their length. A \
+             which the turbulence allows a link. Day and night are worked out separately, and weighted by their length. A \
              month that the monitor measured on fewer than {} days takes the turbulence of the whole campaign, so \
              that it differs from the others only by its cloud and daylight.",
             FEWEST_MEASURED_DAYS
@@ -42,7 +42,8 @@ pub(super) fn section(site: &Characterisation) -> Section {
         }
     }
     if let Some(measured) = &site.turbulence {
-        let mut details = Section::new("All percentiles at each elevation");
+        let mut details = Section::new("All percentiles");
+        details.table(turbulence::at_zenith(measured));
         details.table(turbulence::at_each_elevation(site, measured));
         section.details(details);
     }
@@ -61,7 +62,8 @@ fn by_month(availability: &Availability, pick: fn(Shares) -> Split<Option<f64>>)
     (1..=12).map(|month| 100.0 * or_nan(share(month))).collect()
 }
 
-fn monthly_panel(availability: &Availability) -> Panel {
+/// The clear sky, drawn over `layers`.
+fn monthly_panel(availability: &Availability, layers: impl IntoIterator<Item = Layer>) -> Panel {
     let label = match availability.hours {
         Hours::All => "Share of the time (%)",
         Hours::Day => "Share of the day (%)",
@@ -70,7 +72,13 @@ fn monthly_panel(availability: &Availability) -> Panel {
     let clear = by_month(availability, |shares| shares.clear_sky);
     let has_clear = clear.iter().any(|share| !share.is_nan());
     Panel::new(month_axis(1), Axis::linear(label).range(0.0, 100.0))
-        .layers(has_clear.then(|| month_line(clear).label("Clear sky").colour(Colour::Grey)))
+        .layers(layers)
+        .layers(has_clear.then(|| {
+            month_line(clear)
+                .label("Clear sky")
+                .colour(Colour::Black)
+                .dash(Dash::Dotted)
+        }))
 }
 
 fn month_line(shares: Vec<f64>) -> Layer {
@@ -88,7 +96,7 @@ fn monthly_figure(site: &Characterisation, criterion: &Text) -> Figure {
             criterion
         ),
     )
-    .panel(monthly_panel(&site.availability).layer(available))
+    .panel(monthly_panel(&site.availability, [available]))
 }
 
 fn share_cells(shares: Shares, hours: Hours) -> Vec<Cell> {
@@ -194,5 +202,5 @@ fn link_figure(levels: &[LinkAvailability]) -> Figure {
             link
         ),
     )
-    .panel(monthly_panel(&levels[0].availability).layers(lines))
+    .panel(monthly_panel(&levels[0].availability, lines))
 }

@@ -157,14 +157,17 @@ fn year_to_year(cloud: &Cloud) -> Section {
             .iter()
             .step_by(years.len().div_ceil(6))
             .map(|&year| (year, year.to_string()));
-        let panel = Panel::new(Axis::linear("Year").ticks(ticks), Axis::linear(COVER))
-            .layer(
-                Layer::line(&years, covers)
-                    .markers()
-                    .max_gap(1.5)
-                    .label("Yearly mean"),
-            )
-            .layer(Layer::horizontal_line(mean).label("All whole years"));
+        let panel = Panel::new(
+            Axis::linear("Year").ticks(ticks),
+            Axis::linear(COVER).range(0.0, 1.0),
+        )
+        .layer(
+            Layer::line(&years, covers)
+                .markers()
+                .max_gap(1.5)
+                .label("Yearly mean"),
+        )
+        .layer(Layer::horizontal_line(mean).label("All whole years"));
         section.figure(
             Figure::new("era5-cloud-yearly", "Mean cloud cover of each whole year.").panel(panel),
         );

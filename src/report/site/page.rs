@@ -1,9 +1,9 @@
-//! The opening page: the findings, three tables, and what limits them.
+//! The opening page: the findings, two tables, and what limits them.
 
-use super::words::{CLOUD_IS_A_PROXY, counted, dates, listed, month_name, sentence, source_name};
+use super::words::{counted, dates, listed, month_name, sentence, source_name};
 use super::{SitePage, turbulence};
 use crate::analysis::era5::{Cloud, LINK_QUANTITIES, Split};
-use crate::analysis::site::{Availability, Characterisation, Hours, Turbulence};
+use crate::analysis::site::{Availability, Characterisation, Hours};
 use crate::physics::Quantity;
 use crate::report::document::{Cell, Section};
 use crate::report::plot::{Text, percent, short, text};
@@ -12,7 +12,6 @@ use crate::report::turbulence::Measure;
 pub(super) fn section(&SitePage { site, cloud }: &SitePage) -> Section {
     let mut section = Section::new("Site characterisation");
     let mut findings = availability(site);
-    findings.extend(site.turbulence.as_ref().and_then(typical));
     findings.extend(links(site));
     if !findings.is_empty() {
         section.list(findings);
@@ -25,16 +24,12 @@ pub(super) fn section(&SitePage { site, cloud }: &SitePage) -> Section {
         section.warning(sentence(caution));
     }
     if let Some(measured) = &site.turbulence {
-        section
-            .table(turbulence::at_zenith(measured))
-            .table(turbulence::along_the_link(site, measured));
+        section.table(turbulence::median_and_worst_tenth(measured));
         if let Some(shares) = turbulence::shares_of_time(site, measured) {
             section.table(shares);
         }
     }
-    section
-        .paragraph("What these figures rest on:")
-        .list(limits(site, cloud));
+    section.list(limits(site, cloud));
 
     let shares = site.availability.shares;
     for (key, hours) in ["all", "day", "night"].into_iter().zip(Hours::EACH) {
@@ -160,29 +155,6 @@ fn availability(site: &Characterisation) -> Vec<Text> {
     findings
 }
 
-fn typical(turbulence: &Turbulence) -> Option<Text> {
-    let view = &turbulence.zenith;
-    let medians: Vec<Text> = (LINK_QUANTITIES.into_iter())
-        .filter_map(|quantity| {
-            let (measure, median) = (
-                Measure::of(quantity),
-                view.percentiles.get(quantity.name())?.all?.p50,
-            );
-            Some(text!(
-                "{}\u{a0}=\u{a0}{}",
-                measure.symbol,
-                measure.amount(median)
-            ))
-        })
-        .collect();
-    medians.first()?;
-    Some(text!(
-        "The median turbulence at zenith and {}\u{a0}nm has {}.",
-        short(view.wavelength_nm),
-        listed(medians)
-    ))
-}
-
 fn links(site: &Characterisation) -> Vec<Text> {
     let of_link = site
         .links
@@ -240,7 +212,7 @@ fn limits(site: &Characterisation, cloud: Option<&Cloud>) -> Vec<Text> {
             ),
         };
         limits.push(text!(
-            "Turbulence: {} from {}, {}, in {} ({} by day, {} by night) of {}, which is {} of that period.{}",
+            "Turbulence: {} from {}, {}. They cover {} ({} by day, {} by night) on {}, or {} of that period.{}",
             counted(coverage.records.all, "record"),
             &turbulence.instrument,
             dates(coverage.start, coverage.end),
@@ -255,9 +227,8 @@ fn limits(site: &Characterisation, cloud: Option<&Cloud>) -> Vec<Text> {
             records => text!(" For {}, *τ*_{0} comes from the measured profile with ERA5's winds.", counted(records, "record")),
         });
         limits.push(
-            "A stellar monitor samples only clear sky, and only weather that it can work in, so the turbulence \
-             figures are of that time alone. Other wavelengths and elevations are scaled by weak-fluctuation theory, \
-             which is least sure near the horizon."
+            "A stellar monitor samples only clear sky, and only weather that it can work in. Other \
+             wavelengths and elevations are scaled by weak-fluctuation theory."
                 .into(),
         );
     }
@@ -269,15 +240,14 @@ fn limits(site: &Characterisation, cloud: Option<&Cloud>) -> Vec<Text> {
         };
         let (source, period) = (source_name(cloud.source), dates(cloud.start, cloud.end));
         limits.push(text!(
-            "Cloud: ERA5's {}, {} from {}. {}",
+            "Cloud: ERA5's {}, {} from {}.{} Cloud fraction is only a proxy for a cloud-free line of sight.",
             source,
             counted(cloud.steps, steps),
-            period,
-            CLOUD_IS_A_PROXY
+            period, cloud_seasons(cloud)
         ));
     }
     limits.push(text!(
-        "Not measured: {}.",
+        "Not measured: {}. This report claims conformance to no standard.",
         listed(not_measured(site, cloud.is_some()))
     ));
     if site.thresholds.is_empty() && site.turbulence.is_some() && site.cautions.is_empty() {
@@ -286,8 +256,29 @@ fn limits(site: &Characterisation, cloud: Option<&Cloud>) -> Vec<Text> {
              min_theta0_arcsec, min_tau0_ms or max_rytov_variance in [site_report].",
         ));
     }
-    limits.push("This report claims conformance to no standard.".into());
     limits
+}
+
+fn cloud_seasons(cloud: &Cloud) -> Text {
+    let months = cloud
+        .climatology
+        .months
+        .iter()
+        .filter(|month| month.days > 0)
+        .count();
+    match cloud.mean_of_calendar_months {
+        None => text!(
+            " They reach only {} of the 12 months, so this is not a year's figure.",
+            months
+        ),
+        Some(mean) if (mean - cloud.mean).abs() >= 0.005 => {
+            text!(
+                " Some months repeat more than others; weighted alike, {} is clear.",
+                percent(1.0 - mean)
+            )
+        }
+        Some(_) => Text::default(),
+    }
 }
 
 fn not_measured(site: &Characterisation, has_cloud: bool) -> Vec<Text> {

@@ -92,7 +92,7 @@ fn by_elevation<'a>(
     })
 }
 
-pub(super) fn along_the_link(site: &Characterisation, turbulence: &Turbulence) -> Table {
+pub(super) fn median_and_worst_tenth(turbulence: &Turbulence) -> Table {
     // The poor end is the low one, but for the Rytov variance.
     let is_worse_high = |quantity| quantity == Quantity::RytovVariance;
     let headers = quantities(&turbulence.zenith).flat_map(|quantity| {
@@ -104,33 +104,36 @@ pub(super) fn along_the_link(site: &Characterisation, turbulence: &Turbulence) -
         };
         ["median", tail].map(|which| measure.with_unit(text!("{} {}", measure.symbol, which)))
     });
-    let rows = by_elevation(turbulence, |slant, hours| {
-        let cells = quantities(&slant.view).flat_map(|quantity| {
-            let found = hours.of(slant.view.percentiles[quantity.name()]);
-            let tail = found.map(|found| {
-                if is_worse_high(quantity) {
-                    found.p90
-                } else {
-                    found.p10
-                }
+    let slants = turbulence.elevations.iter().map(|slant| &slant.view);
+    let views = std::iter::once(&turbulence.zenith).chain(slants);
+    let rows = views.flat_map(|view| {
+        parts(turbulence).map(move |hours| {
+            let cells = quantities(view).flat_map(|quantity| {
+                let found = hours.of(view.percentiles[quantity.name()]);
+                let tail = found.map(|found| {
+                    if is_worse_high(quantity) {
+                        found.p90
+                    } else {
+                        found.p10
+                    }
+                });
+                [found.map(|found| found.p50), tail].map(|value| Measure::of(quantity).cell(value))
             });
-            [found.map(|found| found.p50), tail].map(|value| Measure::of(quantity).cell(value))
-        });
-        cells.collect()
+            let path = text!(
+                "{}\u{a0}nm,\u{a0}{}",
+                short(view.wavelength_nm),
+                elevation(view)
+            );
+            row![path, hours_name(hours)]
+                .into_iter()
+                .chain(cells)
+                .collect()
+        })
     });
-    let caption = text!(
-        "Along the link at {}\u{a0}nm: the median, and the percentile beyond which the worst tenth lies.",
-        short(site.wavelength_nm)
-    );
-    Table::new(
-        "site-link",
-        caption,
-        ["Elevation", "Hours"]
-            .map(Text::from)
-            .into_iter()
-            .chain(headers),
-    )
-    .rows(rows)
+    let caption =
+        "Turbulence by wavelength and elevation: the median, and where the worst tenth begins.";
+    let headers = ["Path", "Hours"].map(Text::from).into_iter().chain(headers);
+    Table::new("site-turbulence", caption, headers).rows(rows)
 }
 
 /// None if the monitor gives nothing to count.
@@ -147,8 +150,7 @@ pub(super) fn shares_of_time(site: &Characterisation, turbulence: &Turbulence) -
     );
     if has_regimes {
         headers.extend(["Weak (%)", "Moderate (%)", "Strong (%)"].map(Text::from));
-        caption =
-            caption + " Fluctuations are weak below a Rytov variance of 0.3, and strong above 1.";
+        caption = caption + " Weak is *σ*_{*R*}^{2}\u{a0}<\u{a0}0.3, and strong above 1.";
     }
     if has_theta0 {
         headers.extend(
@@ -156,12 +158,12 @@ pub(super) fn shares_of_time(site: &Characterisation, turbulence: &Turbulence) -
                 .iter()
                 .map(|&angle| text!("*θ*_{0}\u{a0}>\u{a0}{}″ (%)", short(angle))),
         );
-        caption = caption + " *θ*_{0} is held against the point-ahead angle.";
+        caption = caption + " The angles are point-ahead angles.";
     }
     headers.extend(has_thresholds.then(|| "Within thresholds (%)".into()));
     if has_availability {
         headers.push("Available (%)".into());
-        caption = caption + " The availability is a share of all the time, cloud included.";
+        caption = caption + " The last column is of all the time, cloud included.";
     }
     headers.get(2)?;
     let rows = by_elevation(turbulence, |slant, hours| {

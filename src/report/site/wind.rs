@@ -225,7 +225,7 @@ fn joined(name: &String, join: &Join, wavelength: Wavelength) -> Section {
         return section;
     }
     let mut words = text!(
-        "ERA5 covers {} of its {}.",
+        "ERA5 has wind or cloud for {} of its {}.",
         count(summary.joined as u64),
         counted(summary.records, "record")
     );
@@ -233,7 +233,8 @@ fn joined(name: &String, join: &Join, wavelength: Wavelength) -> Section {
         words = words
             + text!(
                 " *τ*_{0} was not logged for {}, and comes from the measured profile with ERA5's wind at each layer's height; \
-             its median is {}\u{a0}ms. With few layers it is rough, since one wind then stands for kilometres of air.",
+             its median is {}\u{a0}ms. With few layers it is rough, since one wind then stands for kilometres of air, \
+             and it falls with the wind by construction.",
                 counted(summary.tau0_ms.n, "record"),
                 significant(median, 3)
             );
@@ -273,7 +274,7 @@ fn joined(name: &String, join: &Join, wavelength: Wavelength) -> Section {
     };
     let panels = quantities().flat_map(|(measure, values, _)| {
         winds.iter().map(move |&(label, speeds)| {
-            let x = Axis::linear(text!("Wind at {} (m\u{a0}s^{−1})", label));
+            let x = Axis::linear(text!("Wind at {} (m\u{a0}s^{−1})", label)).min(0.0);
             Panel::new(x, Axis::linear(measure.label()).min(0.0))
                 .layer(Layer::points(speeds, measure.shown(values)).series(0))
         })

@@ -7,7 +7,7 @@ use grib_reader::{
 use super::Field;
 use crate::error::{Error, Result};
 use crate::ingest::era5::DOWNLOAD_AGAIN;
-use crate::ingest::era5::grid::{Place, Stencil, Target, area, blend};
+use crate::ingest::era5::grid::{Place, Stencil, Target, area, blend, wrapped_deg};
 
 // The scanning mode, WMO flag table 3.4.
 const WESTWARDS: u8 = 0x80;
@@ -134,13 +134,16 @@ fn axes(grid: &LatLonGrid) -> (Vec<f64>, Vec<f64>) {
         let step = span / f64::from(count.max(2) - 1);
         (0..count).map(|i| first + step * f64::from(i)).collect()
     };
-    let (north, west) = (degrees(grid.lat_first), degrees(grid.lon_first));
+    let (north, west) = (
+        degrees(grid.lat_first),
+        wrapped_deg(degrees(grid.lon_first)),
+    );
     let direction = if grid.scanning_mode & WESTWARDS == 0 {
         1.0
     } else {
         -1.0
     };
-    let travelled = (degrees(grid.lon_last) - west) * direction;
+    let travelled = (degrees(grid.lon_last) - degrees(grid.lon_first)) * direction;
     let width = if travelled < 0.0 {
         travelled + 360.0
     } else {

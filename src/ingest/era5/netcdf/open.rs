@@ -12,6 +12,7 @@ use netcdf_reader::{
 
 use super::{DOWNLOAD_AGAIN, contents};
 use crate::error::{Error, Result};
+use crate::ingest::era5::variable::Variable;
 
 /// An uncompressed variable is read a few bytes at a time; blocks save most of the system calls.
 const BLOCK_BYTES: usize = 8 << 10;
@@ -27,34 +28,50 @@ pub(super) fn whole(path: &Path) -> Result<NcFile> {
             Ok(file.metadata()?.len())
         })
         .map_err(|e| Error::io(path, e))?;
-    // A file that is cut short is opened as if it were longer, to list what is left of it.
     let declared = hdf5_length(&start);
-    let file = open(path, declared.unwrap_or(0).max(length)).or_else(|cause| {
-        let longer = start.starts_with(b"CDF").then(|| open(path, u64::MAX >> 8));
-        let is_cut = |file: &NcFile| classic_length(file) > Some(length);
+    if let Some(needed) = declared.filter(|&needed| needed > length) {
+        // Opened at its full length and leniently, to list what is left of it.
+        let file = open(path, needed, NcMetadataMode::Lossy).ok();
+        return Err(cut_short(path, file, length, needed));
+    }
+    // Strictly, since a variable that is skipped for its damage would silently go missing.
+    let file = open(path, length, NcMetadataMode::Strict).or_else(|cause| {
+        let longer = open(path, u64::MAX >> 8, NcMetadataMode::Strict).ok();
         longer
-            .and_then(|file| file.ok())
-            .filter(is_cut)
+            .filter(|file| classic_length(file) > Some(length))
             .ok_or(cause)
     });
-    let needed = declared.or_else(|| file.as_ref().ok().and_then(classic_length));
-    match needed {
-        Some(needed) if needed > length => Err(Error::data(format!(
-            "the file is cut short, at {length} of {needed} bytes; its header lists {}",
-            file.map(|file| contents(&file)).unwrap_or_default()
+    let file = file.map_err(|cause| {
+        Error::data(format!(
+            "the NetCDF header is cut short or damaged ({cause}); the file has {length} bytes"
         ))
-        .with_help(DOWNLOAD_AGAIN)),
-        _ => file.map_err(|cause| {
-            Error::data(format!(
-                "the NetCDF header is cut short or damaged ({cause}); the file has {length} bytes"
-            ))
-            .with_help(DOWNLOAD_AGAIN)
-        }),
+        .with_help(DOWNLOAD_AGAIN)
+    })?;
+    match classic_length(&file).filter(|&needed| needed > length) {
+        Some(needed) => Err(cut_short(path, Some(file), length, needed)),
+        None => Ok(file),
     }
 }
 
+fn cut_short(path: &Path, file: Option<NcFile>, length: u64, needed: u64) -> Error {
+    let mut left = file.map(|file| contents(&file)).unwrap_or_default();
+    if left.names.is_empty() {
+        // NetCDF 4 may keep its list of variables at the end, and their descriptions at the start.
+        let mut start = Vec::new();
+        let read = |file: File| file.take(MAX_HEADER_BYTES as u64).read_to_end(&mut start);
+        if File::open(path).and_then(read).is_ok() {
+            left.names
+                .extend(Variable::mentioned_in(&start).map(String::from));
+        }
+    }
+    Error::data(format!(
+        "the file is cut short, at {length} of {needed} bytes; what is left describes {left}"
+    ))
+    .with_help(DOWNLOAD_AGAIN)
+}
+
 /// Reads go through the file, not a memory map, whose pages would count against the process.
-fn open(path: &Path, length: u64) -> netcdf_reader::Result<NcFile> {
+fn open(path: &Path, length: u64, metadata_mode: NcMetadataMode) -> netcdf_reader::Result<NcFile> {
     let direct = Arc::new(FileStorage::open(path)?);
     let blocks = BlockCacheStorage::new(direct.clone(), BLOCK_BYTES, CACHED_BLOCKS);
     let storage = RangeRequestStorage::new(length, move |offset, bytes| {
@@ -74,7 +91,7 @@ fn open(path: &Path, length: u64) -> netcdf_reader::Result<NcFile> {
     let options = NcOpenOptions {
         // Each chunk is needed once.
         chunk_cache_bytes: 0,
-        metadata_mode: NcMetadataMode::Lossy,
+        metadata_mode,
         max_chunk_bytes: MAX_READ_BYTES,
         max_read_bytes: MAX_READ_BYTES,
         ..NcOpenOptions::default()
