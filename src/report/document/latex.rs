@@ -50,12 +50,12 @@ pub(super) fn table(table: &Table, synthetic: bool) -> String {
     );
     if table.rows.len() > MOST_ROWS_IN_FLOAT {
         return format!(
-            "% Needs \\usepackage{{booktabs,longtable}}.\n{{\\footnotesize\n\\begin{{longtable}}{{{columns}}}\n\
+            "% Needs \\usepackage{{booktabs,longtable}}.\n{{\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\n\\begin{{longtable}}{{{columns}}}\n\
              {caption} \\\\\n{head}\\endfirsthead\n{head}\\endhead\n{body}\\end{{longtable}}}}\n"
         );
     }
     format!(
-        "% Needs \\usepackage{{booktabs,graphicx}}.\n\\begin{{table}}\n\\centering\n{caption}\n\\small\n\
+        "% Needs \\usepackage{{booktabs,graphicx}}.\n\\begin{{table}}\n\\centering\n{caption}\n\\smallskip\\small\n\
          \\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n\
          \\begin{{tabular}}{{{columns}}}\n{head}{body}\\end{{tabular}}}}\n\\end{{table}}\n"
     )

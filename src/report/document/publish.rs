@@ -125,9 +125,11 @@ mod tests {
                 "M1 1h5".repeat(strokes)
             )
         };
-        let mut drawings = BTreeMap::from([("large", svg(2000)), ("small", svg(100))]);
+        let both = || BTreeMap::from([("large", svg(2000)), ("small", svg(100))]);
+        let mut drawings = both();
         shrink(&mut drawings, 3000).unwrap();
         assert!(drawings["large"].starts_with("<img") && drawings["small"] == svg(100));
+        drawings = both();
         shrink(&mut drawings, 200).unwrap();
         assert!(drawings.values().map(String::len).sum::<usize>() <= 200);
     }

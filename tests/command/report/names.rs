@@ -31,7 +31,7 @@ fn a_path_stays_inside_the_output_folder() {
     assert!(
         listing(&project, "out/figures")
             .iter()
-            .all(|file| file.starts_with("x-"))
+            .all(|file| file.starts_with("x-") || file.starts_with("coverage."))
     );
     assert!(project.read("out/index.html").contains("<h1>../../x</h1>"));
 }

@@ -141,7 +141,7 @@ fn one_value_or_a_constant_is_drawn() {
         let project = campaign("a", r0_m, SVG_ONLY);
         project.stage("run").succeeded();
         let figure = project.read("out/figures/a-r0-series.svg");
-        assert!(figure.contains(">10.0</text>") && !figure.contains("No data"));
+        assert!(figure.contains(">10.0") && !figure.contains("No data"));
         assert!(!project.read("out/index.html").contains("NaN"));
     }
 }

@@ -17,6 +17,8 @@ const ZENITH: &str = "Zenith angle *ζ* (°)";
 const ZOOM_FROM_DEG: f64 = 75.0;
 /// A prediction more than this factor beyond all measurements runs off the axis.
 const FURTHEST_RATIO: f64 = 5.0;
+/// Models often coincide, and the dashes of a later one let an earlier one show through.
+const DASHES: [Dash; 4] = [Dash::Solid, Dash::Dashed, Dash::Dotted, Dash::DashDot];
 const MOST_RUNS: usize = 12;
 const FEWEST_POINTS_IN_RUN: usize = 10;
 
@@ -277,7 +279,9 @@ impl<'a> Subject<'a> {
             .enumerate()
             .map(|(series, (model, values))| {
                 let layer = if one_run {
-                    Layer::line(&angles, values).max_gap(3.0).dash(Dash::Solid)
+                    Layer::line(&angles, values)
+                        .max_gap(3.0)
+                        .dash(DASHES[series % DASHES.len()])
                 } else {
                     Layer::points(&angles, values)
                 };
