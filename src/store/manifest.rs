@@ -74,7 +74,7 @@ pub(super) fn stays_inside(name: &str) -> bool {
 }
 
 /// The way from `folder` to `file`, so that moving both together keeps it true.
-pub(super) fn relative_path(folder: &Path, file: &Path) -> Result<PathBuf> {
+pub(crate) fn relative_path(folder: &Path, file: &Path) -> Result<PathBuf> {
     let real = |path: &Path| {
         Path::new(".")
             .join(path)
