@@ -107,7 +107,7 @@ def mutate_member(workbook: bytes, draw: random.Random) -> bytes:
 
 def outcome(binary: Path, folder: Path) -> str:
     """How the command ends on the campaign in `folder`."""
-    command = [binary, "check", folder / "campaign.toml"]
+    command = [str(binary), "check", str(folder / "campaign.toml")]
     try:
         run = subprocess.run(
             command, capture_output=True, timeout=TIMEOUT_S, check=False

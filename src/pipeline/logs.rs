@@ -1,13 +1,14 @@
 //! Ingests each instrument's files into the store, one cached task for each file.
 
-use arrow_schema::SchemaRef;
 use rayon::prelude::*;
 
 use super::Run;
 use crate::campaign::{Instrument, SourceFile};
 use crate::error::{Error, ErrorKind, Result};
 use crate::ingest::logs::{self, Account, Log, Source};
-use crate::store::{self, Done, Hash, Inputs, Part, StoredLog, TableSchema, Values, schema};
+use crate::store::{
+    self, Done, Hash, Inputs, ParquetFormat, Part, StoredLog, TableSchema, Values, schema,
+};
 use crate::text::time::DateOrder;
 
 /// One log for each instrument, in the campaign's order.
@@ -15,7 +16,7 @@ pub(super) fn ingest(run: &Run) -> Result<Vec<StoredLog>> {
     run.campaign
         .instruments
         .iter()
-        .map(|instrument| Ingest::new(run, instrument).all_files())
+        .map(|instrument| Ingest::new(run, instrument)?.all_files())
         .collect()
 }
 
@@ -43,11 +44,11 @@ struct Ingest<'a> {
     instrument: &'a Instrument,
     /// The settings that decide what a file's part holds.
     settings: Inputs,
-    schema: SchemaRef,
+    part_format: ParquetFormat,
 }
 
 impl<'a> Ingest<'a> {
-    fn new(run: &'a Run, instrument: &'a Instrument) -> Self {
+    fn new(run: &'a Run, instrument: &'a Instrument) -> Result<Self> {
         let (wavelength, reference) = logs::conditions(instrument);
         let mut settings = Inputs::new()
             .with("format", &instrument.format)
@@ -96,12 +97,12 @@ impl<'a> Ingest<'a> {
                 schema.with_metadata(key, value)
             })
             .arrow();
-        Self {
+        Ok(Self {
             run,
             instrument,
             settings,
-            schema,
-        }
+            part_format: ParquetFormat::new(schema)?,
+        })
     }
 
     fn all_files(&self) -> Result<StoredLog> {
@@ -216,7 +217,7 @@ impl<'a> Ingest<'a> {
                 source_file: file.name.clone(),
                 ..Part::default()
             };
-            let mut log = Log::stored(part, staged, self.schema.clone());
+            let mut log = Log::stored(part, staged, self.part_format.clone());
             let source = Source {
                 path: &file.path,
                 campaign: self.run.campaign,

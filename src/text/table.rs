@@ -174,32 +174,6 @@ impl Table {
         }
         Ok(())
     }
-
-    /// Visits the data rows, each with a cell for every name. A damaged row is an error.
-    pub(crate) fn for_each_row(&mut self, mut visit: impl FnMut(&Row) -> Result<()>) -> Result<()> {
-        let (names, width) = (self.layout.names.clone(), self.layout.width());
-        self.visit_rows(|row| {
-            let is_header = || {
-                row.cells
-                    .iter()
-                    .map(|cell| cell.text())
-                    .eq(names.iter().map(String::as_str))
-            };
-            match row.kind {
-                RowKind::Comment => {}
-                RowKind::Cut => return Err(Error::data("the row is cut short")),
-                RowKind::Cells if row.cells.len() >= width && row.filled() <= names.len() => {
-                    let is_label = || row.filled() == 1 && row.is_prose();
-                    if !is_header() && !is_label() {
-                        visit(row)?;
-                    }
-                }
-                RowKind::Cells if row.is_prose() => {}
-                RowKind::Cells => return Err(Error::data(wrong_width(row, width))),
-            }
-            Ok(true)
-        })
-    }
 }
 
 /// Why a row with too few or too many cells cannot be read.

@@ -4,8 +4,9 @@ use std::collections::BTreeMap;
 
 use serde::Serialize;
 
-use super::meaning::{LayerPart, Meaning, TimePart, Variable};
+use super::meaning::{LayerPart, Meaning, Variable};
 use super::spelling::{key, split_brackets};
+use super::time_names::TimePart;
 use crate::campaign::Column;
 use crate::error::{Error, Result, nearest};
 use crate::text::{Layout, quoted, quoted_list};

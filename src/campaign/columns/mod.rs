@@ -4,10 +4,12 @@ mod assign;
 mod meaning;
 mod spelling;
 mod terms;
+mod time_names;
 mod units;
 
 pub(crate) use assign::{Assignment, Choices, Preferred, Role};
-pub(crate) use meaning::{LayerPart, Meaning, TimePart, Variable};
+pub(crate) use meaning::{LayerPart, Meaning, Variable};
 pub(crate) use spelling::key;
 pub(crate) use terms::Term;
+pub(crate) use time_names::TimePart;
 pub(crate) use units::Unit;

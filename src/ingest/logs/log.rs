@@ -3,14 +3,13 @@
 use std::path::PathBuf;
 
 use arrow_array::RecordBatch;
-use arrow_schema::SchemaRef;
 use serde::{Deserialize, Serialize};
 
 use super::batch::Batch;
 use super::record::Record;
 use crate::campaign::Column;
 use crate::error::{Error, Result};
-use crate::store::{ParquetFile, Part};
+use crate::store::{ParquetFile, ParquetFormat, Part};
 use crate::text::time::DateOrder;
 
 /// Rows and layers in one row group.
@@ -87,7 +86,7 @@ pub(crate) struct Log {
 /// The part of the store, which is created with its first row group.
 struct Store {
     path: PathBuf,
-    schema: SchemaRef,
+    format: ParquetFormat,
     file: Option<ParquetFile>,
     waiting: Vec<RecordBatch>,
     waiting_weight: usize,
@@ -95,10 +94,10 @@ struct Store {
 
 impl Log {
     /// A log that writes the Parquet file at `path`. The default one only keeps account.
-    pub(crate) fn stored(part: Part, path: PathBuf, schema: SchemaRef) -> Self {
+    pub(crate) fn stored(part: Part, path: PathBuf, format: ParquetFormat) -> Self {
         let store = Store {
             path,
-            schema,
+            format,
             file: None,
             waiting: Vec::new(),
             waiting_weight: 0,
@@ -160,7 +159,7 @@ impl Log {
             store.waiting_weight += batch.weight();
             store
                 .waiting
-                .push(batch.into_arrow(&store.schema, &self.account.part.source_file)?);
+                .push(batch.into_arrow(&store.format.schema, &self.account.part.source_file)?);
             if store.waiting_weight >= ROW_GROUP_WEIGHT {
                 store.flush()?;
             }
@@ -211,7 +210,7 @@ impl Store {
         }
         let file = match &mut self.file {
             Some(file) => file,
-            empty => empty.insert(ParquetFile::create(&self.path, self.schema.clone())?),
+            empty => empty.insert(self.format.create(&self.path)?),
         };
         let rows = file.encode(&std::mem::take(&mut self.waiting))?;
         self.waiting_weight = 0;
