@@ -29,8 +29,8 @@ wavelength_nm = 1550
 elevation_deg = 30
 elevations_deg = [90, 30, 20]
 point_ahead_arcsec = [4, 10]
-min_r0_m = 0.08
-max_rytov_variance = 1.0
+min_r0_m = 0.10
+max_rytov_variance = 0.5
 "#;
 
 const HOUR_S: i64 = 3600;

@@ -323,6 +323,8 @@ fn joined(name: &String, join: &Join, wavelength: Wavelength) -> Section {
         section.table(
             Table::new(format!("era5-wind-{name}-correlation"), caption, headers).rows(rows),
         );
+    } else {
+        section.paragraph("The hours are too few to hold its turbulence against the wind.");
     }
     section
 }

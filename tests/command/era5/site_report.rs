@@ -155,3 +155,23 @@ fn tau0_comes_from_the_profile_and_the_wind_at_its_height_and_time() {
     assert_near(joined, "against_wind/r0_m/aloft", -1.0, 1e-12);
     assert_eq!(summary["site_report"]["turbulence"]["tau0_from_era5"], 7);
 }
+
+/// No fade reaches the loose threshold, so that link fails only by cloud.
+#[test]
+fn a_link_is_available_when_the_sky_is_clear_and_it_does_not_fade() {
+    let link = |name: &str, threshold_db: i32| {
+        format!(
+            "[[link]]\nname = {name:?}\ncorrection = [\"none\", \"full\"]\nwavelength_nm = 1064\n\
+             satellite_longitude_deg = 2.1\naperture_m = 0.3\npitch_m = 0.06\ndraws = 100\n\
+             fade_threshold_db = {threshold_db}\n\
+             [link.atmosphere]\ninstrument = \"shimm\"\nrecords = \"every\"\n"
+        )
+    };
+    let log = "time,cn2dh_0m,cn2dh_1000m\n2023-01-01T00:00:00Z,3e-13,1e-14\n2023-01-01T12:00:00Z,6e-13,1e-14\n";
+    let summary = site(log.into(), &(link("loose", -90) + &link("tight", -4))).analyse();
+    assert_near(&summary, "site_report/wavelength_nm", 1064.0, 1e-9);
+    let links = &summary["site_report"]["links"];
+    assert_near(links, "0/months/0/available/all", 0.75, 1e-9);
+    assert_near(links, "0/worst_month/share", 0.5, 1e-9);
+    assert!(number(links, "2/available/all") + 0.2 < number(links, "3/available/all"));
+}
