@@ -1,5 +1,6 @@
 """Writes synthetic ERA5 downloads for the benchmark: era5_files.py LAYOUT FILE SIDE STEP_H [MONTH]."""
 
+import math
 import sys
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
@@ -8,7 +9,7 @@ from pathlib import Path
 import eccodes
 import netCDF4
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 LEVELS_HPA = [
     *range(1000, 749, -25),
@@ -29,7 +30,7 @@ NORTH_DEG, WEST_DEG, STEP_DEG = 42.5, 1.0, 0.25
 
 def lowest(name: str, hpa: int) -> int:
     """The least value of a field: a whole number, which GRIB stores exactly."""
-    return {"z": round(71_000 * np.log(1030 / hpa)), "t": 240}.get(name, 0)
+    return {"z": round(71_000 * math.log(1030 / hpa)), "t": 240}.get(name, 0)
 
 
 def packed_fields(name: str, steps: int, side: int) -> Iterator[NDArray[np.uint16]]:
@@ -46,7 +47,7 @@ def packed_fields(name: str, steps: int, side: int) -> Iterator[NDArray[np.uint1
 def write_netcdf(path: Path, times: list[datetime], side: int, legacy: bool) -> None:
     layout = "NETCDF3_64BIT_OFFSET" if legacy else "NETCDF4"
     with netCDF4.Dataset(path, "w", format=layout) as file:  # type: ignore[arg-type]
-        axes = {
+        axes: dict[str, tuple[str, ArrayLike]] = {
             "valid_time": ("seconds since 1970-01-01", [t.timestamp() for t in times]),
             "pressure_level": ("hPa", LEVELS_HPA),
             "latitude": ("degrees_north", NORTH_DEG - STEP_DEG * np.arange(side)),

@@ -12,6 +12,7 @@ use super::wind::{WindAt, WindMap};
 use super::winds::{WindProfile, Winds};
 use crate::analysis::frame::Frame;
 use crate::analysis::records::Records;
+use crate::analysis::regression::spearman_r;
 use crate::analysis::statistics::{Statistics, median};
 use crate::campaign::Column;
 use crate::error::Result;
@@ -257,32 +258,9 @@ fn longest_run_us(time_us: &[i64], winds: &Winds) -> Option<Range<i64>> {
     (2 * (run.end - run.start) < whole_us).then_some(run)
 }
 
-pub(crate) fn correlation(x: &[f64], y: &[f64]) -> Option<f64> {
-    use crate::analysis::statistics::mean;
-    let (x_mean, y_mean) = (mean(x)?, mean(y)?);
-    let (mut xx, mut yy, mut xy) = (0.0, 0.0, 0.0);
-    for (x, y) in x.iter().zip(y).map(|(x, y)| (x - x_mean, y - y_mean)) {
-        (xx, yy, xy) = (xx + x * x, yy + y * y, xy + x * y);
-    }
-    let is_varied = |values: &[f64]| values.iter().any(|value| *value != values[0]);
-    (is_varied(x) && is_varied(y)).then(|| xy / (xx * yy).sqrt())
-}
-
 fn rank_correlation(x: &[f64], y: &[f64]) -> Option<f64> {
     let (x, y): (Vec<f64>, Vec<f64>) = x.iter().zip(y).filter(|(x, y)| !(*x + *y).is_nan()).unzip();
-    let ranks = |values: &[f64]| {
-        let mut sorted = values.to_vec();
-        sorted.sort_by(f64::total_cmp);
-        // Twice the mean rank, so that ties share theirs.
-        let rank = |value: &f64| {
-            sorted.partition_point(|v| v < value) + sorted.partition_point(|v| v <= value)
-        };
-        values
-            .iter()
-            .map(|value| rank(value) as f64)
-            .collect::<Vec<_>>()
-    };
-    correlation(&ranks(&x), &ranks(&y)).filter(|_| x.len() >= FEWEST_HOURS_TO_CORRELATE)
+    spearman_r(&x, &y).filter(|_| x.len() >= FEWEST_HOURS_TO_CORRELATE)
 }
 
 #[cfg(test)]
@@ -292,7 +270,7 @@ mod tests {
 
     /// scipy.stats.spearmanr([1, 2, 2, 4, 5, 9], [3, 1, 4, 4, 8, 7]) gives 0.8088235.
     #[test]
-    fn rank_correlation_shares_the_ranks_of_ties() {
+    fn a_correlation_needs_six_hours_that_have_both_values() {
         let x = [1.0, 2.0, 2.0, 4.0, f64::NAN, 5.0, 9.0];
         let y = [3.0, 1.0, 4.0, 4.0, 0.0, 8.0, 7.0];
         assert_close(rank_correlation(&x, &y).unwrap(), 0.808_823_5, 1e-6);

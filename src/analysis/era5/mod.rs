@@ -19,9 +19,7 @@ pub(crate) use self::calendar::{
     Average, Climatology, Mean, Split, daylight_by_month, is_day, utc,
 };
 pub(crate) use self::cloud::Cloud;
-pub(crate) use self::join::{
-    Join, JoinSummary, LINK_QUANTITIES, Weather, correlation, joined_schema,
-};
+pub(crate) use self::join::{Join, JoinSummary, LINK_QUANTITIES, Weather, joined_schema};
 pub(crate) use self::series::Series;
 pub(crate) use self::spells::Spells;
 pub(crate) use self::steps::{DAY_US, HOUR_US, Trace};

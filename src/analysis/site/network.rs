@@ -5,7 +5,8 @@
 
 use serde::Serialize;
 
-use crate::analysis::era5::{Trace, correlation};
+use crate::analysis::era5::Trace;
+use crate::analysis::regression::Moments;
 use crate::analysis::statistics::mean;
 use crate::campaign::Instant;
 
@@ -88,7 +89,12 @@ impl Network {
             clear_sky: means.iter().map(|cover| 1.0 - cover).collect(),
             correlation: covers
                 .iter()
-                .map(|a| covers.iter().map(|b| correlation(a, b)).collect())
+                .map(|a| {
+                    covers
+                        .iter()
+                        .map(|b| Moments::of_columns(a, b).pearson_r())
+                        .collect()
+                })
                 .collect(),
             best: best.into_iter().map(choice).collect(),
             exhaustive,

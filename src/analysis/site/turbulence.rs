@@ -30,10 +30,13 @@ pub(crate) struct Percentiles {
 
 impl Percentiles {
     fn of(mut values: Vec<f64>) -> Option<Self> {
-        let [p5, p10, p25, p50, p75, p90, p95] =
-            quantiles(&mut values, [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])?;
-        Some(Self {
-            n: values.len(),
+        let found = quantiles(&mut values, [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])?;
+        Some(Self::new(values.len(), found))
+    }
+
+    fn new(n: usize, [p5, p10, p25, p50, p75, p90, p95]: [f64; 7]) -> Self {
+        Self {
+            n,
             p5,
             p10,
             p25,
@@ -41,7 +44,7 @@ impl Percentiles {
             p75,
             p90,
             p95,
-        })
+        }
     }
 
     pub(crate) fn values(self) -> [f64; 7] {
@@ -51,17 +54,7 @@ impl Percentiles {
     }
 
     fn times(self, factor: f64) -> Self {
-        let [p5, p10, p25, p50, p75, p90, p95] = self.values().map(|value| value * factor);
-        Self {
-            n: self.n,
-            p5,
-            p10,
-            p25,
-            p50,
-            p75,
-            p90,
-            p95,
-        }
+        Self::new(self.n, self.values().map(|value| value * factor))
     }
 }
 

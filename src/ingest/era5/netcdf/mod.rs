@@ -42,6 +42,7 @@ pub(super) fn read(path: &Path, reading: Reading) -> Result<Extract> {
         &axes.longitude.values,
         reading.target,
     )?;
+    keep_chunk_buffers();
     let values: Vec<Result<Vec<f32>>> = (fields.par_iter())
         .map(|field| {
             contain(reading.shown, "NetCDF", || {
@@ -53,6 +54,15 @@ pub(super) fn read(path: &Path, reading: Reading) -> Result<Extract> {
         field.collect(&values?, &axes, &mut collector)?;
     }
     collector.finish(format, Some(stencil.place), contents(&file))
+}
+
+/// glibc hands each chunk's buffers back to the kernel, and faulting them in again takes a third of
+/// the time. It keeps blocks up to the size of the largest that has been freed, so free a large one.
+fn keep_chunk_buffers() {
+    const ABOVE_ANY_USUAL_CHUNK_BYTES: usize = 20 << 20;
+    drop(std::hint::black_box(Vec::<u8>::with_capacity(
+        ABOVE_ANY_USUAL_CHUNK_BYTES,
+    )));
 }
 
 /// Whatever can be said of a file, even a broken one.
