@@ -69,8 +69,8 @@ fn check_instrument(campaign: &Campaign, instrument: &Instrument) -> Result<()> 
         "  rows in {scope}: {} read, {rejected} rejected",
         rows + rejected
     ));
-    let paths = files.iter().map(|file| file.path.as_path());
-    logs::warnings(paths.zip(accounts.iter().copied()), "")
+
+    logs::warnings(files.iter().zip(accounts.iter().copied()), "")
         .iter()
         .for_each(warn);
     logs::check_together(instrument, &accounts).map_err(|error| error.in_file(&campaign.path))?;

@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::Run;
 use crate::campaign::{Instrument, SourceFile};
-use crate::error::{Error, ErrorKind, Result};
+use crate::error::{ErrorKind, Result};
 use crate::ingest::logs::{self, Account, Log, Source};
 use crate::store::{
     self, Done, Hash, Inputs, ParquetFormat, Part, StoredLog, TableSchema, Values, schema,
@@ -145,10 +145,8 @@ impl<'a> Ingest<'a> {
                 .collect::<Vec<_>>(),
         );
         let rejected_in = self.keep_rejected(&accounts, &fingerprint)?;
-        let paths = files
-            .iter()
-            .map(|(file, done)| (file.path.as_path(), &done.value));
-        logs::warnings(paths, &rejected_in)
+        let by_file = files.iter().map(|(file, done)| (*file, &done.value));
+        logs::warnings(by_file, &rejected_in)
             .into_iter()
             .for_each(|warning| run.workspace.warn(warning));
         let (wavelength, reference) = logs::conditions(instrument);
@@ -168,18 +166,24 @@ impl<'a> Ingest<'a> {
         outcomes: impl IntoIterator<Item = (&'a SourceFile, Result<T>)>,
     ) -> Result<Vec<(&'a SourceFile, T)>> {
         let is_raw = logs::reader(self.instrument.format).is_raw;
-        let (mut kept, mut damaged) = (Vec::new(), Vec::<Error>::new());
+        let (mut kept, mut damaged) = (Vec::new(), Vec::new());
         for (file, outcome) in outcomes {
             match outcome {
                 Ok(value) => kept.push((file, value)),
-                Err(error) if is_raw && error.kind() == ErrorKind::Data => damaged.push(error),
+                Err(error) if is_raw && error.kind() == ErrorKind::Data => {
+                    damaged.push((file, error))
+                }
                 Err(error) => return Err(error),
             }
         }
-        if let Some(error) = damaged.first().filter(|_| kept.is_empty()) {
+        if let Some((_, error)) = damaged.first().filter(|_| kept.is_empty()) {
             return Err(error.clone());
         }
-        for error in damaged {
+        for (file, error) in damaged {
+            // A warning reaches the report, which must not depend on where the run started.
+            let error = error
+                .to_string()
+                .replace(&*file.path.to_string_lossy(), &file.name);
             self.run
                 .workspace
                 .warn(format!("a file is left out because of an error: {error}"));

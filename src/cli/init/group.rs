@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
@@ -10,6 +10,7 @@ use crate::campaign::find_files;
 use crate::campaign::instrument::Format;
 use crate::error::{Error, Result};
 use crate::ingest::logs;
+use crate::store::manifest::relative_path;
 use crate::text::Table;
 
 /// Words after which a number counts files. After any other it names an instrument: shimm1, shimm2.
@@ -109,29 +110,11 @@ fn is_era5_table(path: &Path) -> bool {
 
 /// The path from `folder`. An absolute path stays so, unless it leads into the folder.
 fn relative(path: &Path, folder: &Path) -> Result<String> {
-    let real = |path: &Path| path.canonicalize().map_err(|error| Error::io(path, error));
-    let parent = path
-        .parent()
-        .filter(|parent| !parent.as_os_str().is_empty())
-        .unwrap_or(Path::new("."));
-    let (folder, file) = (
-        real(folder)?,
-        real(parent)?.join(path.file_name().unwrap_or_default()),
-    );
-    let shared = folder
-        .components()
-        .zip(file.components())
-        .take_while(|(a, b)| a == b)
-        .count();
-    let up = folder
-        .components()
-        .skip(shared)
-        .map(|_| Component::ParentDir);
-    let is_kept = shared == 0 || (path.is_absolute() && !file.starts_with(&folder));
-    let chosen: PathBuf = if is_kept {
-        path.into()
+    let way = relative_path(folder, path)?;
+    let chosen = if path.is_absolute() && way.starts_with("..") {
+        path
     } else {
-        up.chain(file.components().skip(shared)).collect()
+        &way
     };
     let text = chosen.to_str().ok_or_else(|| {
         Error::data("a campaign file cannot hold this name, which is not Unicode").in_file(path)

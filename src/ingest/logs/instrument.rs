@@ -1,7 +1,6 @@
 //! What is judged from all of an instrument's files together.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 
 use rayon::prelude::*;
 
@@ -111,25 +110,28 @@ pub(crate) fn check_together(instrument: &Instrument, accounts: &[&Account]) -> 
 
 /// The warnings about an instrument's files, with one for all the files that share it.
 pub(crate) fn warnings<'a>(
-    files: impl Iterator<Item = (&'a Path, &'a Account)> + Clone,
+    files: impl Iterator<Item = (&'a SourceFile, &'a Account)> + Clone,
     rejected_in: &str,
 ) -> Vec<String> {
-    let mut files_by_warning: BTreeMap<&str, Vec<&Path>> = BTreeMap::new();
-    for (path, account) in files.clone() {
+    let mut files_by_warning: BTreeMap<&str, Vec<&str>> = BTreeMap::new();
+    for (file, account) in files.clone() {
         for warning in &account.warnings {
-            files_by_warning.entry(warning).or_default().push(path);
+            files_by_warning
+                .entry(warning)
+                .or_default()
+                .push(&file.name);
         }
     }
     let mut warnings: Vec<String> = files_by_warning
         .into_iter()
-        .map(|(warning, paths)| match paths.len() - 1 {
-            0 => format!("{}: {warning}", paths[0].display()),
-            others => format!("{} and {others} more: {warning}", paths[0].display()),
+        .map(|(warning, names)| match names.len() - 1 {
+            0 => format!("{}: {warning}", names[0]),
+            others => format!("{} and {others} more: {warning}", names[0]),
         })
         .collect();
     let mut rejected =
-        files.flat_map(|(path, account)| account.rejected.iter().map(move |row| (path, row)));
-    if let Some((path, row)) = rejected.next() {
+        files.flat_map(|(file, account)| account.rejected.iter().map(move |row| (file, row)));
+    if let Some((file, row)) = rejected.next() {
         let count = match rejected.count() {
             0 => "1 row is".into(),
             more => format!(
@@ -139,9 +141,7 @@ pub(crate) fn warnings<'a>(
         };
         warnings.push(format!(
             "{}, line {}: {}; {count} rejected{rejected_in}",
-            path.display(),
-            row.line,
-            row.reason
+            file.name, row.line, row.reason
         ));
     }
     warnings

@@ -98,6 +98,17 @@ fn rows_that_cannot_be_parsed_are_kept_with_line_and_reason() {
 }
 
 #[test]
+fn a_warning_is_the_same_wherever_the_run_starts() {
+    let (project, here) = ingest(format!("{CLEAN}ERROR,camera,timeout\n"), "");
+    let campaign = project.path("campaign.toml");
+    let elsewhere = project.rytov(&["ingest", campaign.to_str().unwrap(), "--out", "other"]);
+    assert_eq!(
+        here.said(&["logs/log.csv, line 5"]).stderr,
+        elsewhere.stderr
+    );
+}
+
+#[test]
 fn a_row_cut_by_a_power_failure_is_not_read_as_a_smaller_number() {
     let nuls = "\0".repeat(2_000_000);
     let fixed_width = CLEAN.replace("0.06\n", "0.0600\n");
