@@ -39,11 +39,11 @@ pub(super) fn publish(run: &Run, logs: &[StoredLog], findings: &Findings) -> Res
         ));
     }
     let mut sections = findings.site.sections(run);
-    sections.extend([
-        summary,
-        warnings(run.workspace.warnings()),
-        turbulence::quality(&monitors),
-    ]);
+    // A site's own first page, if there is one, comes before the summary, and its details after.
+    let site_details = sections.split_off(sections.len().min(1));
+    sections.extend([summary, warnings(run.workspace.warnings())]);
+    sections.extend(site_details);
+    sections.push(turbulence::quality(&monitors));
     for (instrument, monitor) in campaign.instruments.iter().zip(&monitors) {
         sections.push(turbulence::instrument(campaign, monitor));
         sections.push(wave::section(instrument, &shimm::glimpses(instrument)));

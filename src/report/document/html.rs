@@ -193,27 +193,26 @@ fn spanned(rows: &[Vec<Option<&Text>>]) -> Vec<Vec<(String, usize)>> {
 }
 
 fn html(text: &Text) -> String {
-    let runs: Vec<_> = text.spans().chunk_by(|a, b| a.script == b.script).collect();
     let mut source = String::new();
-    for group in runs.chunk_by(|a, b| a[0].script != Script::Base && b[0].script != Script::Base) {
-        let mut parts = String::new();
-        for spans in group {
-            let letters = spans.iter().map(|span| match span.italic {
-                true => format!("<i>{}</i>", escape_xml(&span.text)),
-                false => escape_xml(&span.text),
-            });
-            let letters: String = letters.collect();
-            parts += &match spans[0].script {
-                Script::Base => letters,
-                Script::Sub => format!("<sub>{letters}</sub>"),
-                Script::Super => format!("<sup>{letters}</sup>"),
-            };
-        }
-        source += &if group.len() == 2 {
-            format!("<span class=\"stack\">{parts}</span>")
+    let mut after_one_letter_script = false;
+    for spans in text.spans().chunk_by(|a, b| a.script == b.script) {
+        let letters = spans.iter().map(|span| match span.italic {
+            true => format!("<i>{}</i>", escape_xml(&span.text)),
+            false => escape_xml(&span.text),
+        });
+        let letters: String = letters.collect();
+        // As in the symbol of a variance, the second script steps back over the first.
+        let class = if after_one_letter_script {
+            " class=\"stacked\""
         } else {
-            parts
+            ""
         };
+        source += &match spans[0].script {
+            Script::Base => letters,
+            Script::Sub => format!("<sub{class}>{letters}</sub>"),
+            Script::Super => format!("<sup{class}>{letters}</sup>"),
+        };
+        after_one_letter_script = matches!(spans, [span] if span.script != Script::Base && span.text.chars().count() == 1);
     }
     source
 }

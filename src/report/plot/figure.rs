@@ -26,7 +26,7 @@ pub(crate) struct Panel {
     pub(super) title: Text,
     pub(super) x: Axis,
     pub(super) y: Axis,
-    pub(super) right: Option<Axis>,
+
     pub(super) top: Option<Axis>,
     pub(super) layers: Vec<Layer>,
     pub(super) shape: Shape,
@@ -121,7 +121,7 @@ impl Panel {
             title: Text::default(),
             x,
             y,
-            right: None,
+
             top: None,
             layers: Vec::new(),
             shape: Shape::Free,
@@ -159,12 +159,6 @@ impl Panel {
     /// Adds several layers, or an `Option` of one.
     pub fn layers(mut self, layers: impl IntoIterator<Item = Layer>) -> Self {
         self.layers.extend(layers);
-        self
-    }
-
-    /// A second y axis, for the layers marked [`Layer::on_right`].
-    pub fn right_axis(mut self, axis: Axis) -> Self {
-        self.right = Some(axis);
         self
     }
 

@@ -26,9 +26,9 @@ pub(crate) struct Layer {
     pub(super) dash: Option<Dash>,
     pub(super) markers: bool,
     pub(super) thin: bool,
-    pub(super) on_right: bool,
+
     pub(super) horizontal: bool,
-    pub(super) stacked: bool,
+
     pub(super) filled: bool,
     pub(super) max_gap: Option<f64>,
     pub(super) x_error: Vec<f64>,
@@ -148,16 +148,6 @@ impl HeatMap {
         }
     }
 
-    /// A square image, `width` across and centred on the origin. Use it with `Panel::equal_aspect`.
-    pub fn image(width: f64, values: impl Values, label: impl Into<Text>) -> Self {
-        let values = values.into_values();
-        let side = values.len().isqrt().max(1);
-        let edges: Vec<f64> = (0..=side)
-            .map(|i| width * (i as f64 / side as f64 - 0.5))
-            .collect();
-        Self::new(&edges, &edges, values, label)
-    }
-
     pub fn colours(mut self, colours: Colours) -> Self {
         self.colours = colours;
         self
@@ -190,9 +180,9 @@ impl Layer {
             dash: None,
             markers: false,
             thin: false,
-            on_right: false,
+
             horizontal: false,
-            stacked: false,
+
             filled: false,
             max_gap: None,
             x_error: Vec::new(),
@@ -241,7 +231,7 @@ impl Layer {
         }
     }
 
-    /// One bar for each category of the axis. Several layers stand side by side, unless stacked.
+    /// One bar for each category of the axis. Several layers stand side by side.
     pub fn bars(heights: impl Values) -> Self {
         Self::new(Mark::Bars {
             heights: heights.into_values(),
@@ -321,21 +311,9 @@ impl Layer {
         self
     }
 
-    /// Reads y from the panel's right-hand axis.
-    pub fn on_right(mut self) -> Self {
-        self.on_right = true;
-        self
-    }
-
     /// Turns steps, bars, a band or spans on their side: positions run along y and values along x.
     pub fn horizontal(mut self) -> Self {
         self.horizontal = true;
-        self
-    }
-
-    /// Stands these bars on those of the layer before.
-    pub fn stacked(mut self) -> Self {
-        self.stacked = true;
         self
     }
 

@@ -106,15 +106,10 @@ pub(crate) fn push_number(csv: &mut String, value: f64) {
 }
 
 fn layer_columns<'a>(panel: &'a Panel, layer: &'a Layer) -> Vec<Column<'a>> {
-    let upright = panel
-        .right
-        .as_ref()
-        .filter(|_| layer.on_right)
-        .unwrap_or(&panel.y);
     let (position, value) = if layer.horizontal {
-        (upright, &panel.x)
+        (&panel.y, &panel.x)
     } else {
-        (&panel.x, upright)
+        (&panel.x, &panel.y)
     };
     let column = |axis: &'a Axis, suffix: &str, values: Cow<'a, [f64]>| {
         let name = match &axis.kind {

@@ -3,6 +3,7 @@
 use std::fs;
 
 use super::{SVG_ONLY, campaign, listing, sawtooth};
+use crate::support::Ran;
 
 #[test]
 fn the_page_the_table_and_the_macro_state_the_same_median() {
@@ -54,14 +55,8 @@ fn two_runs_on_different_thread_counts_give_the_same_bytes() {
     let project = campaign("a", &sawtooth(), "[theme]\ndpi = 100\n");
     for threads in ["1", "3"] {
         let mut command = project.command(&["run", "campaign.toml", "--out", threads]);
-        assert!(
-            command
-                .env("RAYON_NUM_THREADS", threads)
-                .output()
-                .unwrap()
-                .status
-                .success()
-        );
+        command.env("RAYON_NUM_THREADS", threads);
+        Ran::from(command.output().unwrap()).succeeded();
     }
     let figures = listing(&project, "1/figures");
     for extension in ["svg", "pdf", "png", "csv"] {

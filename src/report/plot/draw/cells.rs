@@ -120,7 +120,7 @@ impl ColourBar {
         BAR_GAP_PT + BAR_WIDTH_PT + self.ruler.depth()
     }
 
-    /// Draws the bar to the right of `beside`.
+    /// Draws the bar to the right of a panel.
     pub fn draw(&self, canvas: &mut Canvas, beside: Rect) {
         let area = Rect {
             left: beside.right + BAR_GAP_PT,

@@ -16,7 +16,6 @@ pub(super) type Domain = Vec<(f64, f64)>;
 pub(super) enum Side {
     Bottom,
     Left,
-    Right,
 }
 
 /// How an axis ends beyond a value.
@@ -41,7 +40,6 @@ pub(super) fn domain(figure: &Figure, index: usize, side: Side, length_pt: f64) 
         let in_line = match side {
             Side::Bottom => figure.share_x && other % columns == index % columns,
             Side::Left => figure.share_y && other / columns == index / columns,
-            Side::Right => false,
         };
         other == index
             || in_line
@@ -76,28 +74,19 @@ pub(super) fn domain(figure: &Figure, index: usize, side: Side, length_pt: f64) 
     }
 }
 
-pub(super) fn axis(panel: &Panel, side: Side) -> &Axis {
+fn axis(panel: &Panel, side: Side) -> &Axis {
     match side {
         Side::Bottom => &panel.x,
         Side::Left => &panel.y,
-        Side::Right => panel.right.as_ref().unwrap_or(&panel.y),
     }
 }
 
 /// Whether the panel has anything to show.
 pub(super) fn has_data(panel: &Panel) -> bool {
     let mut found = false;
-    for (index, layer) in panel.layers.iter().enumerate() {
-        let y_axis = axis(
-            panel,
-            if layer.on_right {
-                Side::Right
-            } else {
-                Side::Left
-            },
-        );
+    for index in 0..panel.layers.len() {
         visit(panel, index, &mut |x, y, _| {
-            found |= usable(&panel.x, x.0) && usable(y_axis, y.0)
+            found |= usable(&panel.x, x.0) && usable(&panel.y, y.0)
         });
     }
     found
@@ -117,12 +106,7 @@ fn range(group: &[&Panel], side: Side, wanted: &Axis, length_pt: f64) -> (f64, f
     // The least and greatest value for each kind of `Room`.
     let mut ends = [(f64::INFINITY, f64::NEG_INFINITY); 3];
     for panel in group {
-        for (index, layer) in panel.layers.iter().enumerate() {
-            if side != Side::Bottom
-                && (layer.on_right && panel.right.is_some()) != (side == Side::Right)
-            {
-                continue;
-            }
+        for index in 0..panel.layers.len() {
             let across = if side == Side::Bottom {
                 &panel.y
             } else {
@@ -351,12 +335,8 @@ fn visit(panel: &Panel, index: usize, each: &mut dyn FnMut(Reach, Reach, bool)) 
         }
         Mark::Bars { .. } => {
             for bar in bars::bars(panel, index) {
-                turned(
-                    (bar.from, Padded),
-                    (bar.foot, if bar.foot == 0.0 { Flush } else { Padded }),
-                    false,
-                );
-                turned((bar.to, Padded), (bar.head, Padded), false);
+                turned((bar.from, Padded), (0.0, Flush), false);
+                turned((bar.to, Padded), (bar.height, Padded), false);
             }
         }
         Mark::Cells(map) if map.values.iter().any(|value| value.is_finite()) => {

@@ -21,7 +21,7 @@ pub(super) struct Frame<'a> {
     pub area: Rect,
     pub x: Ruler,
     pub y: Ruler,
-    pub right: Option<Ruler>,
+
     pub top: Option<Ruler>,
     pub colour_bar: Option<ColourBar>,
     pub title: Vec<Text>,
@@ -50,8 +50,7 @@ impl Frame<'_> {
             };
         }
         let (first, last) = self.x.reach();
-        let beside = self.right.as_ref().map_or(0.0, Ruler::depth)
-            + self.colour_bar.as_ref().map_or(0.0, ColourBar::depth);
+        let beside = self.colour_bar.as_ref().map_or(0.0, ColourBar::depth);
         Rect {
             left: self.y.depth().max(self.area.left - first),
             right: beside.max(last - self.area.right).max(1.0),
@@ -77,7 +76,7 @@ pub(super) fn frames<'a>(
         figure.panels.len()
     ];
     let (areas, _) = place(figure, &margins, page, top);
-    let domains: Vec<[Domain; 3]> = areas
+    let domains: Vec<[Domain; 2]> = areas
         .iter()
         .enumerate()
         .map(|(index, area)| domains(figure, index, *area))
@@ -117,14 +116,9 @@ pub(super) fn frames<'a>(
     laid
 }
 
-fn domains(figure: &Figure, index: usize, area: Rect) -> [Domain; 3] {
-    let sides = [
-        (Side::Bottom, area.width()),
-        (Side::Left, area.height()),
-        (Side::Right, area.height()),
-    ];
-    let [mut x, mut y, right] =
-        sides.map(|(side, length)| extent::domain(figure, index, side, length));
+fn domains(figure: &Figure, index: usize, area: Rect) -> [Domain; 2] {
+    let sides = [(Side::Bottom, area.width()), (Side::Left, area.height())];
+    let [mut x, mut y] = sides.map(|(side, length)| extent::domain(figure, index, side, length));
     let panel = &figure.panels[index];
     if panel.shape == Shape::EqualAspect
         && panel.x.kind == AxisKind::Linear
@@ -135,14 +129,14 @@ fn domains(figure: &Figure, index: usize, area: Rect) -> [Domain; 3] {
             (*min, *max) = (min.midpoint(*max) - half, min.midpoint(*max) + half);
         }
     }
-    [x, y, right]
+    [x, y]
 }
 
 fn frame<'a>(
     figure: &'a Figure,
     index: usize,
     area: Rect,
-    domains: &[Domain; 3],
+    domains: &[Domain; 2],
     has_data: bool,
     font: Font,
 ) -> Frame<'a> {
@@ -155,24 +149,19 @@ fn frame<'a>(
             area.right,
         )
     };
-    let upright = |axis: &Axis, domain: &Domain, edge| {
-        // Categories read from the top down.
-        let downwards = matches!(axis.kind, AxisKind::Categories(_));
-        let (from, to) = if downwards {
-            (area.top, area.bottom)
-        } else {
-            (area.bottom, area.top)
-        };
-        let ruler = Ruler::new(
-            axis,
-            Scale::new(domain, axis.kind == AxisKind::Log, from, to),
-            edge,
-            font,
-        );
-        if has_data { ruler } else { ruler.blank() }
+    // Categories read from the top down.
+    let downwards = matches!(panel.y.kind, AxisKind::Categories(_));
+    let (from, to) = if downwards {
+        (area.top, area.bottom)
+    } else {
+        (area.bottom, area.top)
     };
+    let upright = Scale::new(&domains[1], panel.y.kind == AxisKind::Log, from, to);
     let mut x = Ruler::new(&panel.x, across(&panel.x), Edge::Bottom, font);
-    let mut y = upright(&panel.y, &domains[1], Edge::Left);
+    let mut y = Ruler::new(&panel.y, upright, Edge::Left, font);
+    if !has_data {
+        y = y.blank();
+    }
     if panel.shape == Shape::EqualAspect
         && domains[0] == domains[1]
         && panel.x.kind == panel.y.kind
@@ -205,10 +194,7 @@ fn frame<'a>(
         area,
         x,
         y,
-        right: panel
-            .right
-            .as_ref()
-            .map(|axis| upright(axis, &domains[2], Edge::Right)),
+
         top: panel
             .top
             .as_ref()

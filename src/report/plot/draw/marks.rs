@@ -29,19 +29,14 @@ struct Painter<'a> {
 
 pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, index: usize, style: Style) {
     let layer = &frame.panel.layers[index];
-    let y = &frame
-        .right
-        .as_ref()
-        .filter(|_| layer.on_right)
-        .unwrap_or(&frame.y)
-        .scale;
+
     let painter = Painter {
         layer,
         style,
         area: frame.area,
         over_image: frame.panel.has_image(),
         x: &frame.x.scale,
-        y,
+        y: &frame.y.scale,
     };
     match &layer.mark {
         Mark::Line { x, y } => painter.line(canvas, x, y),
@@ -51,8 +46,8 @@ pub(super) fn draw(canvas: &mut Canvas, frame: &Frame, index: usize, style: Styl
         Mark::Bars { .. } => {
             for bar in bars::bars(frame.panel, index) {
                 let area = Rect::between(
-                    painter.within(bar.from, bar.foot),
-                    painter.within(bar.to, bar.head),
+                    painter.within(bar.from, 0.0),
+                    painter.within(bar.to, bar.height),
                 );
                 canvas.fill(area, style.stroke.colour, 1.0);
                 if area.width().min(area.height()) > 2.0 {

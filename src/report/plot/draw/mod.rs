@@ -224,19 +224,11 @@ fn draw_axes(canvas: &mut Canvas, frame: &Frame, y_title_depth: f64) {
     }
     frame.x.draw(canvas, area.bottom, frame.x.label_depth());
     frame.y.draw(canvas, area.left, y_title_depth);
-    for (ruler, base) in [(&frame.top, area.top), (&frame.right, area.right)] {
-        ruler
-            .iter()
-            .for_each(|ruler| ruler.draw(canvas, base, ruler.label_depth()));
+    if let Some(top) = &frame.top {
+        top.draw(canvas, area.top, top.label_depth());
     }
     if let Some(bar) = &frame.colour_bar {
-        bar.draw(
-            canvas,
-            Rect {
-                right: area.right + frame.right.as_ref().map_or(0.0, Ruler::depth),
-                ..area
-            },
-        );
+        bar.draw(canvas, area);
     }
 }
 

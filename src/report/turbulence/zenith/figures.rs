@@ -1,18 +1,17 @@
 //! The figures of a zenith study.
 
 use super::name;
-use crate::analysis::series::Series;
 use crate::analysis::zenith::{DrawnPoints, Model, QuantitySummary, RunSummary, Studied};
-use crate::campaign::{Column, ZenithStudy};
+use crate::campaign::ZenithStudy;
 use crate::physics::Quantity;
 use crate::report::plot::{
     Axis, Colour, Corner, Dash, Figure, Layer, Panel, Text, fixed, short, text,
 };
+use crate::report::turbulence::Measure;
 use crate::report::turbulence::parts::extremes;
-use crate::report::turbulence::{Measure, Monitor};
 use crate::store::file_stem;
 
-const ZENITH: &str = "Zenith angle *ζ* (°)";
+pub(super) const ZENITH: &str = "Zenith angle *ζ* (°)";
 /// The zoom near the horizon starts here, if the study reaches well beyond.
 const ZOOM_FROM_DEG: f64 = 75.0;
 /// A prediction more than this factor beyond all measurements runs off the axis.
@@ -21,43 +20,6 @@ const FURTHEST_RATIO: f64 = 5.0;
 const DASHES: [Dash; 4] = [Dash::Solid, Dash::Dashed, Dash::Dotted, Dash::DashDot];
 const MOST_RUNS: usize = 12;
 const FEWEST_POINTS_IN_RUN: usize = 10;
-
-/// Thesis figures 4.5 and 4.13.
-pub(super) fn pointing(settings: &ZenithStudy, found: &Studied, monitors: &[Monitor]) -> Figure {
-    let figure = Figure::new(
-        format!("{}-pointing", file_stem(&settings.name)),
-        "Where each instrument pointed during the study.",
-    )
-    .wide();
-    let Some((start_s, end_s)) = extremes(found.points.values().flat_map(|points| &points.time_s))
-    else {
-        return figure;
-    };
-    let track = |(series, name): (usize, &String)| {
-        let monitor = monitors.iter().find(|monitor| monitor.name() == name)?;
-        let Series::Points { time_s, value, .. } = monitor.found.conditions.get(&Column::Zenith)?
-        else {
-            return None;
-        };
-        let (time_s, angles): (Vec<f64>, Vec<f64>) = time_s
-            .iter()
-            .zip(value)
-            .filter(|(time_s, _)| (start_s..=end_s).contains(*time_s))
-            .unzip();
-        Some(Layer::points(time_s, angles).label(name).series(series))
-    };
-    let tracks = [&settings.target]
-        .into_iter()
-        .chain(&settings.reference)
-        .enumerate()
-        .filter_map(track);
-    let angles = Axis::linear(ZENITH)
-        .range(0.0, 90.0)
-        .ticks([0, 15, 30, 45, 60, 75, 90].map(|angle| (f64::from(angle), angle)));
-    figure
-        .row_ratios(&[0.8])
-        .panel(Panel::new(Axis::time(), angles).layers(tracks))
-}
 
 /// One quantity of one study.
 pub(super) struct Subject<'a> {
@@ -192,6 +154,7 @@ impl<'a> Subject<'a> {
             );
             caption = caption + " The right panel enlarges the last degrees above the horizon.";
         }
+        caption = caption + self.off_scale();
         let ratios = &[1.6, 1.0][..panels.len()];
         self.figure("angle", caption, panels)
             .wide()
@@ -214,6 +177,7 @@ impl<'a> Subject<'a> {
             "{}, and its predictions, for each run on one star.",
             self.what()
         );
+        caption = caption + self.off_scale();
         if drawn.len() > MOST_RUNS {
             drawn.pop();
             caption = caption + text!(" Only the first {} are drawn.", MOST_RUNS);
@@ -235,6 +199,26 @@ impl<'a> Subject<'a> {
         self.figure("runs", caption, panels)
             .wide()
             .columns(if matches!(drawn.len(), 2 | 4) { 2 } else { 3 })
+    }
+
+    fn off_scale(&self) -> Text {
+        let predicted = extremes(
+            self.points
+                .models
+                .values()
+                .flat_map(|drawn| &drawn.predicted),
+        );
+        match extremes(&self.points.measured).zip(predicted) {
+            Some(((low, high), (lowest, highest)))
+                if lowest < low / FURTHEST_RATIO || highest > high * FURTHEST_RATIO =>
+            {
+                text!(
+                    " Predictions more than {} times beyond the measurements run off the scale.",
+                    short(FURTHEST_RATIO)
+                )
+            }
+            _ => Text::default(),
+        }
     }
 
     fn models_panel(&self, rows: &[usize]) -> Panel {

@@ -1,6 +1,7 @@
 //! A zenith study: up to what angle the airmass laws hold (thesis chapter 4).
 
 mod figures;
+mod pointing;
 mod tables;
 
 use super::parts::{counted, window};
@@ -48,7 +49,7 @@ pub(crate) fn zenith_study(
     tables::add_results(&mut section, settings, summary);
     section.list(&summary.notes);
     if settings.reference.is_some() {
-        section.figure(figures::pointing(settings, found, monitors));
+        section.figure(pointing::figure(settings, found, monitors));
     }
 
     let target = monitors
