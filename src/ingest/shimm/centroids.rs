@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::measurement::Measurement;
+use crate::campaign::columns::key;
 use crate::campaign::reduction::RawSetup;
 use crate::error::{Error, Result};
 use crate::ingest::logs::{Fault, Log, Pointing, Record, Source};
@@ -26,9 +27,7 @@ pub(super) fn recognises(path: &Path) -> bool {
 }
 
 fn position(names: &[String], name: &str) -> Option<usize> {
-    names
-        .iter()
-        .position(|header| header.eq_ignore_ascii_case(name))
+    names.iter().position(|header| key(header) == key(name))
 }
 
 pub(super) fn read(source: &Source, log: &mut Log) -> Result<()> {

@@ -19,15 +19,29 @@ pub enum Light {
     },
 }
 
+type Words = &'static str;
+
 /// A length that the pixel must resolve, or that the grid must span.
 #[derive(Clone, Copy, Debug)]
 struct Condition {
-    name: &'static str,
-    length: &'static str,
+    name: Words,
+    length: Words,
     length_m: f64,
     /// Pixels across the length, or lengths across the grid: the fewest allowed and the number chosen.
     least: f64,
     chosen: f64,
+}
+
+impl Condition {
+    fn new(name: Words, length: Words, length_m: f64, [least, chosen]: [f64; 2]) -> Self {
+        Self {
+            name,
+            length,
+            length_m,
+            least,
+            chosen,
+        }
+    }
 }
 
 /// Every condition that one simulation puts on its grid.
@@ -80,36 +94,26 @@ impl Sampling {
     /// Asks for `[least, chosen]` pixels across a length.
     pub(crate) fn resolve(
         mut self,
-        name: &'static str,
-        length: &'static str,
+        name: Words,
+        length: Words,
         length_m: f64,
-        [least, chosen]: [f64; 2],
+        counts: [f64; 2],
     ) -> Self {
-        self.to_resolve.push(Condition {
-            name,
-            length,
-            length_m,
-            least,
-            chosen,
-        });
+        self.to_resolve
+            .push(Condition::new(name, length, length_m, counts));
         self
     }
 
     /// Asks for a grid `[least, chosen]` times as wide as a length.
     pub(crate) fn span(
         mut self,
-        name: &'static str,
-        length: &'static str,
+        name: Words,
+        length: Words,
         length_m: f64,
-        [least, chosen]: [f64; 2],
+        counts: [f64; 2],
     ) -> Self {
-        self.to_span.push(Condition {
-            name,
-            length,
-            length_m,
-            least,
-            chosen,
-        });
+        self.to_span
+            .push(Condition::new(name, length, length_m, counts));
         self
     }
 

@@ -14,6 +14,8 @@ const MIN_SUBAPERTURES: usize = 6;
 const MODEL_ERROR: f64 = 0.02;
 /// A flux variance this small is as good as none, and gets no more weight for being smaller.
 const LEAST_FLUX_VARIANCE: f64 = 2e-3;
+/// Distorted spots spill light from their windows. A misfit of the fluxes this small may be only that.
+const PHOTOMETRY_VARIANCE: f64 = 6e-4;
 
 /// A SHIMM's optics, and the layers to fit.
 #[derive(Clone, Debug, PartialEq)]
@@ -298,7 +300,10 @@ impl Fit {
                 ));
             }
             measured.push(mean);
-            sizes.push(size);
+            sizes.push(match baseline {
+                Baseline::Slope(..) => size,
+                Baseline::Flux(..) => size.max(PHOTOMETRY_VARIANCE / MODEL_ERROR),
+            });
             weights.push((pairs.len() as f64).sqrt() / size);
         }
         let weighted = |values: &Vec<f64>| {

@@ -100,7 +100,7 @@ impl SpotGrid {
 
     /// The distance between neighbouring spots, in pixels.
     pub fn pitch_px(&self) -> f64 {
-        self.lattice.step.norm()
+        self.lattice.step.norm_sqr().sqrt()
     }
 
     /// The column and row of each spot, and its mean x and y in pixels.
@@ -170,7 +170,7 @@ impl SpotGrid {
                 break;
             }
             let next = pixel + (sums.light_centre - sums.centre * sums.background) / flux;
-            let (moved, shift) = ((next - centre).norm(), next - home);
+            let (moved, shift) = ((next - centre).norm_sqr().sqrt(), next - home);
             let at_home = shift.re.abs().max(shift.im.abs()) < pitch / 2.0;
             if !at_home {
                 break;
