@@ -1,6 +1,6 @@
 //! Aliasing in the wavefront sensor.
 
-use super::simulator::Scheme;
+use super::scheme::Scheme;
 
 /// Aliased power is kept apart by the octave that it came from, for the diffractive model.
 pub(super) const OCTAVES: usize = 4;

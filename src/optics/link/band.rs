@@ -11,8 +11,8 @@ use super::Correction;
 use super::aliasing::{Aliases, OCTAVES, octave};
 use super::lanes::{Lanes, padded};
 use super::pupil::Pupil;
-use super::radial::{Mask, Radial, fresnel_coarseness, taper};
-use super::simulator::{Scheme, UnitLayer};
+use super::radial::{Radial, fresnel_coarseness, taper};
+use super::scheme::{Mask, Scheme, UnitLayer};
 use super::weight::{Weight, beyond_tilt, plane_response, up_to_focus};
 use crate::physics::models::quadrature;
 

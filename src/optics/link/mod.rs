@@ -19,6 +19,7 @@ mod path;
 mod pupil;
 mod radial;
 mod sample;
+mod scheme;
 mod simulator;
 mod terminal;
 #[cfg(test)]

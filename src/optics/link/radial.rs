@@ -11,7 +11,7 @@ use pulp::{Simd, WithSimd};
 
 use super::lanes::{Lanes, padded};
 use super::pupil::Pupil;
-use super::simulator::{Scheme, UnitLayer};
+use super::scheme::{Mask, Scheme, UnitLayer};
 use super::weight::{Weight, beyond_tilt, one_minus_j0};
 
 /// Nodes at even steps of ln κ, on which the trapezium rule converges exponentially.
@@ -146,18 +146,6 @@ impl Radial {
         sums.structure = self.columns.iter().map(read).collect();
         sums
     }
-}
-
-/// What the corrector takes out of the spectrum.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Mask {
-    Nothing,
-    /// Piston, tip and tilt of a full disc, within the band.
-    Tilt,
-    /// Nothing: a least-squares plane is taken from each screen instead.
-    Plane,
-    /// The whole band.
-    Band,
 }
 
 /// Times z/k, this passes 1 where the Fresnel ripple has had a few cycles and displaces light by

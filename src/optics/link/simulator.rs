@@ -1,19 +1,17 @@
 //! From a terminal and a path to the statistics of the light at the fibre.
 
 use std::collections::BTreeMap;
-use std::f64::consts::{PI, TAU};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use pulp::Simd;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::band::Band;
 use super::covariance::Residual;
 use super::draws::Screens;
-use super::lanes::Lanes;
 use super::pupil::Pupil;
-use super::radial::{Mask, Radial};
+use super::radial::Radial;
+use super::scheme::{Mask, Scheme, UnitLayer};
 use super::weight::Weight;
 use super::{Correction, SlantPath, Terminal};
 use crate::error::{Error, Result};
@@ -96,57 +94,11 @@ pub struct Channel {
     r0_m: f64,
 }
 
-/// What the tables are made for.
-pub(super) struct Scheme {
-    pub terminal: Terminal,
-    pub diffractive: bool,
-    pub mask: Mask,
-    spectrum: Spectrum,
-}
-
 struct Plan {
     scheme: Scheme,
     pupil: Pupil,
     radial: Radial,
     band: Option<Band>,
-}
-
-/// A layer as the vector kernels read it.
-pub(super) struct UnitLayer {
-    /// Its share of the path's strength.
-    pub share: f32,
-    /// z/k.
-    fresnel_m2: f32,
-    /// Half of how far it moves during an exposure.
-    pub half_smear_m: [f32; 2],
-    /// Offset between the turbulence that is sensed and that which is corrected.
-    pub shift_m: [f32; 2],
-    /// The same without the point-ahead.
-    pub lag_shift_m: [f32; 2],
-}
-
-impl UnitLayer {
-    /// sin²(zκ²/2k): the share of a Fourier component that has become amplitude.
-    #[inline(always)]
-    pub fn amplitude_share<S: Simd>(
-        &self,
-        kappa_squared: Lanes<S>,
-        coarseness: Lanes<S>,
-    ) -> Lanes<S> {
-        (kappa_squared * self.fresnel_m2).faded_haversine((coarseness * self.fresnel_m2).squared())
-    }
-}
-
-impl Scheme {
-    /// S(κ): the phase spectrum of unit ∫Cn² dz.
-    pub fn phase_spectrum(&self, kappa: f64) -> f64 {
-        TAU * self.terminal.wavelength.wavenumber_rad_m().powi(2) * self.spectrum.density(kappa)
-    }
-
-    /// The highest frequency that is corrected along either axis.
-    pub fn band_edge(&self) -> Option<f64> {
-        (self.mask != Mask::Nothing).then(|| PI / self.terminal.pitch_m)
-    }
 }
 
 impl Simulator {
