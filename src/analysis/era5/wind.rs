@@ -177,12 +177,8 @@ impl WindMap {
             .filter(|&step| period_us.contains(&time_us[step]))
             .collect();
         steps.get(1)?;
-        let top_m = steps
-            .iter()
-            .map(|&step| winds.at_step(step).top_m())
-            .fold(0.0, f64::max)
-            .min(MAP_TOP_M);
-        let rows = ((top_m / MAP_ROW_M).ceil() as usize).max(1);
+        let top_m = median(steps.iter().map(|&step| winds.at_step(step).top_m())).min(MAP_TOP_M);
+        let rows = ((top_m / MAP_ROW_M).floor() as usize).max(1);
         let column_us = cadence_us * steps.len().div_ceil(MAP_COLUMNS) as i64;
         let start_us = time_us[steps[0]] - cadence_us / 2;
         let slot = |step: usize| (time_us[step] - start_us) / column_us;
@@ -223,7 +219,8 @@ impl WindMap {
 fn mean_speed(winds: &Winds, steps: &[usize], height_m: f64) -> f32 {
     let mut mean = Mean::default();
     for profile in steps.iter().map(|&step| winds.at_step(step)) {
-        if (profile.bottom_m() - 2.0 * MAP_ROW_M..=profile.top_m() + MAP_ROW_M).contains(&height_m)
+        if (profile.bottom_m() - 2.0 * MAP_ROW_M..=profile.top_m() + 2.0 * MAP_ROW_M)
+            .contains(&height_m)
         {
             let [east, north] = profile.velocity_m_s(height_m);
             mean.add((east * east + north * north).sqrt());

@@ -11,6 +11,7 @@ use crate::campaign::{Campaign, Period};
 use crate::error::{Error, Result};
 use crate::pipeline::{RunOptions, Stage, run_campaign};
 use crate::report;
+use crate::store::manifest::relative_path;
 use crate::store::{FORMAT_VERSION, Inputs, Workspace, file_stem};
 
 #[derive(Serialize)]
@@ -92,11 +93,26 @@ pub(crate) fn compare(
         &report::site::comparison(&comparison, synthetic),
         &first.theme,
     )?;
+    record_inputs(&workspace, &campaigns)?;
     workspace.publish(
         &first.path,
         serde_json::json!({ "campaigns": campaigns, "period": options.period }),
     )?;
     Ok(comparison)
+}
+
+/// A manifest names its inputs from the folder of one campaign file, here the first.
+fn record_inputs(workspace: &Workspace, campaigns: &[Campaign]) -> Result<()> {
+    let folder = campaigns[0].path.parent().unwrap_or(Path::new(""));
+    for (index, campaign) in campaigns.iter().enumerate() {
+        for mut file in campaign.data_files().cloned().chain([campaign.source()]) {
+            if index > 0 {
+                file.name = relative_path(folder, &file.path)?.to_string_lossy().into();
+            }
+            workspace.hash_source(&file)?;
+        }
+    }
+    Ok(())
 }
 
 /// Every campaign gets a site report, whether or not it asks for one.

@@ -120,7 +120,7 @@ pub(super) fn or_nan(value: Option<f64>) -> f64 {
     value.unwrap_or(f64::NAN)
 }
 
-/// Months across and hours up. None unless there are several of each.
+/// Months across and hours up. None without several hours, and a week of some month.
 pub(super) fn month_by_hour(
     climatology: &Climatology,
     factor: f64,
@@ -128,11 +128,7 @@ pub(super) fn month_by_hour(
 ) -> Option<Panel> {
     let hours = &climatology.hours;
     let step_h = hours.windows(2).map(|pair| pair[1] - pair[0]).min()?;
-    climatology
-        .months
-        .iter()
-        .filter(|month| month.days > 0)
-        .nth(1)?;
+    climatology.months.iter().find(|month| month.days >= 7)?;
     // Rows of one step each, blank where a download skips some hours.
     let rows: Vec<u32> = (hours[0]..=hours[hours.len() - 1])
         .step_by(step_h as usize)

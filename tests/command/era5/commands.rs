@@ -82,6 +82,11 @@ fn a_network_is_judged_by_its_simultaneous_cloud() {
     assert_near(network, "correlation/0/1", 1.0, 1e-12);
     assert_near(network, "correlation/0/2", -(0.5_f64.sqrt()), 1e-12);
     assert!(project.read("out/index.html").contains("&lt;c&gt;"));
+    project.rytov(&["verify", "out"]).succeeded();
+    project.write("c.nc", cloud(0..48, |_| 0.0));
+    project
+        .rytov(&["verify", "out"])
+        .refused(&["input c.nc has changed"]);
 
     project
         .rytov(&["compare", "a.toml", "a.toml", "--out", "out"])
