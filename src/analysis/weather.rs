@@ -12,6 +12,7 @@ use super::series::scattered;
 use crate::campaign::{Column, WEATHER_TOLERANCE, Weather};
 use crate::error::Result;
 use crate::physics::Quantity;
+use crate::store::schema::with_columns;
 use crate::store::{Outputs, TableSchema, Values, file_stem};
 
 /// Ranking sorts both sides, and beyond this many pairs an even sample gives the same digits.
@@ -145,9 +146,9 @@ fn schema(columns: impl Iterator<Item = Column>) -> TableSchema {
         "tables/MONITOR-STATION-joined.parquet: each used measurement, standardised, with the station's \
          nearest reading. Columns that neither has are left out.",
     );
-    columns.fold(
+    with_columns(
         schema.time("time", "The middle of the measurement"),
-        |schema, c| schema.number(c.name(), c.unit(), c.description()),
+        columns,
     )
 }
 

@@ -223,7 +223,11 @@ mod tests {
         // Roddier (1981): τ0 = 0.314 r0/v. And r0 ∝ J^(−3/5), so 10% of J is 6% of r0.
         let layer = Layer::from_r0(5e3, 0.1, green()).with_wind_speed_m_s(10.0);
         let profile = Profile::new(vec![layer]).unwrap();
-        assert_close(profile.tau0_ms(green()).unwrap(), 3.14, 1e-3);
+        assert_close(
+            profile.tau0_ms(green()).unwrap(),
+            1e3 * 0.314 * 0.1 / 10.0,
+            1e-3,
+        );
         assert_close(
             profile
                 .relative_error(Quantity::R0, &[0.1 * layer.cn2dh])

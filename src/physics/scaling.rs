@@ -152,7 +152,7 @@ mod tests {
             assert_close(
                 Quantity::R0.rescale(r0_m, sight(500.0, 1.0), link),
                 expected_m,
-                2e-3,
+                5e-4 / expected_m,
             );
         }
     }

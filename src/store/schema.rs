@@ -41,10 +41,18 @@ pub(crate) fn store() -> TableSchema {
     .text(SOURCE_FILE, "The file that the row came from, as the campaign names it")
     .integer(SOURCE_LINE, "The line or row of that file, from 1")
     .text(TARGET, "The star observed");
-    let schema = Column::all().fold(schema, |schema, c| {
-        schema.number(c.name(), c.unit(), c.description())
-    });
+    let schema = with_columns(schema, Column::all());
     with_layers(schema).text(INSTRUMENT_FLAG, "Why the reduction distrusts the row")
+}
+
+/// Adds measured columns, as the glossary describes them.
+pub(crate) fn with_columns(
+    schema: TableSchema,
+    columns: impl Iterator<Item = Column>,
+) -> TableSchema {
+    columns.fold(schema, |schema, column| {
+        schema.number(column.name(), column.unit(), column.description())
+    })
 }
 
 /// Adds the list columns of a profile.

@@ -59,6 +59,15 @@ impl TableSchema {
         self
     }
 
+    /// Records it if the table's data are generated.
+    pub(crate) fn marked(self, synthetic: bool) -> Self {
+        if synthetic {
+            self.with_metadata("synthetic", true)
+        } else {
+            self
+        }
+    }
+
     pub(crate) fn time(self, name: &str, description: &str) -> Self {
         self.field(
             name,
@@ -114,12 +123,7 @@ impl TableSchema {
     /// short table without lists is also written as `tables/STEM.csv`.
     pub(crate) fn write(&self, out: &Outputs, stem: &str, columns: Vec<Values>) -> Result<String> {
         let path = format!("tables/{stem}.parquet");
-        let schema = if out.is_synthetic() {
-            self.clone().with_metadata("synthetic", true)
-        } else {
-            self.clone()
-        }
-        .arrow();
+        let schema = self.clone().marked(out.is_synthetic()).arrow();
         let cells: Option<Vec<_>> = columns.iter().map(Values::csv_cells).collect();
         let batch = RecordBatch::try_new(
             schema.clone(),

@@ -67,20 +67,27 @@ struct Tally {
 
 pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Result<Outcome> {
     let name = &job.instrument.name;
-    pointing::check_known(job)?;
+    let needs_airmass = pointing::is_needed(job)?;
     let groups = batch::row_groups(job.log);
     let order = duplicates::find(workspace, &groups)?;
-    let layout = table::Layout::of(job);
+    let layout = table::Layout::of(job, out.is_synthetic());
     let path = format!("tables/{}-standardised.parquet", file_stem(name));
-    let mut file = ParquetFile::create(&out.path(&path)?, layout.schema(job, out.is_synthetic()))?;
+    let mut file = ParquetFile::create(&out.path(&path)?, layout.schema.clone())?;
 
     let progress = workspace.progress(format!("standardise {name}"), groups.len() as u64);
     let mut tallies = Vec::new();
     for wave in groups.chunks(GROUPS_PER_THREAD * rayon::current_num_threads()) {
         let encode = |group: &Vec<Slice>| -> Result<(RowGroup, Vec<Tally>)> {
-            let processed = group
-                .iter()
-                .map(|slice| process(job, workspace, slice, &order.repeats, &layout));
+            let processed = group.iter().map(|slice| {
+                process(
+                    job,
+                    workspace,
+                    slice,
+                    &order.repeats,
+                    needs_airmass,
+                    &layout,
+                )
+            });
             let (batches, tallies): (Vec<_>, Vec<_>) = processed.collect::<Result<_>>()?;
             progress.inc(1);
             Ok((file.encode(&batches)?, tallies))
@@ -122,6 +129,7 @@ fn process(
     workspace: &Workspace,
     slice: &Slice,
     repeats: &[usize],
+    needs_airmass: bool,
     layout: &table::Layout,
 ) -> Result<(arrow_array::RecordBatch, Tally)> {
     let mut batch = Batch::read(workspace, slice)?;
@@ -133,7 +141,7 @@ fn process(
     let mut flags = flags::Flags::new(&batch, slice.repeats(repeats));
     flags.outside(&batch, job.period);
     flags.impossible(&batch);
-    pointing::resolve(job, &mut batch, &mut flags)?;
+    pointing::resolve(job, needs_airmass, &mut batch, &mut flags)?;
     scale::to_zenith(job, &mut batch);
     scale::derive(job.analysis.wavelength, &mut batch);
     job.cuts

@@ -26,14 +26,11 @@ fn has_angle(part: &Part) -> bool {
     part.columns.contains(&Column::Zenith) || part.columns.contains(&Column::Airmass)
 }
 
-fn is_needed(job: &Job) -> bool {
-    job.log.reference == Some(Reference::LineOfSight) && super::is_monitor(job.log)
-}
-
-/// Refuses line-of-sight values that nothing can bring to zenith.
-pub(super) fn check_known(job: &Job) -> Result<()> {
+/// Whether the values need an airmass. It is an error if they do and no file can give one.
+pub(super) fn is_needed(job: &Job) -> Result<bool> {
+    let needed = job.log.reference == Some(Reference::LineOfSight) && super::is_monitor(job.log);
     match job.log.parts.first() {
-        Some(first) if is_needed(job) && !job.log.parts.iter().any(is_in) => Err(Error::data(format!(
+        Some(first) if needed && !job.log.parts.iter().any(is_in) => Err(Error::data(format!(
             "instrument {:?} logs along the line of sight, but gives no zenith angle, airmass or star",
             job.instrument.name
         ))
@@ -42,13 +39,12 @@ pub(super) fn check_known(job: &Job) -> Result<()> {
             "name the column in [instrument.columns], as in zenith_deg = \"ZD\"; or set \
              reference = \"zenith\" if the values are already scaled",
         )),
-        _ => Ok(()),
+        _ => Ok(needed),
     }
 }
 
 /// Fills the zenith angle and the airmass: from a logged angle, else a logged airmass, else the star.
-pub(super) fn resolve(job: &Job, batch: &mut Batch, flags: &mut Flags) -> Result<()> {
-    let needed = is_needed(job);
+pub(super) fn resolve(job: &Job, needed: bool, batch: &mut Batch, flags: &mut Flags) -> Result<()> {
     if !needed && !is_in(batch.part) {
         return Ok(());
     }

@@ -1,6 +1,5 @@
 //! The columns of a standardised table.
 
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, RecordBatch, StringArray, new_null_array};
@@ -17,7 +16,8 @@ use crate::store::{TableSchema, Values, number_array, schema, time_array};
 
 /// Which of the possible columns one instrument's table has.
 pub(super) struct Layout {
-    columns: BTreeSet<Column>,
+    pub schema: SchemaRef,
+    columns: Vec<Column>,
     has_target: bool,
     pub has_profile: bool,
 }
@@ -26,58 +26,49 @@ pub(super) struct Layout {
 pub(crate) fn full_schema() -> TableSchema {
     let columns = Column::all()
         .filter(|column| !matches!(column, Column::RightAscension | Column::Declination));
-    Layout {
-        columns: columns.collect(),
-        has_target: true,
-        has_profile: true,
+    table_schema(&columns.collect::<Vec<_>>(), true, true)
+}
+
+fn table_schema(columns: &[Column], has_target: bool, has_profile: bool) -> TableSchema {
+    let mut table = TableSchema::new(
+        "standardised",
+        "tables/INSTRUMENT-standardised.parquet: every stored row, in the order of the files, at zenith and \
+         the analysis wavelength. Columns that the instrument cannot fill are left out.",
+    )
+    .time(schema::TIME, "The middle of the measurement, in UTC, with the clock corrected")
+    .text(FLAG, "Why the row is left out of the statistics; null for a used row")
+    .text(schema::SOURCE_FILE, "The file that the row came from")
+    .integer(schema::SOURCE_LINE, "The line or row of that file, from 1")
+    .number(SUN_ELEVATION, "deg", "Geometric elevation of the Sun; day is above -0.833");
+    if has_target {
+        table = table.text(schema::TARGET, "The star observed");
     }
-    .table_schema()
+    table = schema::with_columns(table, columns.iter().copied());
+    if has_profile {
+        schema::with_layers(table)
+    } else {
+        table
+    }
 }
 
 impl Layout {
-    pub(super) fn of(job: &Job) -> Self {
-        let parts = &job.log.parts;
-        Self {
-            columns: columns_of(job.log),
-            has_target: parts.iter().any(|part| part.has_target),
-            has_profile: parts.iter().any(|part| part.has_profile),
-        }
-    }
-
-    fn ordered_columns(&self) -> impl Iterator<Item = Column> {
-        Column::all().filter(|column| self.columns.contains(column))
-    }
-
-    fn table_schema(&self) -> TableSchema {
-        let mut table = TableSchema::new(
-            "standardised",
-            "tables/INSTRUMENT-standardised.parquet: every stored row, in the order of the files, at zenith and \
-             the analysis wavelength. Columns that the instrument cannot fill are left out.",
-        )
-        .time(schema::TIME, "The middle of the measurement, in UTC, with the clock corrected")
-        .text(FLAG, "Why the row is left out of the statistics; null for a used row")
-        .text(schema::SOURCE_FILE, "The file that the row came from")
-        .integer(schema::SOURCE_LINE, "The line or row of that file, from 1")
-        .number(SUN_ELEVATION, "deg", "Geometric elevation of the Sun; day is above -0.833");
-        if self.has_target {
-            table = table.text(schema::TARGET, "The star observed");
-        }
-        table = self.ordered_columns().fold(table, |table, c| {
-            table.number(c.name(), c.unit(), c.description())
-        });
-        if self.has_profile {
-            schema::with_layers(table)
-        } else {
-            table
-        }
-    }
-
-    pub(super) fn schema(&self, job: &Job, synthetic: bool) -> SchemaRef {
-        self.table_schema()
+    pub(super) fn of(job: &Job, synthetic: bool) -> Self {
+        let present = columns_of(job.log);
+        let columns: Vec<Column> = Column::all()
+            .filter(|column| present.contains(column))
+            .collect();
+        let has_target = job.log.parts.iter().any(|part| part.has_target);
+        let has_profile = job.log.parts.iter().any(|part| part.has_profile);
+        let schema = table_schema(&columns, has_target, has_profile)
             .with_metadata("wavelength_nm", job.analysis.wavelength.nm())
             .with_metadata("reference", "zenith")
-            .with_metadata("synthetic", synthetic)
-            .arrow()
+            .marked(synthetic);
+        Self {
+            schema: schema.arrow(),
+            columns,
+            has_target,
+            has_profile,
+        }
     }
 
     pub(super) fn record_batch(
@@ -113,7 +104,7 @@ impl Layout {
             batch.target.resize(rows, String::new());
             arrays.push(Values::Text(batch.target).into_array());
         }
-        for column in self.ordered_columns() {
+        for &column in &self.columns {
             arrays.push(
                 batch
                     .numbers
@@ -129,7 +120,7 @@ impl Layout {
                 );
             }
         }
-        RecordBatch::try_new(self.table_schema().arrow(), arrays).map_err(|error| {
+        RecordBatch::try_new(self.schema.clone(), arrays).map_err(|error| {
             Error::data(format!("the stored columns differ in length: {error}"))
                 .in_file(&batch.part.path)
         })
