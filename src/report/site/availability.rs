@@ -2,7 +2,7 @@
 
 use super::page::thresholds;
 use super::turbulence;
-use super::words::{hours_name, month_axis, month_name, or_nan};
+use super::words::{counted, hours_name, month_axis, month_name, or_nan};
 use crate::analysis::era5::Split;
 use crate::analysis::site::{
     Availability, Characterisation, FEWEST_MEASURED_DAYS, Hours, LinkAvailability, Shares,
@@ -180,9 +180,9 @@ fn link_table(levels: &[LinkAvailability]) -> Table {
         "In it (%)",
     ];
     let caption = text!(
-        "Availability of link {} from cloud and turbulence together, over {} records: {}.",
+        "Availability of link {} from cloud and turbulence together, over {}. Free of fades means that {}.",
         link,
-        *records,
+        counted(*records, "record"),
         criterion
     );
     Table::new(format!("site-link-availability-{link}"), caption, headers).rows(rows)

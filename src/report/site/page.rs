@@ -3,7 +3,7 @@
 use super::words::{counted, dates, listed, month_name, sentence, source_name};
 use super::{SitePage, turbulence};
 use crate::analysis::era5::{Cloud, LINK_QUANTITIES, Split};
-use crate::analysis::site::{Availability, Characterisation, Hours};
+use crate::analysis::site::{Availability, Characterisation, Hours, LinkAvailability};
 use crate::physics::Quantity;
 use crate::report::document::{Cell, Section};
 use crate::report::plot::{Text, percent, short, text};
@@ -177,20 +177,22 @@ fn links(site: &Characterisation) -> Vec<Text> {
                 day: "day",
                 night: "night",
             });
-            Some(match has_cloud {
-                true => text!(
-                    "Link {}, with cloud and fades together, works {} of the {}.",
-                    &levels[0].link,
-                    each,
-                    of
-                ),
-                false => text!(
-                    "Link {}, under clear sky, works {} of the {}.",
-                    &levels[0].link,
-                    each,
-                    of
-                ),
-            })
+            let LinkAvailability {
+                link, criterion, ..
+            } = &levels[0];
+            let sky = if has_cloud {
+                "the sky is clear and"
+            } else {
+                "under clear sky,"
+            };
+            Some(text!(
+                "Link {}: {} {} for {} of the {}.",
+                link,
+                sky,
+                criterion,
+                each,
+                of
+            ))
         });
     of_link.collect()
 }

@@ -2,6 +2,7 @@
 
 mod axes;
 mod field;
+mod filters;
 mod open;
 mod time;
 

@@ -88,7 +88,7 @@ fn open(path: &Path, length: u64, metadata_mode: NcMetadataMode) -> netcdf_reade
         };
         source.read_range(offset, bytes).map(|read| read.to_vec())
     });
-    let options = NcOpenOptions {
+    let mut options = NcOpenOptions {
         // Each chunk is needed once.
         chunk_cache_bytes: 0,
         metadata_mode,
@@ -96,6 +96,7 @@ fn open(path: &Path, length: u64, metadata_mode: NcMetadataMode) -> netcdf_reade
         max_read_bytes: MAX_READ_BYTES,
         ..NcOpenOptions::default()
     };
+    super::filters::replace(&mut options);
     NcFile::from_storage_with_options(Arc::new(storage), options)
 }
 
