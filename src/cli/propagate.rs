@@ -13,7 +13,7 @@ use crate::optics::link::{SlantLayer, SlantPath};
 use crate::optics::propagation::{Field, GridRequest, Light, Simulation};
 use crate::physics::{AirmassModel, Wavelength};
 use crate::report::plot::{self, Figure, short, text};
-use crate::report::wave::{SCENES, field_figure};
+use crate::report::wave::{SCENES, beam_figure, field_figure};
 
 const OWN_LAYERS: &str = "Your own atmosphere";
 
@@ -109,15 +109,15 @@ fn own_atmosphere(args: &Args) -> Result<Option<Figure>> {
     let light = args
         .beam_waist_m
         .map_or(Light::PlaneWave, |waist_m| Light::GaussianBeam { waist_m });
-    let simulation = Simulation::new(
-        &path,
-        wavelength,
-        light,
-        GridRequest {
-            points: args.grid_points,
-            pixel_m: args.grid_pixel_m,
-        },
-    )?;
+    let simulate = |points| {
+        let pixel_m = args.grid_pixel_m;
+        Simulation::new(&path, wavelength, light, GridRequest { points, pixel_m })
+    };
+    let mut simulation = simulate(args.grid_points)?;
+    if light != Light::PlaneWave && args.grid_points.is_none() {
+        // The far field is only as finely sampled as the near grid is wide.
+        simulation = simulate(Some(simulation.grid().points().max(256)))?;
+    }
     let field = |index: u64| {
         let field = simulation.realisation(args.seed, index).field(0.0)?;
         match args.range_km {
@@ -195,8 +195,13 @@ fn own_atmosphere(args: &Args) -> Result<Option<Figure>> {
             short(args.wavelength_nm)
         )
     };
+    let draw = if light == Light::PlaneWave {
+        field_figure
+    } else {
+        beam_figure
+    };
     (!args.no_figure)
-        .then(|| Ok(field_figure(&field(0)?, caption)))
+        .then(|| Ok(draw(&field(0)?, caption)))
         .transpose()
 }
 

@@ -35,7 +35,7 @@ pub(crate) fn field_figure(field: &Field, caption: Text) -> Figure {
         [Picture::intensity(field), Picture::phase(field)].map(|picture| picture.middle(512));
     let intensity = square_panel("m").layer(
         intensity
-            .map("Intensity / launched")
+            .map("Intensity / mean")
             .range(0.0, intensity.peak()),
     );
     Figure::new("field", caption)
@@ -43,4 +43,12 @@ pub(crate) fn field_figure(field: &Field, caption: Text) -> Figure {
         .columns(2)
         .panel(intensity)
         .panel(phase.phase_panel())
+}
+
+/// The intensity of a beam. Far from the ground its phase is a sphere too steep for the grid to show.
+pub(crate) fn beam_figure(beam: &Field, caption: Text) -> Figure {
+    let [x, y] = beam.centroid_m();
+    let reach_px = (x.hypot(y) + 2.0 * beam.beam_radius_m()) / beam.grid().pixel_m();
+    let picture = Picture::intensity(beam).middle(2 * reach_px.ceil() as usize);
+    Figure::new("field", caption).panel(picture.normalised("m"))
 }
