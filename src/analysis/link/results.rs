@@ -189,6 +189,8 @@ pub(crate) struct LinkRecords {
     pub correction: String,
     /// What it means for the link to be up.
     pub criterion: String,
+    /// The largest Rytov variance, if the model is one that loses accuracy at it.
+    pub doubtful_rytov_variance: Option<f64>,
     pub time: Vec<DateTime<Utc>>,
     pub availability: Vec<f64>,
 }
@@ -237,6 +239,8 @@ impl LinkResult {
             name: link.name.clone(),
             correction: correction.label().to_owned(),
             criterion: criterion.clone(),
+            doubtful_rytov_variance: Some(self.largest_rytov_variance())
+                .filter(|&largest| link.is_past_weak_regime(largest)),
             time: self
                 .points
                 .iter()

@@ -75,6 +75,8 @@ pub(crate) struct LinkAvailability {
     pub correction: String,
     /// When the link counts as working.
     pub criterion: String,
+    /// The largest Rytov variance, if it lies past the weak regime in which the link's model holds.
+    pub doubtful_rytov_variance: Option<f64>,
     pub records: usize,
     #[serde(flatten)]
     pub availability: Availability,
@@ -170,6 +172,7 @@ impl Evidence<'_> {
             link: link.name.clone(),
             correction: link.correction.clone(),
             criterion: link.criterion.clone(),
+            doubtful_rytov_variance: link.doubtful_rytov_variance,
             records: link
                 .availability
                 .iter()

@@ -6,8 +6,12 @@ use crate::analysis::statistics::quantiles;
 
 /// The median takes the points within this many degrees to either side.
 const HALF_WIDTH_DEG: f64 = 1.0;
-/// Where those are fewer than this, it takes this many nearest.
-const FEWEST_IN_MEDIAN: usize = 9;
+/// Where those are few, it widens to this many, but to no more than [`WIDEST_HALF_DEG`]: on sparse
+/// angles a wider median would hide a departure near the horizon.
+const WANTED_IN_MEDIAN: usize = 9;
+const WIDEST_HALF_DEG: f64 = 3.0;
+/// However sparse the angles, one stray point is never the median.
+const FEWEST_IN_MEDIAN: usize = 3;
 /// A window of more points than this is sampled evenly.
 const MOST_IN_MEDIAN: usize = 2000;
 const STEP_DEG: f64 = 0.1;
@@ -83,15 +87,20 @@ impl Ratios {
 fn window(angles: &[f64], centre: f64) -> Range<usize> {
     let mut start = angles.partition_point(|&angle| angle < centre - HALF_WIDTH_DEG);
     let mut end = angles.partition_point(|&angle| angle <= centre + HALF_WIDTH_DEG);
-    while end - start < FEWEST_IN_MEDIAN.min(angles.len()) {
-        if start > 0
-            && angles
-                .get(end)
-                .is_none_or(|above| centre - angles[start - 1] <= above - centre)
-        {
-            start -= 1;
+    while end - start < WANTED_IN_MEDIAN.min(angles.len()) {
+        let below_deg = start
+            .checked_sub(1)
+            .map_or(f64::INFINITY, |below| centre - angles[below]);
+        let above_deg = angles
+            .get(end)
+            .map_or(f64::INFINITY, |above| above - centre);
+        if end - start >= FEWEST_IN_MEDIAN && below_deg.min(above_deg) > WIDEST_HALF_DEG {
+            break;
+        }
+        if below_deg <= above_deg {
+            start -= 1
         } else {
-            end += 1;
+            end += 1
         }
     }
     start..end
@@ -135,6 +144,19 @@ mod tests {
                 1.0
             }),
             None
+        );
+    }
+
+    #[test]
+    fn a_departure_in_the_last_few_of_sparse_angles_is_found() {
+        let zenith_deg: Vec<f64> = (0..45).map(|step| 2.0 * f64::from(step)).collect();
+        let ratio: Vec<f64> = zenith_deg
+            .iter()
+            .map(|&angle| if angle < 84.0 { 1.0 } else { 1.6 })
+            .collect();
+        assert_eq!(
+            Ratios::new(&zenith_deg, &ratio).divergence_deg(&ratio, 0.2),
+            Some(84.0)
         );
     }
 

@@ -16,6 +16,7 @@ pub(crate) use self::power::{Power, Threshold};
 pub(crate) use self::section::LinkSection;
 use crate::error::{Error, Result};
 use crate::optics::link::{Correction, Terminal};
+use crate::physics::Regime;
 use crate::physics::{AirmassModel, Wavelength};
 
 /// How the light's crossing of the turbulence is computed.
@@ -89,6 +90,11 @@ pub(crate) struct WaveOptics {
 }
 
 impl Link {
+    /// Whether the link's model rests on weak-fluctuation theory, and this variance lies beyond it.
+    pub(crate) fn is_past_weak_regime(&self, rytov_variance: f64) -> bool {
+        self.model != LinkModel::WaveOptics && Regime::of(rytov_variance) != Regime::Weak
+    }
+
     pub(crate) fn wavelength(&self) -> Wavelength {
         self.terminal.wavelength
     }

@@ -8,9 +8,8 @@ mod tables;
 
 pub(crate) use self::fit::fit_section;
 use crate::analysis::link::LinkResult;
-use crate::campaign::link::{Link, LinkModel};
+use crate::campaign::link::Link;
 use crate::optics::link::Correction;
-use crate::physics::Regime;
 use crate::report::document::{Cell, Section};
 use crate::report::plot::{Figure, Layer, Text, fixed, text};
 use crate::store::file_stem;
@@ -112,14 +111,20 @@ impl Shown<'_> {
 
     fn figure_at(self, kind: &str, caption: Text, rytov_variance: f64) -> Figure {
         let figure = Figure::new(self.name(kind), caption);
-        if self.link.model == LinkModel::WaveOptics || Regime::of(rytov_variance) == Regime::Weak {
-            return figure;
+        if self.link.is_past_weak_regime(rytov_variance) {
+            figure.warning(past_weak_regime(rytov_variance))
+        } else {
+            figure
         }
-        figure.warning(text!(
-            "Past the weak regime: *σ*_{R}^{2} reaches {}",
-            fixed(rytov_variance, 2)
-        ))
     }
+}
+
+/// The warning on a figure whose link model has left the range in which it holds.
+pub(super) fn past_weak_regime(rytov_variance: f64) -> Text {
+    text!(
+        "Past the weak regime: *σ*_{R}^{2} reaches {}",
+        fixed(rytov_variance, 2)
+    )
 }
 
 /// A level of correction has the same colour in every figure.

@@ -17,6 +17,6 @@ pub(crate) use axis::Axis;
 pub(crate) use export::{export, preview, save};
 pub(crate) use figure::{Figure, Panel};
 pub(crate) use layer::{Colour, Colours, Corner, Dash, HeatMap, Layer};
-pub(crate) use number::{count, fixed, percent, short, significant};
+pub(crate) use number::{count, counted, fixed, percent, short, significant};
 pub(crate) use text::{Script, Text, escape_xml, text};
 pub(crate) use values::{csv_field, push_number};

@@ -65,6 +65,16 @@ pub(crate) fn count(number: u64) -> Text {
     grouped.into()
 }
 
+/// `1 record` or `1,234 records`.
+pub(crate) fn counted(number: usize, noun: &'static str) -> Text {
+    text!(
+        "{}\u{a0}{}{}",
+        count(number as u64),
+        noun,
+        if number == 1 { "" } else { "s" }
+    )
+}
+
 pub(super) fn power_of_ten(exponent: i32) -> Text {
     text!("10^{{}}", minus(&exponent.to_string()))
 }

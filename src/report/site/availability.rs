@@ -2,13 +2,14 @@
 
 use super::page::thresholds;
 use super::turbulence;
-use super::words::{counted, hours_name, month_axis, month_name, or_nan};
+use super::words::{hours_name, month_axis, month_name, or_nan};
 use crate::analysis::era5::Split;
 use crate::analysis::site::{
     Availability, Characterisation, FEWEST_MEASURED_DAYS, Hours, LinkAvailability, Shares,
 };
 use crate::report::document::{Cell, Section, Table, row};
-use crate::report::plot::{Axis, Colour, Dash, Figure, Layer, Panel, Text, short, text};
+use crate::report::link::past_weak_regime;
+use crate::report::plot::{Axis, Colour, Dash, Figure, Layer, Panel, Text, counted, short, text};
 
 pub(super) fn section(site: &Characterisation) -> Section {
     let mut section = Section::new("Availability");
@@ -195,12 +196,16 @@ fn link_figure(levels: &[LinkAvailability]) -> Figure {
             .series(index)
     });
     let link = &levels[0].link;
-    Figure::new(
+    let figure = Figure::new(
         format!("site-link-availability-{link}"),
         text!(
             "Availability of link {} by month, for each level of correction.",
             link
         ),
     )
-    .panel(monthly_panel(&levels[0].availability, lines))
+    .panel(monthly_panel(&levels[0].availability, lines));
+    match levels[0].doubtful_rytov_variance {
+        Some(largest) => figure.warning(past_weak_regime(largest)),
+        None => figure,
+    }
 }

@@ -2,14 +2,14 @@
 
 use super::page::thresholds;
 use super::words::{
-    CLOUD_IS_A_PROXY, counted, dates, hours_name, listed, month_axis, month_name, or_nan, sentence,
+    CLOUD_IS_A_PROXY, dates, hours_name, listed, month_axis, month_name, or_nan, sentence,
     source_name,
 };
 use crate::analysis::era5::LINK_QUANTITIES;
 use crate::analysis::site::{Choice, Comparison, Hours, Network};
 use crate::report::document::{Cell, Document, Section, Table, row};
 use crate::report::plot::{
-    Axis, Colour, Colours, Dash, Figure, HeatMap, Layer, Panel, Text, percent, short, text,
+    Axis, Colour, Colours, Dash, Figure, HeatMap, Layer, Panel, Text, counted, percent, short, text,
 };
 use crate::report::turbulence::Measure;
 

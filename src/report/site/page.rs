@@ -1,12 +1,13 @@
 //! The opening page: the findings, two tables, and what limits them.
 
-use super::words::{counted, dates, listed, month_name, sentence, source_name};
+use super::words::{dates, listed, month_name, sentence, source_name};
 use super::{SitePage, turbulence};
 use crate::analysis::era5::{Cloud, LINK_QUANTITIES, Split};
 use crate::analysis::site::{Availability, Characterisation, Hours, LinkAvailability};
 use crate::physics::Quantity;
 use crate::report::document::{Cell, Section};
-use crate::report::plot::{Text, percent, short, text};
+use crate::report::link::past_weak_regime;
+use crate::report::plot::{Text, counted, percent, short, text};
 use crate::report::turbulence::Measure;
 
 pub(super) fn section(&SitePage { site, cloud }: &SitePage) -> Section {
@@ -178,20 +179,26 @@ fn links(site: &Characterisation) -> Vec<Text> {
                 night: "night",
             });
             let LinkAvailability {
-                link, criterion, ..
+                link,
+                criterion,
+                doubtful_rytov_variance,
+                ..
             } = &levels[0];
             let sky = if has_cloud {
                 "the sky is clear and"
             } else {
                 "under clear sky,"
             };
+            let doubt =
+                doubtful_rytov_variance.map(|largest| text!(" {}.", past_weak_regime(largest)));
             Some(text!(
-                "Link {}: {} {} for {} of the {}.",
+                "Link {}: {} {} for {} of the {}.{}",
                 link,
                 sky,
                 criterion,
                 each,
-                of
+                of,
+                doubt.unwrap_or_default()
             ))
         });
     of_link.collect()

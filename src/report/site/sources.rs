@@ -1,10 +1,10 @@
 //! What was read from the ERA5 files.
 
 use super::WeatherReport;
-use super::words::{counted, dates, listed};
+use super::words::{dates, listed};
 use crate::campaign::Instant;
 use crate::report::document::{Cell, Section, Table, row};
-use crate::report::plot::{Text, fixed, short, text};
+use crate::report::plot::{Text, counted, fixed, short, text};
 
 pub(super) fn section(report: &WeatherReport) -> Section {
     let (holdings, tables) = (report.holdings, &report.holdings.tables);

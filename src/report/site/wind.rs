@@ -2,15 +2,15 @@
 //! against the wind.
 
 use super::WeatherReport;
-use super::words::{counted, month_by_hour, month_name, or_nan};
+use super::words::{month_by_hour, month_name, or_nan};
 use crate::analysis::era5::{
     Climate, Dew, HOUR_US, Join, LINK_QUANTITIES, MAP_TOP_M, Rose, WindMap,
 };
 use crate::physics::Wavelength;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{
-    Axis, Colour, Figure, HeatMap, Layer, Panel, Text, count, fixed, percent, short, significant,
-    text,
+    Axis, Colour, Figure, HeatMap, Layer, Panel, Text, count, counted, fixed, percent, short,
+    significant, text,
 };
 use crate::report::turbulence::Measure;
 

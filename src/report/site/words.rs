@@ -4,7 +4,7 @@ use crate::analysis::era5::{Climatology, utc};
 use crate::analysis::site::Hours;
 use crate::campaign::Instant;
 use crate::campaign::era5::CloudSource;
-use crate::report::plot::{Axis, Colours, HeatMap, Panel, Text, count, text};
+use crate::report::plot::{Axis, Colours, HeatMap, Panel, Text};
 
 const MONTHS: [&str; 12] = [
     "January",
@@ -64,16 +64,6 @@ pub(super) fn source_name(source: CloudSource) -> &'static str {
         CloudSource::Random => "random overlap of the layers",
         CloudSource::Total => "total cloud cover",
     }
-}
-
-/// `1 day` or `1,200 days`.
-pub(super) fn counted(number: usize, noun: &'static str) -> Text {
-    text!(
-        "{}\u{a0}{}{}",
-        count(number as u64),
-        noun,
-        if number == 1 { "" } else { "s" }
-    )
 }
 
 /// `a, b and c`.

@@ -1,12 +1,12 @@
 //! Two concurrent instruments, overlaid and against each other (thesis figures 4.3 and 6.19 to 6.23).
 
-use super::parts::{counted, extremes, macro_key, nights, window};
+use super::parts::{extremes, macro_key, nights, window};
 use super::{Measure, Monitor};
 use crate::analysis::comparison::{Agreement, Compared, Pairs};
 use crate::campaign::{Comparison, Pairing};
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{
-    Axis, Colour, Corner, Dash, Figure, Layer, Panel, Text, fixed, significant, text,
+    Axis, Colour, Corner, Dash, Figure, Layer, Panel, Text, counted, fixed, significant, text,
 };
 use crate::store::file_stem;
 

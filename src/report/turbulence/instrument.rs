@@ -1,6 +1,6 @@
 //! One instrument's quantities: against time, in distribution, and through the day.
 
-use super::parts::{counted, extremes, macro_key, nights, period, series_layers};
+use super::parts::{extremes, macro_key, nights, period, series_layers};
 use super::{Measure, Monitor, profile, summary, weather};
 use crate::analysis::instrument::QuantityDescription;
 use crate::analysis::instrument::distribution::{Histogram, LogNormalFit};
@@ -11,7 +11,7 @@ use crate::campaign::{Campaign, Reference};
 use crate::physics::Quantity;
 use crate::report::document::{Cell, Section};
 use crate::report::plot::{
-    Axis, Colour, Dash, Figure, Layer, Panel, Text, count, fixed, percent, short, text,
+    Axis, Colour, Dash, Figure, Layer, Panel, Text, count, counted, fixed, percent, short, text,
 };
 
 /// Fewer values than this make no histogram worth a figure of its own.

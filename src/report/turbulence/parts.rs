@@ -2,7 +2,7 @@
 
 use crate::analysis::series::Series;
 use crate::campaign::{Instant, Span};
-use crate::report::plot::{Layer, Text, count, short, significant, text};
+use crate::report::plot::{Layer, Text, short, significant, text};
 
 use super::Measure;
 
@@ -95,16 +95,6 @@ pub(crate) fn period(start: Instant, end: Instant) -> Text {
     };
     let [start, end] = [start.format(first), end.format(last)].map(|moment| moment.to_string());
     text!("{} to {}", start, end)
-}
-
-/// `1 file`, `1,200 files`.
-pub(super) fn counted(number: usize, noun: &'static str) -> Text {
-    text!(
-        "{} {}{}",
-        count(number as u64),
-        noun,
-        if number == 1 { "" } else { "s" }
-    )
 }
 
 /// The name of a quantity in `tables/macros.tex`, with the unit that it is shown in.

@@ -4,12 +4,12 @@ mod figures;
 mod pointing;
 mod tables;
 
-use super::parts::{counted, window};
+use super::parts::window;
 use super::{Measure, Monitor, distinct};
 use crate::analysis::zenith::{Model, QuantitySummary, Studied};
 use crate::campaign::ZenithStudy;
 use crate::report::document::Section;
-use crate::report::plot::{Text, fixed, short, text};
+use crate::report::plot::{Text, counted, fixed, short, text};
 
 pub(crate) fn zenith_study(
     settings: &ZenithStudy,
