@@ -12,6 +12,8 @@ const SUNSET_ELEVATION_DEG: f64 = -0.833;
 const TWILIGHT_END_ELEVATION_DEG: f64 = -18.0;
 /// TT − UT. An error of a minute in it moves the Sun by under 0.001°.
 const DELTA_T_S: f64 = 69.0;
+/// The Earth's radius, seen from the Sun.
+const PARALLAX_DEG: f64 = 8.794 / 3600.0;
 
 /// How light the sky is. Night, in every statistic, is all that is not [`Day`](Self::Day).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -94,6 +96,8 @@ impl Midnight {
             .map_or((f64::NAN, f64::NAN), |sun| {
                 (sun.elevation_angle(), sun.azimuth())
             });
+        // The pole's own parallax is no part of the declination.
+        let declination_deg = declination_deg + PARALLAX_DEG * declination_deg.to_radians().cos();
         let (sin_declination, cos_declination) = declination_deg.to_radians().sin_cos();
         let (sin_latitude, cos_latitude) = location.latitude_deg().to_radians().sin_cos();
         let (sines, cosines) = (

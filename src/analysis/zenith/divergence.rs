@@ -15,6 +15,7 @@ const FEWEST_IN_MEDIAN: usize = 3;
 /// A window of more points than this is sampled evenly.
 const MOST_IN_MEDIAN: usize = 2000;
 const STEP_DEG: f64 = 0.1;
+const NARROWEST_EXCURSION_DEG: f64 = 5.0;
 
 /// Ratios in the order of their zenith angles.
 pub(super) struct Ratios {
@@ -82,6 +83,16 @@ impl Ratios {
             .first()
             .is_some_and(|first| first.0 < divergence_deg)
     }
+}
+
+/// The ends of the widest stretch over which a running median is beyond the tolerance, if that is
+/// too wide to be scatter.
+pub(super) fn widest_excursion_deg(curve: &[(f64, f64)], tolerance: f64) -> Option<[f64; 2]> {
+    let stretches = curve.split(|(_, median)| (median - 1.0).abs() <= tolerance);
+    let ends = stretches.filter_map(|stretch| Some([stretch.first()?.0, stretch.last()?.0]));
+    let width_deg = |ends: &[f64; 2]| ends[1] - ends[0];
+    ends.max_by(|a, b| width_deg(a).total_cmp(&width_deg(b)))
+        .filter(|ends| width_deg(ends) >= NARROWEST_EXCURSION_DEG)
 }
 
 fn window(angles: &[f64], centre: f64) -> Range<usize> {

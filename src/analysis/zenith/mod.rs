@@ -136,11 +136,13 @@ pub(crate) fn study(
     {
         out.warn(format!("zenith_study {:?}: {why}", study.name));
     }
+    let points: BTreeMap<_, _> = all
+        .iter()
+        .map(|(&quantity, points)| (quantity, DrawnPoints::of(points, &runs)))
+        .collect();
+    notes.extend(excursions(&points, &quantities_found, study.tolerance));
     Ok(Studied {
-        points: all
-            .iter()
-            .map(|(&quantity, points)| (quantity, DrawnPoints::of(points, &runs)))
-            .collect(),
+        points,
         summary: StudySummary {
             target: study.target.clone(),
             reference: study.reference.clone(),
@@ -151,6 +153,32 @@ pub(crate) fn study(
             quantities: quantities_found,
         },
     })
+}
+
+/// A model that the measurements cross at the largest angle has no divergence, yet does not hold.
+fn excursions(
+    points: &BTreeMap<Quantity, DrawnPoints>,
+    found: &BTreeMap<Quantity, QuantitySummary>,
+    tolerance: f64,
+) -> Vec<String> {
+    let mut notes = Vec::new();
+    for (quantity, summary) in found {
+        for (model, _) in summary
+            .models
+            .iter()
+            .filter(|(_, model)| model.divergence_deg.is_none())
+        {
+            let curve = &points[quantity].models[model].running_median;
+            notes.extend(divergence::widest_excursion_deg(curve, tolerance).map(|[from_deg, to_deg]| {
+                format!(
+                    "The {} model of {} has no divergence angle, but is beyond the tolerance from {from_deg:.0}° to {to_deg:.0}°.",
+                    model.name(),
+                    quantity.name()
+                )
+            }));
+        }
+    }
+    notes
 }
 
 /// The target's own wavelength, at which strong theory must be applied, and what to study.

@@ -135,3 +135,18 @@ fn the_la_palma_example_gives_back_the_angles_that_were_put_into_it() {
         ["aperture-averaged", "spherical-shells", "strong", "weak"]
     );
 }
+
+#[test]
+fn a_model_that_is_crossed_at_the_largest_angle_is_not_passed_as_holding() {
+    // In data/horizon, measured over weak theory is above 1.2 from about 60° to 85°, and 1.03 at 86°.
+    let project = Project::new();
+    let campaign = Path::new(env!("CARGO_MANIFEST_DIR")).join("data/horizon/campaign.toml");
+    project
+        .rytov(&["analyse", campaign.to_str().unwrap(), "--out", "out"])
+        .succeeded();
+    let notes = project.summary()["zenith_studies"]["with-diffraction"]["notes"].to_string();
+    assert!(
+        notes.contains("weak model of scintillation_index") && notes.contains("to 85°"),
+        "{notes}"
+    );
+}
