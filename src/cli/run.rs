@@ -19,7 +19,7 @@ pub(super) struct Args {
     /// The campaign file
     #[arg(value_name = "CAMPAIGN.toml")]
     campaign: PathBuf,
-    /// The output folder [default: reports/<name>]
+    /// The output folder [default: reports/NAME, after the campaign]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     #[command(flatten)]
