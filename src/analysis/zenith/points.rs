@@ -175,9 +175,11 @@ impl<'a> Setting<'a> {
         let same_star = Timed::present(time_us, [&at_zenith], |row| {
             at_zenith[row] > 0.0 && calibrating(row)
         });
+        // A selected period may leave out the whole study, its calibration included.
         let calibration = self
             .study
             .calibration
+            .filter(|_| target.len() > 0)
             .map(|_| calibrate(quantity, same_star, reference.clone(), window))
             .transpose()?;
         let (target, reference) = pairing::by_window(target, reference, window)?;

@@ -15,6 +15,7 @@ pub struct Grid {
 
 /// What the user fixes of a grid. The sampling conditions choose the rest.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
 pub struct GridRequest {
     /// Points along a side: a multiple of 8, from 32 to 4096.
     pub points: Option<usize>,

@@ -80,6 +80,26 @@ fn calibration_removes_a_gain_between_the_instruments() {
 }
 
 #[test]
+fn a_period_that_leaves_out_a_calibrated_study_does_not_stop_the_run() {
+    let project = on_theory(
+        &setting(20.0, 300),
+        1.4,
+        "from = 2023-11-05T02:00:00Z\ncalibration = { from = 2023-11-05T02:00:00Z, to = 2023-11-05T02:30:00Z }",
+    );
+    project
+        .rytov(&[
+            "analyse",
+            "campaign.toml",
+            "--out",
+            "out",
+            "--to",
+            "2023-11-05T01:00Z",
+        ])
+        .succeeded()
+        .said(&["too few pairs: 0"]);
+}
+
+#[test]
 fn a_slew_starts_a_new_run() {
     let summary = on_theory(&[setting(70.0, 80), setting(65.0, 100)].concat(), 1.0, "").analyse();
     let runs = summary["zenith_studies"]["s"]["runs"].as_array().unwrap();
