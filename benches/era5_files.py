@@ -46,7 +46,7 @@ def packed_fields(name: str, steps: int, side: int) -> Iterator[NDArray[np.uint1
 
 def write_netcdf(path: Path, times: list[datetime], side: int, legacy: bool) -> None:
     layout = "NETCDF3_64BIT_OFFSET" if legacy else "NETCDF4"
-    with netCDF4.Dataset(path, "w", format=layout) as file:  # type: ignore[arg-type]
+    with netCDF4.Dataset(path, "w", format=layout) as file:  # type: ignore[arg-type, unused-ignore]
         axes: dict[str, tuple[str, ArrayLike]] = {
             "valid_time": ("seconds since 1970-01-01", [t.timestamp() for t in times]),
             "pressure_level": ("hPa", LEVELS_HPA),
