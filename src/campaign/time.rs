@@ -7,7 +7,8 @@ use chrono::{DateTime, SecondsFormat};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, de};
 
-pub(crate) const SECOND_US: i64 = 1_000_000;
+pub(crate) use crate::text::time::SECOND_US;
+
 /// A century: longer than any campaign, and far from overflow in microseconds.
 const LONGEST_SPAN_US: u128 = 100 * 366 * 86_400 * 1_000_000;
 

@@ -15,3 +15,5 @@ pub use scintillation::{Regime, averaged_scintillation_index, strong_scintillati
 pub use wavelength::Wavelength;
 
 pub(crate) const ARCSEC_PER_RAD: f64 = 180.0 * 3600.0 / std::f64::consts::PI;
+/// The Earth's mean radius.
+pub(crate) const EARTH_RADIUS_M: f64 = 6_371_009.0;

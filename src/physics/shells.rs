@@ -1,9 +1,8 @@
 //! Slant paths through turbulent layers that curve with the Earth.
 
+use super::EARTH_RADIUS_M;
 use super::{Layer, Profile, Quantity, Wavelength};
 use crate::error::OutOfRange;
-
-const EARTH_RADIUS_M: f64 = 6_371_009.0;
 
 impl Profile {
     /// A quantity along a slant path, over its value at zenith, with each layer a thin spherical

@@ -7,3 +7,13 @@ pub(crate) mod site;
 pub(crate) mod theory;
 pub(crate) mod turbulence;
 pub(crate) mod wave;
+
+fn capitalised(words: &str) -> String {
+    let mut letters = words.chars();
+    letters
+        .next()
+        .into_iter()
+        .flat_map(char::to_uppercase)
+        .chain(letters)
+        .collect()
+}

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Location;
 use crate::error::{Error, OutOfRange, Result};
+use crate::physics::EARTH_RADIUS_M;
 
-const EARTH_RADIUS_M: f64 = 6_371_009.0;
 const EARTH_GM_M3_S2: f64 = 3.986_004_418e14;
 const EARTH_SPIN_RAD_S: f64 = 7.292_115e-5;
 const WGS84_RADIUS_M: f64 = 6_378_137.0;

@@ -2,6 +2,8 @@
 
 use std::f64::consts::PI;
 
+use crate::physics::ARCSEC_PER_RAD;
+
 /// A logged value times 10^`power`, times `factor`, plus `offset`, is the stored value.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Unit {
@@ -54,7 +56,6 @@ impl Unit {
 
 const DEGREE: Unit = Unit::new("deg", &["deg", "degree", "degrees", "degs", "degt"], 0);
 const RADIAN: Unit = Unit::new("rad", &["rad", "radian", "radians"], 0).times(180.0 / PI);
-const ARCSEC_PER_RAD: f64 = 648_000.0 / PI;
 const PERCENT: &[&str] = &["percent", "pct", "pc", "percentrh", "perc"];
 const NUMBER: &[&str] = &[
     "1",

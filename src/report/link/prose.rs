@@ -4,18 +4,12 @@ use super::Shown;
 use crate::campaign::Instant;
 use crate::campaign::link::{Direction, Records, Source, WindSource};
 use crate::optics::link::Correction;
+use crate::report::capitalised;
 use crate::report::plot::{Text, count, fixed, percent, short, significant, text};
 
 /// A warning, as a sentence.
 pub(super) fn sentence(warning: &str) -> String {
-    let mut letters = warning.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .chain(['.'])
-        .collect()
+    capitalised(warning) + "."
 }
 
 impl Shown<'_> {

@@ -1,11 +1,11 @@
 //! The cloud section: monthly cover (thesis fig. 6.1), its daily and yearly course, and spells.
 
 use super::words::{
-    CLOUD_IS_A_PROXY, capitalised, dates, month_axis, month_by_hour, month_name, or_nan,
-    source_name,
+    CLOUD_IS_A_PROXY, dates, month_axis, month_by_hour, month_name, or_nan, source_name,
 };
 use crate::analysis::era5::{Cloud, Spells};
 use crate::campaign::era5::CloudSource;
+use crate::report::capitalised;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{
     Axis, Colour, Figure, Layer, Panel, Text, counted, fixed, percent, short, text,

@@ -4,6 +4,7 @@ use crate::analysis::era5::{Climatology, utc};
 use crate::analysis::site::Hours;
 use crate::campaign::Instant;
 use crate::campaign::era5::CloudSource;
+use crate::report::capitalised;
 use crate::report::plot::{Axis, Colours, HeatMap, Panel, Text};
 
 const MONTHS: [&str; 12] = [
@@ -85,16 +86,6 @@ pub(super) fn listed(items: impl IntoIterator<Item = impl Into<Text>>) -> Text {
         .fold(Text::default(), |list, (index, item)| {
             list + joint(index) + item
         })
-}
-
-pub(super) fn capitalised(words: &str) -> String {
-    let mut letters = words.chars();
-    letters
-        .next()
-        .into_iter()
-        .flat_map(char::to_uppercase)
-        .chain(letters)
-        .collect()
 }
 
 /// A warning of the command line, as a sentence of the report.
