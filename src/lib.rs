@@ -20,6 +20,7 @@
 
 // Data flows one way: a module imports only from the groups above its own.
 mod error;
+mod numeric;
 
 pub mod physics;
 pub mod sky;

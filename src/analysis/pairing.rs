@@ -198,7 +198,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::campaign::SECOND_US;
+    use crate::numeric::time::SECOND_US;
     use crate::testing::seeded;
 
     #[test]

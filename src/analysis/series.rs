@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::statistics::{QUARTILES, median, quantiles};
-use crate::campaign::{Instant, SECOND_US};
+use crate::campaign::Instant;
+use crate::numeric::time::{DAY_S, SECOND_US};
 
 const MOST_POINTS: usize = 2500;
 const MOST_BINS: usize = 600;
@@ -122,14 +123,16 @@ impl TimeBins {
         let days = [1, 2, 4, 7, 14, 30, 91, 365, 3650, 365_000];
         let widths_us = round_s
             .into_iter()
-            .chain(days.map(|days| days * 86_400))
+            .chain(days.map(|days| days * DAY_S))
             .map(|seconds| seconds * SECOND_US);
         let cadence_s = cadence_s(time_us).unwrap_or(0.0);
         let mut found = Self {
             width_s: 0.0,
             bins: Vec::new(),
         };
-        for width_us in widths_us.skip_while(|&us| Instant(us).unix_s() < cadence_s.min(86_400.0)) {
+        for width_us in
+            widths_us.skip_while(|&us| Instant(us).unix_s() < cadence_s.min(DAY_S as f64))
+        {
             found = Self {
                 width_s: Instant(width_us).unix_s(),
                 bins: Vec::new(),

@@ -30,7 +30,7 @@ pub(crate) use self::cut::{Cut, Test, WEATHER_TOLERANCE};
 pub(crate) use self::instrument::{Instrument, Reference};
 pub(crate) use self::site::{Analysis, Site};
 pub(crate) use self::sources::{SourceFile, find_files};
-pub(crate) use self::time::{Instant, Period, SECOND_US, Span};
+pub(crate) use self::time::{Instant, Period, Span};
 pub(crate) use self::zenith_study::ZenithStudy;
 use crate::error::{Error, Result};
 

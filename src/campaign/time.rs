@@ -7,10 +7,10 @@ use chrono::{DateTime, SecondsFormat};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, de};
 
-pub(crate) use crate::text::time::SECOND_US;
+use crate::numeric::time::{DAY_US, HOUR_US, MINUTE_US, SECOND_US};
 
 /// A century: longer than any campaign, and far from overflow in microseconds.
-const LONGEST_SPAN_US: u128 = 100 * 366 * 86_400 * 1_000_000;
+const LONGEST_SPAN_US: u128 = 100 * 366 * DAY_US as u128;
 
 /// A signed length of time, such as `"30s"`, `"5min"` or `"-1h"`.
 #[derive(
@@ -73,8 +73,8 @@ impl From<Span> for String {
 impl fmt::Display for Span {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let units = [
-            (3600 * SECOND_US, "h"),
-            (60 * SECOND_US, "min"),
+            (HOUR_US, "h"),
+            (MINUTE_US, "min"),
             (SECOND_US, "s"),
             (1000, "ms"),
         ];
@@ -207,7 +207,7 @@ mod tests {
 
         #[test]
         fn spans_and_instants_are_read_as_they_are_written(
-            count in -100_000i64..100_000, unit_us in prop::sample::select(vec![1, 1000, SECOND_US, 3600 * SECOND_US]),
+            count in -100_000i64..100_000, unit_us in prop::sample::select(vec![1, 1000, SECOND_US, HOUR_US]),
         ) {
             let us = count * unit_us;
             prop_assert_eq!(Span::try_from(Span { us }.to_string()), Ok(Span { us }));

@@ -11,10 +11,11 @@ use serde::Deserialize;
 use self::request::Request;
 use super::run::PeriodArgs;
 use super::say;
-use crate::analysis::era5::{DAY_US, HOUR_US, utc};
+use crate::analysis::era5::utc;
 use crate::analysis::records::Records;
 use crate::campaign::{Campaign, Period};
 use crate::error::{Error, Result};
+use crate::numeric::time::{DAY_US, HOUR_US};
 use crate::pipeline::{RunOptions, Stage, run_campaign};
 use crate::sky::Location;
 

@@ -6,8 +6,9 @@ use std::path::PathBuf;
 use chrono::{NaiveDate, NaiveTime};
 
 use super::{say, warn};
-use crate::campaign::{Instant, Period, SECOND_US};
+use crate::campaign::{Instant, Period};
 use crate::error::{Error, Result};
+use crate::numeric::time::DAY_US;
 use crate::pipeline::{self, RunOptions, Stage};
 use crate::store::Published;
 
@@ -32,7 +33,7 @@ pub(super) struct PeriodArgs {
     #[arg(long, value_name = "TIME", value_parser = |text: &str| day_or_time(text, 0))]
     from: Option<Instant>,
     /// Analyse only through this UTC day, or until just before this time
-    #[arg(long, value_name = "TIME", value_parser = |text: &str| day_or_time(text, 86_400 * SECOND_US))]
+    #[arg(long, value_name = "TIME", value_parser = |text: &str| day_or_time(text, DAY_US))]
     to: Option<Instant>,
 }
 

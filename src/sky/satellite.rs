@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Location;
 use crate::error::{Error, OutOfRange, Result};
+use crate::numeric::time::DAY_S;
 use crate::physics::EARTH_RADIUS_M;
 
 const EARTH_GM_M3_S2: f64 = 3.986_004_418e14;
@@ -276,8 +277,7 @@ impl Tle {
         let Some(rise) = first_where(true, 0, 864_000)? else {
             return Ok(None);
         };
-        let set =
-            first_where(false, rise, rise + 86_400)?.map_or(rise + 86_400, |second| second - 1);
+        let set = first_where(false, rise, rise + DAY_S)?.map_or(rise + DAY_S, |second| second - 1);
         Ok(Some((at(rise), at(set))))
     }
 }

@@ -4,6 +4,7 @@ use chrono::{DateTime, Utc};
 
 use super::Location;
 use crate::error::OutOfRange;
+use crate::numeric::time::DAY_US;
 
 /// 2000-01-01T12:00Z.
 const J2000_US: i64 = 946_728_000_000_000;
@@ -60,7 +61,7 @@ impl Star {
 
     /// The zenith angle without refraction; above 90° when the star has set.
     pub fn geometric_zenith_deg(self, location: Location, time: DateTime<Utc>) -> f64 {
-        let days = (time.timestamp_micros() - J2000_US) as f64 / 86_400e6;
+        let days = (time.timestamp_micros() - J2000_US) as f64 / DAY_US as f64;
         let (ra_rad, dec_rad) = self.place_of_date(days / 36_525.0);
         // Greenwich mean sidereal time: Meeus, Astronomical Algorithms, eq. 12.4.
         let sidereal_deg = 280.460_618_37 + 360.985_647_366_29 * days;

@@ -5,8 +5,8 @@ use solar_positioning::SolarPositions;
 use solar_positioning::time::JulianDate;
 
 use super::Location;
+use crate::numeric::time::DAY_US;
 
-const DAY_US: i64 = 86_400_000_000;
 /// The centre of the Sun stands here, geometrically, when its upper limb sets.
 const SUNSET_ELEVATION_DEG: f64 = -0.833;
 const TWILIGHT_END_ELEVATION_DEG: f64 = -18.0;

@@ -16,6 +16,7 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 use self::download::{Download, Field};
 use crate::error::Result;
 use crate::ingest::era5::{GRAVITY_M_S2, standard_geopotential_m2_s2};
+use crate::numeric::time::HOUR_S;
 
 /// Appended to the Barcelona campaign file.
 pub(super) const BARCELONA_SECTIONS: &str = r#"
@@ -33,7 +34,6 @@ min_r0_m = 0.10
 max_rytov_variance = 0.5
 "#;
 
-const HOUR_S: i64 = 3600;
 /// 2021-01-01 to 2024-03-01.
 const YEARS_S: std::ops::Range<i64> = 1_609_459_200..1_709_251_200;
 /// 2023-11-01 to 2023-11-10.

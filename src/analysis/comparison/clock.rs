@@ -8,8 +8,9 @@ use crate::analysis::pairing::Timed;
 use crate::analysis::records::Records;
 use crate::analysis::regression::Moments;
 use crate::analysis::series::cadence_s;
-use crate::campaign::{Column, Period, SECOND_US, Span};
+use crate::campaign::{Column, Period, Span};
 use crate::error::Result;
+use crate::numeric::time::SECOND_US;
 use crate::physics::Quantity;
 
 /// A time zone with the wrong sign can put a clock this far out.

@@ -6,7 +6,8 @@ use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, Timelike, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::steps::{DAY_US, HOUR_US, Trace};
+use super::steps::Trace;
+use crate::numeric::time::{DAY_US, HOUR_US};
 use crate::sky::{Daylight, Location, SunTrack};
 
 /// Fewer hours of the day than this cannot tell day from night: daily means have one.

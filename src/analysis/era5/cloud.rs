@@ -9,10 +9,11 @@ use serde::{Deserialize, Serialize};
 use super::calendar::{Climatology, Mean, new_days, utc};
 use super::series::{Levels, Series};
 use super::spells::Spells;
-use super::steps::{HOUR_US, Trace};
+use super::steps::Trace;
 use crate::analysis::statistics::{Statistics, mean};
 use crate::campaign::Instant;
 use crate::campaign::era5::{CloudSource, Era5};
+use crate::numeric::time::HOUR_US;
 use crate::sky::Location;
 
 /// A year with fewer days than this is not compared with the others.

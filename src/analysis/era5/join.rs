@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::calendar::utc;
-use super::steps::{DAY_US, HOUR_US, Trace};
+use super::steps::Trace;
 use super::wind::{WindAt, WindMap};
 use super::winds::{WindProfile, Winds};
 use crate::analysis::frame::Frame;
@@ -16,6 +16,7 @@ use crate::analysis::regression::spearman_r;
 use crate::analysis::statistics::{Statistics, median};
 use crate::campaign::Column;
 use crate::error::Result;
+use crate::numeric::time::{DAY_US, HOUR_US};
 use crate::physics::{Layer, Profile, Quantity, Wavelength};
 use crate::store::{Outputs, TableSchema, Values, Workspace, file_stem};
 

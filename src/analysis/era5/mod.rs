@@ -22,7 +22,7 @@ pub(crate) use self::cloud::Cloud;
 pub(crate) use self::join::{Join, JoinSummary, LINK_QUANTITIES, Weather, joined_schema};
 pub(crate) use self::series::Series;
 pub(crate) use self::spells::Spells;
-pub(crate) use self::steps::{DAY_US, HOUR_US, Trace};
+pub(crate) use self::steps::Trace;
 pub(crate) use self::wind::{MAP_TOP_M, Rose, WindMap};
 pub(crate) use self::winds::Winds;
 

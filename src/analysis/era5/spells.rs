@@ -3,8 +3,9 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::steps::{HOUR_US, Trace};
+use super::steps::Trace;
 use crate::analysis::statistics::{mean, quantiles};
+use crate::numeric::time::HOUR_US;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Spells {

@@ -1,9 +1,7 @@
 //! A series of ERA5 steps, which knows where its gaps are.
 
-use crate::campaign::SECOND_US;
+use crate::numeric::time::HOUR_US;
 
-pub(crate) const HOUR_US: i64 = 3600 * SECOND_US;
-pub(crate) const DAY_US: i64 = 24 * HOUR_US;
 /// Steps further apart than this say nothing of the weather between them.
 const LONGEST_STEP_US: i64 = 6 * HOUR_US;
 

@@ -10,7 +10,7 @@ use super::series::Series;
 use super::steps::Trace;
 use super::winds::{SURFACE_WINDS, Winds};
 use crate::analysis::statistics::{median, quantiles};
-use crate::campaign::SECOND_US;
+use crate::numeric::time::SECOND_US;
 
 /// The jet stream's level, whose wind astronomers have long used as a guide to τ0.
 const JET_HPA: f64 = 200.0;

@@ -165,7 +165,7 @@ mod tests {
     use super::*;
     use crate::analysis::era5::calendar::utc;
     use crate::analysis::era5::series::{Levels, Surface};
-    use crate::analysis::era5::steps::HOUR_US;
+    use crate::numeric::time::HOUR_US;
     use crate::testing::assert_close;
 
     /// Westerlies of 2 m/s at 10 m, and of 10 and 30 m/s at 1 and 11 km, which double in an hour.

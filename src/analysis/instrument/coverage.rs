@@ -5,10 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::series::cadence_s;
-use crate::campaign::{Instant, SECOND_US};
+use crate::campaign::Instant;
+use crate::numeric::time::{DAY_S, HOUR_S, SECOND_US};
 use crate::sky::{Daylight, Location, SunTrack};
 
-const DAY_S: i64 = 86_400;
 /// Nights are too narrow to shade in a figure of more days than this.
 const MOST_SHADED_DAYS: usize = 60;
 
@@ -30,7 +30,7 @@ impl Coverage {
     pub(super) fn of(time_us: &[i64], location: Location) -> Self {
         let cadence_s = cadence_s(time_us);
         // A "cadence" of days means separate visits, not continuous measurement.
-        let interval_s = cadence_s.unwrap_or(1.0).min(3600.0);
+        let interval_s = cadence_s.unwrap_or(1.0).min(HOUR_S as f64);
         let gap_s = (5.0 * interval_s).max(600.0);
         let gap_us = (gap_s * SECOND_US as f64) as i64;
         let ends = |rows: &[i64]| {
@@ -45,9 +45,11 @@ impl Coverage {
             .collect();
         let mut days: BTreeMap<i64, [f32; 24]> = BTreeMap::new();
         for &(start_s, end_s) in &stretches_s {
-            for hour in (start_s / 3600.0).floor() as i64..(end_s / 3600.0).ceil() as i64 {
-                let covered =
-                    (end_s / 3600.0).min(hour as f64 + 1.0) - (start_s / 3600.0).max(hour as f64);
+            for hour in
+                (start_s / HOUR_S as f64).floor() as i64..(end_s / HOUR_S as f64).ceil() as i64
+            {
+                let covered = (end_s / HOUR_S as f64).min(hour as f64 + 1.0)
+                    - (start_s / HOUR_S as f64).max(hour as f64);
                 days.entry(hour.div_euclid(24)).or_default()[hour.rem_euclid(24) as usize] +=
                     covered as f32;
             }
@@ -74,7 +76,7 @@ impl Coverage {
         self.stretches_s
             .iter()
             .fold(0.0, |hours, (start_s, end_s)| {
-                hours + (end_s - start_s) / 3600.0
+                hours + (end_s - start_s) / HOUR_S as f64
             })
     }
 }

@@ -8,7 +8,8 @@ use chrono::Datelike;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::era5::{Average, Climatology, DAY_US, Mean, Split, daylight_by_month, utc};
+use crate::analysis::era5::{Average, Climatology, Mean, Split, daylight_by_month, utc};
+use crate::numeric::time::DAY_US;
 use crate::sky::Location;
 
 /// A month measured on fewer days takes the turbulence of the whole campaign.

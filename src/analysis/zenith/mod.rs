@@ -20,8 +20,9 @@ pub(crate) use self::table::schema;
 use super::comparison::{clock, shared_quantities};
 use super::records::Records;
 use super::series::{scattered, scattered_s};
-use crate::campaign::{Column, Instant, Reference, SECOND_US, Span, ZenithStudy};
+use crate::campaign::{Column, Instant, Reference, Span, ZenithStudy};
 use crate::error::{Error, Result};
+use crate::numeric::time::SECOND_US;
 use crate::physics::{AirmassModel, Quantity, Wavelength};
 use crate::store::Outputs;
 

@@ -8,7 +8,8 @@ use super::grid::{Place, Stencil, area, wrapped_deg};
 use super::variable::{Conversion, Variable};
 use super::{Reading, Target};
 use crate::error::{Error, Result};
-use crate::text::time::{SECOND_US, parse_stamp};
+use crate::numeric::time::{DAY_S, SECOND_US};
+use crate::text::time::parse_stamp;
 use crate::text::{Cell, Table};
 
 const TIME: &[&str] = &["valid_time", "time", "date"];
@@ -82,7 +83,8 @@ fn stations(preamble: &[Vec<String>]) -> Vec<Station> {
                 latitude_deg: number(LATITUDE)?,
                 longitude_deg: number(LONGITUDE)?,
             },
-            utc_offset_s: number(&["utc_offset_seconds"]).filter(|s| s.abs() < 86_400.0)? as i64,
+            utc_offset_s: number(&["utc_offset_seconds"]).filter(|s| s.abs() < DAY_S as f64)?
+                as i64,
         })
     };
     preamble[at + 1..].iter().filter_map(station).collect()

@@ -8,8 +8,9 @@ use super::extract::{Extract, Key, Series};
 use super::merge::merge;
 use super::tables::{Tables, write_tables};
 use super::variable::Variable;
-use crate::campaign::{Instant, SECOND_US};
+use crate::campaign::Instant;
 use crate::error::Result;
+use crate::numeric::time::SECOND_US;
 use crate::store::Outputs;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -128,12 +128,12 @@ mod tests {
     use super::*;
     use crate::ingest::era5::extract::Key;
     use crate::ingest::era5::variable::Variable;
+    use crate::numeric::time::DAY_S;
 
     const KEY: Key = Key {
         level_pa: None,
         variable: Variable::TotalCloud,
     };
-    const DAY_S: i64 = 86_400;
 
     fn extract(preliminary: bool, values: &[(i64, f32)]) -> Extract {
         let origin = Origin {

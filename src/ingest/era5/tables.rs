@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::air;
 use super::extract::{Key, Series};
 use super::variable::Variable::{self, *};
-use crate::campaign::SECOND_US;
 use crate::error::Result;
+use crate::numeric::time::SECOND_US;
 use crate::store::{Outputs, TableSchema, Values};
 
 const FROM_NORTH: &str = "Direction that wind blows from, clockwise from north";

@@ -3,9 +3,7 @@
 use super::log::Log;
 use super::record::Record;
 use crate::error::Result;
-use crate::text::time::SECOND_US;
-
-const MINUTE_US: i64 = 60 * SECOND_US;
+use crate::numeric::time::MINUTE_US;
 
 /// A row whose clock reading stands for two times.
 pub(super) struct Repeated {

@@ -9,7 +9,8 @@ use super::fold::{Folds, Repeated};
 use super::log::{FIRST_ROWS, Log, Rejected};
 use super::record::Record;
 use crate::error::{Error, Result};
-use crate::text::time::{DAY_US, Local};
+use crate::numeric::time::DAY_US;
+use crate::text::time::Local;
 use crate::text::{Block, Blocks, Layout, Row, RowKind, Table};
 
 const BLOCKS_PER_THREAD: usize = 4;

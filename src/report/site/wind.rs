@@ -3,9 +3,8 @@
 
 use super::WeatherReport;
 use super::words::{month_by_hour, month_name, or_nan};
-use crate::analysis::era5::{
-    Climate, Dew, HOUR_US, Join, LINK_QUANTITIES, MAP_TOP_M, Rose, WindMap,
-};
+use crate::analysis::era5::{Climate, Dew, Join, LINK_QUANTITIES, MAP_TOP_M, Rose, WindMap};
+use crate::numeric::time::HOUR_US;
 use crate::physics::Wavelength;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{

@@ -5,6 +5,7 @@ use crate::campaign::{Instant, Span};
 use crate::report::plot::{Layer, Text, short, significant, text};
 
 use super::Measure;
+use crate::numeric::time::{DAY_S, HOUR_S};
 
 const MOST_GAPS_IN_LINE: usize = 30;
 
@@ -63,8 +64,8 @@ pub(super) fn extremes<'a>(values: impl IntoIterator<Item = &'a f64>) -> Option<
 /// A length of time in the largest unit that it fills: `30 s`, `5 min`, `7 days`.
 pub(super) fn duration(seconds: f64) -> Text {
     let units = [
-        (172_800.0, 86_400.0, "days"),
-        (3600.0, 3600.0, "h"),
+        (2.0 * DAY_S as f64, DAY_S as f64, "days"),
+        (HOUR_S as f64, HOUR_S as f64, "h"),
         (120.0, 60.0, "min"),
     ];
     let (_, length_s, unit) = units

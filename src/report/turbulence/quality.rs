@@ -2,10 +2,10 @@
 
 use super::Monitor;
 use super::parts::{duration, nights};
+use crate::numeric::time::DAY_S;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{Axis, Colours, Figure, HeatMap, Layer, Panel, Text, text};
 
-const DAY_S: f64 = 86_400.0;
 /// Over more days than this, single stretches of data are too short to see on a time line.
 const MOST_DAYS_ON_A_LINE: usize = 14;
 
@@ -142,7 +142,7 @@ fn calendar(monitor: &Monitor) -> Panel {
             edges_s.push(*start_s);
         }
         columns.push(hours);
-        edges_s.push(start_s + DAY_S);
+        edges_s.push(start_s + DAY_S as f64);
     }
     let percent = |share: f32| {
         if share > 0.0 {

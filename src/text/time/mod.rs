@@ -12,9 +12,6 @@ pub(crate) use pattern::{Pattern, TimeFormat};
 pub(crate) use spelled::{Spelled, parse, parse_iso};
 pub(crate) use zone::{Local, Zone};
 
-pub(crate) const SECOND_US: i64 = 1_000_000;
-pub(crate) const DAY_US: i64 = 86_400 * SECOND_US;
-
 /// The reading of a calendar and a clock.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Stamp {

@@ -1,6 +1,7 @@
 //! Times that are one number: Julian dates, Unix time and spreadsheet serials.
 
-use super::{DAY_US, SECOND_US, Stamp};
+use super::Stamp;
+use crate::numeric::time::{DAY_US, SECOND_US};
 use crate::text::Cell;
 
 /// 1901 to 2199, as for dates that are spelled out.

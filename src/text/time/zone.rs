@@ -5,9 +5,9 @@ use std::fmt;
 use chrono::{DateTime, MappedLocalTime, Offset, TimeZone};
 use chrono_tz::{TZ_VARIANTS, Tz};
 
-use super::SECOND_US;
 use super::spelled::Cursor;
 use crate::error::{Error, Result, nearest};
+use crate::numeric::time::SECOND_US;
 use crate::text::quoted;
 
 /// Abbreviations with one meaning, and their hours ahead of UTC. IST, CST, BST and AST have several.

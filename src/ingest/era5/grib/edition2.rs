@@ -10,6 +10,7 @@ use grib_reader::{
 use super::parameter::{Code, Level, Parameter};
 use super::{Field, MarsLabels, unix_s};
 use crate::ingest::era5::extract::Averaging;
+use crate::numeric::time::DAY_S;
 
 /// Under this discipline ECMWF files its edition 1 tables.
 const ECMWF_TABLES: u8 = 192;
@@ -95,7 +96,7 @@ fn time(from: &Identification, product: &ProductDefinition) -> Option<(i64, Aver
     let start_s = unix_s(reference.checked_add_forecast_time(unit, lead.into())?)?;
     let monthly = |interval: &StatisticalInterval| {
         let is_mean = interval.time_ranges.first()?.type_of_statistical_processing == 0;
-        let days = (unix_s(interval.end_of_overall_time_interval)? - start_s) / 86_400;
+        let days = (unix_s(interval.end_of_overall_time_interval)? - start_s) / DAY_S;
         (is_mean && (27..=31).contains(&days)).then_some((start_s, Averaging::MonthlyMeans))
     };
     match &product.template {

@@ -2,6 +2,8 @@
 
 use chrono::{NaiveDate, NaiveTime};
 
+use crate::numeric::time::{DAY_S, HOUR_S};
+
 /// How the numbers of a time coordinate become Unix seconds.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Clock {
@@ -15,8 +17,8 @@ impl Clock {
         let units = units.to_lowercase();
         let (unit, epoch) = units.split_once(" since ")?;
         let unit_s = match unit.trim().trim_end_matches('s') {
-            "day" => 86_400.0,
-            "hour" => 3600.0,
+            "day" => DAY_S as f64,
+            "hour" => HOUR_S as f64,
             "minute" => 60.0,
             "second" => 1.0,
             "millisecond" => 1e-3,

@@ -1,7 +1,8 @@
 //! Times that are spread over several cells.
 
 use crate::ingest::logs::Fault;
-use crate::text::time::{self, DAY_US, SECOND_US, Spelled, Stamp, StampFault};
+use crate::numeric::time::{DAY_US, SECOND_US};
+use crate::text::time::{self, Spelled, Stamp, StampFault};
 use crate::text::{Cell, quoted};
 
 /// A time of day alone: `23:00:00`, `11:00 PM` or `230000`.

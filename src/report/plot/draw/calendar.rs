@@ -5,12 +5,11 @@ use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, Utc};
 use super::extent::Domain;
 use super::scale::{Piece, Scale};
 use super::ticks::{Spacing, Ticks, multiples};
+use crate::numeric::time::{DAY_S, HOUR_S};
 use crate::report::plot::Text;
 
 /// Times further than this from 1970, about 6000 years, are not drawn.
 pub(super) const LATEST_S: f64 = 2e11;
-const HOUR_S: f64 = 3600.0;
-const DAY_S: f64 = 86_400.0;
 /// The least average room for a piece of a broken axis.
 const PIECE_PT: f64 = 15.0;
 
@@ -24,7 +23,7 @@ pub(super) fn pieces(mut covered: Vec<(f64, f64)>, length_pt: f64) -> Option<Dom
         .filter(|pair| pair.iter().all(|(start, end)| start == end));
     let mut steps: Vec<f64> = points.map(|pair| pair[1].0 - pair[0].0).collect();
     steps.sort_by(f64::total_cmp);
-    let least_gap = (6.0 * HOUR_S).max(8.0 * steps.get(steps.len() / 2).unwrap_or(&0.0));
+    let least_gap = (6.0 * HOUR_S as f64).max(8.0 * steps.get(steps.len() / 2).unwrap_or(&0.0));
     let sessions = merged(&covered, least_gap);
     let span = sessions.last()?.1 - sessions[0].0;
     let mut gaps: Vec<f64> = sessions
@@ -98,8 +97,8 @@ impl Step {
         match self {
             Self::Seconds(seconds) => seconds,
             // The second half of February is the shortest.
-            Self::Days(days) => f64::from(days.min(13)) * DAY_S,
-            Self::Months(months) => f64::from(months) * 30.0 * DAY_S,
+            Self::Days(days) => f64::from(days.min(13)) * DAY_S as f64,
+            Self::Months(months) => f64::from(months) * 30.0 * DAY_S as f64,
         }
     }
 
@@ -123,10 +122,10 @@ impl Step {
                     let day = utc(*time).day0();
                     day.is_multiple_of(days)
                         && (days == 1
-                            || utc(time + f64::from(days - 1) * DAY_S).day0() > day
+                            || utc(time + f64::from(days - 1) * DAY_S as f64).day0() > day
                             || day + days <= 30)
                 };
-                multiples(DAY_S, piece.min, piece.max)
+                multiples(DAY_S as f64, piece.min, piece.max)
                     .filter(wanted)
                     .collect()
             }
@@ -279,7 +278,7 @@ mod tests {
 
     fn night(day: f64) -> impl Iterator<Item = (f64, f64)> {
         (0..480)
-            .map(move |minute| day * DAY_S + f64::from(minute) * 60.0)
+            .map(move |minute| day * DAY_S as f64 + f64::from(minute) * 60.0)
             .map(|time| (time, time))
     }
 
@@ -291,7 +290,11 @@ mod tests {
             .collect();
         let pieces = pieces(covered, 400.0).unwrap();
         assert_eq!(pieces.len(), 4);
-        assert!(pieces.iter().all(|(start, end)| end - start < 9.0 * HOUR_S));
+        assert!(
+            pieces
+                .iter()
+                .all(|(start, end)| end - start < 9.0 * HOUR_S as f64)
+        );
     }
 
     #[test]
@@ -306,7 +309,7 @@ mod tests {
     fn the_date_is_given_where_it_changes() {
         // 1 699 207 200 is 18:00 UTC on 5 November 2023 (`date -u -d @1699207200`).
         let scale = Scale::new(
-            &[(1_699_207_200.0, 1_699_207_200.0 + 12.0 * HOUR_S)],
+            &[(1_699_207_200.0, 1_699_207_200.0 + 12.0 * HOUR_S as f64)],
             false,
             0.0,
             400.0,

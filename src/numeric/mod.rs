@@ -1,0 +1,6 @@
+//! Arithmetic that knows nothing of turbulence, and that every other module may use.
+
+// Some of it serves only the pipeline.
+#![cfg_attr(not(feature = "pipeline"), allow(dead_code))]
+
+pub(crate) mod time;
