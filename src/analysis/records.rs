@@ -45,7 +45,7 @@ impl Standardised {
 
     /// The turbulence quantities that were logged or could be derived.
     pub(crate) fn quantities(&self) -> Vec<Quantity> {
-        Quantity::ALL
+        Quantity::EVERY
             .iter()
             .copied()
             .filter(|&quantity| self.has(Column::Value(quantity)))

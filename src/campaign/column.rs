@@ -41,21 +41,27 @@ pub(crate) enum Column {
 }
 
 impl Column {
+    const POINTING: [Self; 4] = [
+        Self::Zenith,
+        Self::Airmass,
+        Self::RightAscension,
+        Self::Declination,
+    ];
+
+    /// The length of [`Self::all`].
+    pub(crate) const COUNT: usize =
+        Self::POINTING.len() + 2 * Quantity::EVERY.len() + 1 + Weather::ALL.len();
+
     /// Every column, in the order of the store.
     pub(crate) fn all() -> impl Iterator<Item = Self> {
-        let quantities = Quantity::ALL
+        let quantities = Quantity::EVERY
             .iter()
             .flat_map(|&q| [Self::Value(q), Self::Error(q)]);
-        [
-            Self::Zenith,
-            Self::Airmass,
-            Self::RightAscension,
-            Self::Declination,
-        ]
-        .into_iter()
-        .chain(quantities)
-        .chain([Self::FitResidual])
-        .chain(Weather::ALL.map(Self::Weather))
+        Self::POINTING
+            .into_iter()
+            .chain(quantities)
+            .chain([Self::FitResidual])
+            .chain(Weather::ALL.map(Self::Weather))
     }
 
     pub(crate) fn from_name(name: &str) -> Option<Self> {
@@ -84,32 +90,16 @@ impl Column {
             Self::Airmass => ("airmass", "1", "Relative airmass of the line of sight"),
             Self::RightAscension => ("ra_deg", "deg", "Right ascension of the target, J2000"),
             Self::Declination => ("dec_deg", "deg", "Declination of the target, J2000"),
-            Self::Value(quantity) => {
-                let description = match quantity {
-                    Quantity::R0 => "Fried parameter",
-                    Quantity::Seeing => "Seeing",
-                    Quantity::ScintillationIndex => "Scintillation index",
-                    Quantity::RytovVariance => "Rytov variance",
-                    Quantity::Theta0 => "Isoplanatic angle",
-                    Quantity::Tau0 => "Coherence time",
-                };
-                (quantity.name(), quantity.unit(), description)
-            }
-            Self::Error(quantity) => {
-                let name = match quantity {
-                    Quantity::R0 => "r0_error_m",
-                    Quantity::Seeing => "seeing_error_arcsec",
-                    Quantity::ScintillationIndex => "scintillation_index_error",
-                    Quantity::RytovVariance => "rytov_variance_error",
-                    Quantity::Theta0 => "theta0_error_arcsec",
-                    Quantity::Tau0 => "tau0_error_ms",
-                };
-                (
-                    name,
-                    quantity.unit(),
-                    "Standard error of the quantity of the same name",
-                )
-            }
+            Self::Value(quantity) => (
+                quantity.name(),
+                quantity.unit(),
+                quantity.definition().description,
+            ),
+            Self::Error(quantity) => (
+                quantity.definition().error_name,
+                quantity.unit(),
+                "Standard error of the quantity of the same name",
+            ),
             Self::FitResidual => (
                 "fit_residual",
                 "1",

@@ -6,50 +6,12 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::columns::Choices;
+pub(crate) use super::format::Format;
 use super::reduction::{Reduction, ReductionSection};
 use super::{Context, SourceFile, Span, find_files};
 use crate::error::{Error, OutOfRange, Result};
 use crate::physics::Wavelength;
 use crate::text::time::{TimeFormat, Zone};
-
-/// The layout of an instrument's files.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Format {
-    /// Any table with a header: delimited text, gzipped text, xlsx or Parquet.
-    #[default]
-    Table,
-    /// Maunakea Weather Center DIMM, MASS and MASS-profile files.
-    Mkwc,
-    /// Stereo-SCIDAR profile files.
-    StereoScidar,
-    /// Exports of the ESO ambient conditions database.
-    EsoAmbient,
-    /// A table of Shack-Hartmann slopes and fluxes, reduced on ingest.
-    ShimmCentroids,
-    /// FITS cubes of Shack-Hartmann frames, reduced on ingest.
-    ShimmFrames,
-}
-
-impl Format {
-    const KEYS: [(Self, &str); 6] = [
-        (Self::Table, "table"),
-        (Self::Mkwc, "mkwc"),
-        (Self::StereoScidar, "stereo-scidar"),
-        (Self::EsoAmbient, "eso-ambient"),
-        (Self::ShimmCentroids, "shimm-centroids"),
-        (Self::ShimmFrames, "shimm-frames"),
-    ];
-
-    pub(crate) fn all() -> impl Iterator<Item = Self> {
-        Self::KEYS.into_iter().map(|(format, _)| format)
-    }
-
-    /// As the campaign file spells it.
-    pub(crate) fn key(self) -> &'static str {
-        Self::KEYS[self as usize].1
-    }
-}
 
 /// The path for which the logged values hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]

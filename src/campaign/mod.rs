@@ -6,6 +6,7 @@ mod comparison;
 mod context;
 mod cut;
 pub(crate) mod era5;
+mod format;
 pub(crate) mod instrument;
 pub(crate) mod link;
 pub(crate) mod reduction;
@@ -126,12 +127,7 @@ impl Campaign {
 
     /// Validates `text` as if it were the file at `path`.
     pub(crate) fn from_text(text: &str, path: &Path) -> Result<Self> {
-        check_version(text)?;
-        let file: CampaignFile = syntax::parse(text)?;
-        debug_assert!(
-            file.format_version
-                .is_none_or(|version| version == FORMAT_VERSION)
-        );
+        let file = CampaignFile::parse(text)?;
         let name = file.name.unwrap_or_else(|| {
             path.file_stem()
                 .unwrap_or_default()
@@ -275,13 +271,24 @@ fn check_name(name: &str) -> Result<()> {
     Ok(())
 }
 
-/// Looks at the version first, so that a newer file is not blamed for its newer keys.
-fn check_version(text: &str) -> Result<()> {
-    #[derive(Deserialize)]
-    struct Versioned {
-        format_version: Option<u32>,
+impl CampaignFile {
+    fn parse(text: &str) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format_version: Option<u32>,
+        }
+        let file = syntax::parse::<Self>(text);
+        check_version(match &file {
+            Ok(file) => file.format_version,
+            // A newer file is not to be blamed for its newer keys.
+            Err(_) => syntax::parse::<Versioned>(text)?.format_version,
+        })?;
+        file
     }
-    match syntax::parse::<Versioned>(text)?.format_version {
+}
+
+fn check_version(format_version: Option<u32>) -> Result<()> {
+    match format_version {
         None | Some(FORMAT_VERSION) => Ok(()),
         Some(other) => Err(Error::settings(format!(
             "format_version is {other}, and this rytov reads version {FORMAT_VERSION}"

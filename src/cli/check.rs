@@ -44,7 +44,7 @@ fn check_instrument(campaign: &Campaign, instrument: &Instrument) -> Result<()> 
     // Raw data take as long to check as to reduce.
     let is_raw = logs::reader(instrument.format).is_raw;
     let files = &instrument.files[..if is_raw { 1 } else { instrument.files.len() }];
-    let outcomes = logs::rehearse(campaign, instrument, files);
+    let outcomes = logs::dry_run(campaign, instrument, files);
     let mut shown: Vec<&Account> = Vec::new();
     for (file, (log, outcome)) in files.iter().zip(&outcomes) {
         let account = &log.account;

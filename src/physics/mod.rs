@@ -3,6 +3,7 @@
 mod airmass;
 pub mod models;
 mod profile;
+pub(crate) mod quantity;
 mod scaling;
 mod scintillation;
 mod shells;
@@ -10,7 +11,8 @@ mod wavelength;
 
 pub use airmass::{Airmass, AirmassModel};
 pub use profile::{Layer, Profile};
-pub use scaling::{Quantity, Sight, r0_m_from_seeing, seeing_arcsec_from_r0};
+pub use quantity::Quantity;
+pub use scaling::{Sight, r0_m_from_seeing, seeing_arcsec_from_r0};
 pub use scintillation::{Regime, averaged_scintillation_index, strong_scintillation_index};
 pub use wavelength::Wavelength;
 

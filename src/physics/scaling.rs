@@ -1,9 +1,6 @@
-//! The integrated turbulence quantities, and how each scales with wavelength and airmass.
+//! How each quantity scales with wavelength and airmass.
 
-use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
-
-use super::{ARCSEC_PER_RAD, Airmass, Wavelength};
+use super::{ARCSEC_PER_RAD, Airmass, Quantity, Wavelength};
 
 /// The conditions under which a value holds: a wavelength and a path.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,84 +24,18 @@ impl Sight {
     }
 }
 
-/// A measure of the turbulence along a whole path. It is serialised as its [`name`](Self::name).
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, JsonSchema,
-)]
-#[non_exhaustive]
-pub enum Quantity {
-    /// The Fried parameter, in metres.
-    #[serde(rename = "r0_m")]
-    R0,
-    /// The full width at half maximum of a long exposure, in arcseconds.
-    #[serde(rename = "seeing_arcsec")]
-    Seeing,
-    /// The normalised variance of intensity.
-    #[serde(rename = "scintillation_index")]
-    ScintillationIndex,
-    /// The scintillation index that weak theory gives for a point aperture.
-    #[serde(rename = "rytov_variance")]
-    RytovVariance,
-    /// The isoplanatic angle, in arcseconds.
-    #[serde(rename = "theta0_arcsec")]
-    Theta0,
-    /// The coherence time, in milliseconds.
-    #[serde(rename = "tau0_ms")]
-    Tau0,
-}
-
 impl Quantity {
-    /// Every quantity, in the order of the report.
-    pub const ALL: &[Self] = &[
-        Self::R0,
-        Self::Seeing,
-        Self::ScintillationIndex,
-        Self::RytovVariance,
-        Self::Theta0,
-        Self::Tau0,
-    ];
-
-    /// The column name, which carries the unit: `r0_m`, `tau0_ms`.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::R0 => "r0_m",
-            Self::Seeing => "seeing_arcsec",
-            Self::ScintillationIndex => "scintillation_index",
-            Self::RytovVariance => "rytov_variance",
-            Self::Theta0 => "theta0_arcsec",
-            Self::Tau0 => "tau0_ms",
-        }
-    }
-
-    /// The unit; `1` for a pure number.
-    pub fn unit(self) -> &'static str {
-        match self {
-            Self::R0 => "m",
-            Self::Seeing | Self::Theta0 => "arcsec",
-            Self::ScintillationIndex | Self::RytovVariance => "1",
-            Self::Tau0 => "ms",
-        }
-    }
-
-    /// The power of the wavelength to which the quantity is proportional.
+    /// The power of the wavelength to which the quantity is proportional; 0 if it has none.
     pub fn wavelength_exponent(self) -> f64 {
-        match self {
-            Self::R0 | Self::Theta0 | Self::Tau0 => 6.0 / 5.0,
-            Self::Seeing => -1.0 / 5.0,
-            Self::ScintillationIndex | Self::RytovVariance => -7.0 / 6.0,
-        }
+        self.definition().scaling.map_or(0.0, |law| law.wavelength)
     }
 
-    /// The power of the airmass to which the quantity is proportional (eq. 3.16 and 3.19).
+    /// The power of the airmass to which the quantity is proportional (eq. 3.16 and 3.19); 0 if
+    /// it has none.
     ///
     /// For the scintillation index this is the law of weak fluctuations at a point aperture.
     pub fn airmass_exponent(self) -> f64 {
-        match self {
-            Self::R0 | Self::Tau0 => -3.0 / 5.0,
-            Self::Seeing => 3.0 / 5.0,
-            Self::Theta0 => -8.0 / 5.0,
-            Self::ScintillationIndex | Self::RytovVariance => 11.0 / 6.0,
-        }
+        self.definition().scaling.map_or(0.0, |law| law.airmass)
     }
 
     /// Converts a value, or its error, from one wavelength and path to another.

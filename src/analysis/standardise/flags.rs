@@ -10,7 +10,6 @@ use super::{Job, Rows};
 use crate::analysis::pairing::nearest_index;
 use crate::campaign::{Column, Cut, Period, Test, Weather};
 use crate::error::Result;
-use crate::physics::Quantity;
 use crate::store::{Outputs, StoredLog, Workspace};
 
 /// What one reason for flagging cost.
@@ -255,9 +254,9 @@ impl Flags {
 /// Whether any instrument could have measured this. The pointing is judged where it is used.
 fn is_possible(column: Column, value: f64) -> bool {
     let (low, high) = match column {
-        Column::Value(Quantity::ScintillationIndex | Quantity::RytovVariance)
-        | Column::Error(_) => (0.0, f64::MAX),
-        Column::Value(_) | Column::Weather(Weather::Pressure) => (f64::MIN_POSITIVE, f64::MAX),
+        Column::Value(quantity) => quantity.definition().possible,
+        Column::Error(_) => (0.0, f64::MAX),
+        Column::Weather(Weather::Pressure) => (f64::MIN_POSITIVE, f64::MAX),
         Column::Weather(Weather::WindSpeed) => (0.0, 150.0),
         Column::Weather(Weather::WindDirection) => (-180.0, 360.0),
         // Hygrometers read a little over 100% in fog.

@@ -221,11 +221,9 @@ pub(crate) fn columns_of(log: &StoredLog) -> BTreeSet<Column> {
         }
     }
     if log.parts.iter().any(|part| part.has_profile) {
-        let integrals = Quantity::ALL
-            .iter()
-            .filter(|&&quantity| quantity != Quantity::ScintillationIndex);
+        let integrals = Quantity::profile_integrals();
         columns.extend(
-            integrals.flat_map(|&quantity| [Column::Value(quantity), Column::Error(quantity)]),
+            integrals.flat_map(|quantity| [Column::Value(quantity), Column::Error(quantity)]),
         );
     }
     columns

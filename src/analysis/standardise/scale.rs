@@ -68,10 +68,7 @@ pub(super) fn derive(wavelength: Wavelength, batch: &mut Batch) {
         return;
     };
     let profiles: Vec<_> = (0..batch.len()).map(|row| layers.profile(row)).collect();
-    for &quantity in Quantity::ALL
-        .iter()
-        .filter(|&&quantity| quantity != Quantity::ScintillationIndex)
-    {
+    for quantity in Quantity::profile_integrals() {
         let integral = |row: usize| {
             let profile = profiles[row].as_ref()?;
             let relative_error = profile.relative_error(quantity, layers.cn2dh_error.get(row));

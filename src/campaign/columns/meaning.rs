@@ -186,18 +186,18 @@ fn measured(key: &str) -> Option<Meaning> {
                 let plain = term.names.iter().map(|name| (name, false));
                 let mut names = plain.chain(term.names_with_unit.iter().map(|name| (name, true)));
                 names.find_map(|(name, needs_unit)| {
-                    let tail = Tail {
+                    let qualifiers = Qualifiers {
                         is_error,
-                        ..Tail::default()
+                        ..Qualifiers::default()
                     }
                     .read(key.strip_prefix(name)?, term)?;
-                    let variable = tail
+                    let variable = qualifiers
                         .variable(term)
-                        .filter(|_| tail.unit.is_some() || !needs_unit)?;
+                        .filter(|_| qualifiers.unit.is_some() || !needs_unit)?;
                     Some(Meaning::Measured {
                         variable,
                         term,
-                        unit: tail.unit,
+                        unit: qualifiers.unit,
                     })
                 })
             })
@@ -206,13 +206,13 @@ fn measured(key: &str) -> Option<Meaning> {
 
 /// What follows a term's name, in any order.
 #[derive(Clone, Copy, Default)]
-struct Tail {
+struct Qualifiers {
     is_error: bool,
     height_mm: Option<u32>,
     unit: Option<&'static Unit>,
 }
 
-impl Tail {
+impl Qualifiers {
     fn read(self, rest: &str, term: &'static Term) -> Option<Self> {
         if rest.is_empty() {
             return Some(self);

@@ -1,10 +1,13 @@
 //! The measured things that a column can hold: their names, units and plausible sizes.
 
+use std::sync::LazyLock;
+
 use super::units::{self, Unit};
 use crate::campaign::{Column, Weather};
 use crate::physics::Quantity;
+use crate::physics::quantity::Dimension;
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Term {
     /// The column name without its unit.
     pub(crate) stem: &'static str,
@@ -58,13 +61,23 @@ impl Term {
     }
 }
 
-const fn quantity(
-    stem: &'static str,
-    quantity: Quantity,
-    units: &'static [Unit],
-    plausible: (f64, f64),
-) -> Term {
-    Term::new(stem, Column::Value(quantity), units, plausible)
+fn of_quantity(quantity: Quantity) -> Term {
+    let definition = quantity.definition();
+    Term {
+        stem: definition.header.stem,
+        column: Column::Value(quantity),
+        names: definition.header.spellings,
+        names_with_unit: &[],
+        units: match definition.dimension {
+            Dimension::Length => units::LENGTH,
+            Dimension::SmallAngle => units::SMALL_ANGLE,
+            Dimension::Duration => units::DURATION,
+            Dimension::Ratio => units::RATIO,
+            Dimension::Number => units::PURE,
+        },
+        plausible: definition.plausible,
+        units_overlap: definition.header.units_overlap,
+    }
 }
 
 const fn weather(
@@ -76,7 +89,16 @@ const fn weather(
     Term::new(stem, Column::Weather(weather), units, plausible)
 }
 
-pub(super) static TERMS: &[Term] = &[
+pub(super) static TERMS: LazyLock<Vec<Term>> = LazyLock::new(|| {
+    let quantities = Quantity::EVERY.iter().copied().map(of_quantity);
+    let pointing = POINTING.iter().copied();
+    pointing
+        .chain(quantities)
+        .chain(OTHERS.iter().copied())
+        .collect()
+});
+
+const POINTING: &[Term] = &[
     Term::new("zenith", Column::Zenith, units::ANGLE, (0.0, 92.0))
         .named(&[
             "zenith",
@@ -115,68 +137,9 @@ pub(super) static TERMS: &[Term] = &[
         "dej2000",
         "dec2000",
     ]),
-    quantity("r0", Quantity::R0, units::LENGTH, (0.004, 1.5)).named(&[
-        "r0",
-        "fried",
-        "friedparameter",
-        "friedparam",
-        "friedr0",
-        "friedparameterr0",
-        "friedlength",
-        "coherencelength",
-        "rnought",
-        "rnaught",
-        "rzero",
-    ]),
-    quantity("seeing", Quantity::Seeing, units::SMALL_ANGLE, (0.02, 30.0)).named(&[
-        "seeing",
-        "totalseeing",
-        "dimmseeing",
-        "seeingfwhm",
-        "epsilon0",
-    ]),
-    quantity(
-        "scintillation_index",
-        Quantity::ScintillationIndex,
-        units::RATIO,
-        (0.0, 5.0),
-    )
-    .named(&[
-        "scintillationindex",
-        "scintillation",
-        "scintindex",
-        "scintidx",
-        "scint",
-        "si",
-        "sigmai2",
-        "sigma2i",
-    ]),
-    quantity(
-        "rytov_variance",
-        Quantity::RytovVariance,
-        units::PURE,
-        (0.0, 1000.0),
-    )
-    .named(&["rytovvariance", "rytovvar", "rytov", "sigmar2", "sigma2r"]),
-    quantity(
-        "theta0",
-        Quantity::Theta0,
-        units::SMALL_ANGLE,
-        (0.002, 40.0),
-    )
-    .named(&[
-        "theta0",
-        "isoplanaticangle",
-        "isoplanaticangletheta0",
-        "isoplanatic",
-        "isoangle",
-    ])
-    .overlapping(),
-    quantity("tau0", Quantity::Tau0, units::DURATION, (0.08, 200.0)).named(&[
-        "tau0",
-        "coherencetime",
-        "coherencetimetau0",
-    ]),
+];
+
+const OTHERS: &[Term] = &[
     Term::new(
         "fit_residual",
         Column::FitResidual,

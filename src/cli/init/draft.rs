@@ -137,7 +137,7 @@ fn try_reading(
     let outcomes = campaign
         .instruments
         .iter()
-        .flat_map(|instrument| logs::rehearse(&campaign, instrument, &instrument.files));
+        .flat_map(|instrument| logs::dry_run(&campaign, instrument, &instrument.files));
     let (accounts, outcomes): (Vec<_>, Vec<_>) = outcomes
         .map(|(log, outcome)| (log.account, outcome))
         .unzip();

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use super::{Log, rehearse};
+use super::{Log, dry_run};
 use crate::campaign::Campaign;
 use crate::error::Result;
 use crate::testing::seeded;
@@ -71,7 +71,7 @@ fn read(format: &str, bytes: &[u8]) -> (Log, Result<()>) {
     );
     let campaign = Campaign::from_text(&text, &folder.path().join("campaign.toml")).unwrap();
     let instrument = &campaign.instruments[0];
-    rehearse(&campaign, instrument, &instrument.files).remove(0)
+    dry_run(&campaign, instrument, &instrument.files).remove(0)
 }
 
 #[test]

@@ -11,7 +11,7 @@ use crate::physics::Wavelength;
 use crate::text::time::DateOrder;
 
 /// Reads `files` as a run would, but stores nothing. A log keeps what was learnt before any error.
-pub(crate) fn rehearse(
+pub(crate) fn dry_run(
     campaign: &Campaign,
     instrument: &Instrument,
     files: &[SourceFile],

@@ -20,7 +20,7 @@ const PROFILE_WIDTH: usize = SEEING_WIDTH + LAYER_HEIGHTS_M.len();
 
 pub(super) const FORMAT: Reader = Reader {
     read,
-    recognises: |path| fixed::recognises(path, |table| Lines::new(table, HAWAII)),
+    recognises: |path| fixed::recognises(path, |table| MkwcLines::new(table, HAWAII)),
     wavelength_nm: Some(500.0),
     reference: Some(Reference::Zenith),
     zone: Some(HAWAII),
@@ -29,7 +29,7 @@ pub(super) const FORMAT: Reader = Reader {
 
 fn read(source: &Source, log: &mut Log) -> Result<()> {
     let table = fixed::open(source)?;
-    let lines = Lines::new(&table, source.zone()?.unwrap_or(HAWAII));
+    let lines = MkwcLines::new(&table, source.zone()?.unwrap_or(HAWAII));
     let content = if lines.width == PROFILE_WIDTH {
         "six layers and the seeing"
     } else {
@@ -39,14 +39,14 @@ fn read(source: &Source, log: &mut Log) -> Result<()> {
     fixed::read(table, &lines, log)
 }
 
-struct Lines {
+struct MkwcLines {
     /// One for the whole file, because a profile that is cut after a layer looks like a seeing.
     width: usize,
     zone: Zone,
     seeing_slot: usize,
 }
 
-impl Lines {
+impl MkwcLines {
     fn new(table: &Table, zone: Zone) -> Self {
         let widths = table.survey(|row| row.filled());
         let count = |width| widths.iter().filter(|&&found| found == width).count();
@@ -63,7 +63,7 @@ impl Lines {
     }
 }
 
-impl RowReader for Lines {
+impl RowReader for MkwcLines {
     fn read(&self, row: &Row, record: &mut Record) -> Result<Local, Fault> {
         if row.cells.len() < self.width || row.filled() > self.width {
             return Err(Fault::Reject(wrong_width(row, self.width)));

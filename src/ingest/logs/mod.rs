@@ -7,13 +7,13 @@ mod batch;
 mod clock;
 mod eso;
 mod fixed;
-mod fold;
 #[cfg(test)]
 mod fuzz;
 mod instrument;
 mod log;
 mod mkwc;
 mod record;
+mod repeated_hour;
 mod scidar;
 mod stream;
 mod table;
@@ -22,7 +22,7 @@ use std::path::Path;
 
 use self::clock::Clock;
 pub(crate) use self::instrument::{
-    check_together, conditions, rehearse, shared_date_order, warnings,
+    check_together, conditions, dry_run, shared_date_order, warnings,
 };
 pub(crate) use self::log::{Account, ColumnUse, Log};
 pub(crate) use self::record::{LayerRecord, Record};

@@ -2,8 +2,9 @@
 
 use crate::campaign::Column;
 
-/// Room for every [`Column`], and the width of the mask that says which are set.
-pub(super) const SLOTS: usize = 32;
+/// One for every [`Column`].
+pub(super) const SLOTS: usize = Column::COUNT;
+const _: () = assert!(SLOTS <= u32::BITS as usize, "widen the mask `used`");
 
 /// One row for the store. A reader fills one again and again, so that no row allocates.
 #[derive(Clone, Debug)]
@@ -46,12 +47,11 @@ impl LayerRecord {
 
 impl Default for Record {
     fn default() -> Self {
-        let (target, flag) = (String::new(), String::new());
         Self {
             time_us: 0,
             line: 0,
-            target,
-            flag,
+            target: String::new(),
+            flag: String::new(),
             layers: Vec::new(),
             values: [f64::NAN; SLOTS],
             used: 0,
@@ -93,6 +93,6 @@ mod tests {
 
     #[test]
     fn every_column_has_a_slot() {
-        assert!(Column::all().count() <= SLOTS);
+        assert_eq!(Column::all().count(), SLOTS);
     }
 }

@@ -27,7 +27,7 @@ pub(super) const FORMAT: Reader = Reader {
     read,
     recognises: |path| {
         fixed::recognises(path, |table| {
-            Lines::new(table, Clock::utc_in_first_column())
+            ScidarLines::new(table, Clock::utc_in_first_column())
         })
     },
     wavelength_nm: Some(500.0),
@@ -39,7 +39,7 @@ pub(super) const FORMAT: Reader = Reader {
 fn read(source: &Source, log: &mut Log) -> Result<()> {
     let table = fixed::open(source)?;
     let reopen = || fixed::open(source);
-    let lines = Lines::new(
+    let lines = ScidarLines::new(
         &table,
         Clock::in_first_column(source, &table, &reopen, log)?,
     );
@@ -49,14 +49,14 @@ fn read(source: &Source, log: &mut Log) -> Result<()> {
     fixed::read(table, &lines, log)
 }
 
-struct Lines {
+struct ScidarLines {
     /// One for the whole file, because a line cut between layers looks like a lower profile.
     width: usize,
     clock: Clock,
     slots: [usize; QUANTITIES.len()],
 }
 
-impl Lines {
+impl ScidarLines {
     fn new(table: &Table, clock: Clock) -> Self {
         // Archived files leave the direction of the top layer empty, so a last empty cell may count.
         let widths = table.survey(|row| {
@@ -85,7 +85,7 @@ impl Lines {
     }
 }
 
-impl RowReader for Lines {
+impl RowReader for ScidarLines {
     fn read(&self, row: &Row, record: &mut Record) -> Result<Local, Fault> {
         if row.cells.len() < self.width || row.filled() > self.width {
             return Err(Fault::Reject(wrong_width(row, self.width)));

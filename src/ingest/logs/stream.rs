@@ -5,9 +5,9 @@ use std::collections::VecDeque;
 use rayon::prelude::*;
 
 use super::batch::Batch;
-use super::fold::{Folds, Repeated};
 use super::log::{FIRST_ROWS, Log, Rejected};
 use super::record::Record;
+use super::repeated_hour::{Repeated, RepeatedHours};
 use crate::error::{Error, Result};
 use crate::numeric::time::DAY_US;
 use crate::text::time::Local;
@@ -58,13 +58,13 @@ pub(super) struct Stream {
     /// Blocks that are read but not parsed.
     queue: VecDeque<Block>,
     rest: Blocks,
-    tally: Tally,
+    across_blocks: AcrossBlocks,
 }
 
 /// What is carried from one block to the next.
 #[derive(Default)]
-struct Tally {
-    folds: Folds,
+struct AcrossBlocks {
+    repeated_hours: RepeatedHours,
     /// Words since the last row. They are a title or a footer, unless rows lie on both sides.
     prose: Vec<Rejected>,
     has_rows: bool,
@@ -76,7 +76,7 @@ impl Stream {
         Self {
             queue: VecDeque::from([table.first]),
             rest: table.rest,
-            tally: Tally::default(),
+            across_blocks: AcrossBlocks::default(),
         }
     }
 
@@ -92,7 +92,11 @@ impl Stream {
         reader: &impl RowReader,
         log: &mut Log,
     ) -> Result<Option<Layout>> {
-        let Self { queue, rest, tally } = self;
+        let Self {
+            queue,
+            rest,
+            across_blocks,
+        } = self;
         queue[0].start = layout.body;
         let wave_size = BLOCKS_PER_THREAD * rayon::current_num_threads().min(8);
         let mut fill = |queue: &mut VecDeque<Block>| {
@@ -104,15 +108,15 @@ impl Stream {
             Ok::<(), Error>(())
         };
         fill(queue)?;
-        let mut parsed: Vec<Parsed> = Vec::new();
+        let mut parsed: Vec<ParsedBlock> = Vec::new();
         while !queue.is_empty() {
             let mut wave: Vec<Block> = queue.drain(..queue.len().min(wave_size)).collect();
-            let parse = |block: &Block| Parsed::of(block, layout, reader);
+            let parse = |block: &Block| ParsedBlock::of(block, layout, reader);
             // One thread writes the last wave and reads the next, and then helps to parse this one.
             let mut exchange = || {
                 parsed
                     .drain(..)
-                    .try_for_each(|done| tally.take(done, log))
+                    .try_for_each(|done| across_blocks.take(done, log))
                     .and_then(|()| fill(queue))
             };
             let (exchanged, fresh) = match wave.as_slice() {
@@ -135,22 +139,22 @@ impl Stream {
         let next_layout = parsed.last_mut().and_then(|block| block.next_layout.take());
         parsed
             .into_iter()
-            .try_for_each(|done| tally.take(done, log))?;
+            .try_for_each(|done| across_blocks.take(done, log))?;
         Ok(next_layout)
     }
 
     /// Rows from all over what was read since the last call.
     pub(super) fn take_sample(&mut self) -> Vec<Record> {
-        std::mem::take(&mut self.tally.sample)
+        std::mem::take(&mut self.across_blocks.sample)
     }
 
     pub(super) fn finish(self, log: &mut Log) -> Result<()> {
-        self.tally.folds.settle(log)
+        self.across_blocks.repeated_hours.settle(log)
     }
 }
 
-impl Tally {
-    fn take(&mut self, parsed: Parsed, log: &mut Log) -> Result<()> {
+impl AcrossBlocks {
+    fn take(&mut self, parsed: ParsedBlock, log: &mut Log) -> Result<()> {
         if let Some(error) = parsed.error {
             return Err(error);
         }
@@ -172,7 +176,8 @@ impl Tally {
         }
         parsed.first_rows.iter().for_each(|record| log.show(record));
         self.sample.extend(parsed.sample);
-        self.folds.extend(&parsed.batch.time_us, parsed.repeated);
+        self.repeated_hours
+            .extend(&parsed.batch.time_us, parsed.repeated);
         log.append(parsed.batch)
     }
 }
@@ -191,7 +196,7 @@ enum Event {
 }
 
 #[derive(Default)]
-struct Parsed {
+struct ParsedBlock {
     batch: Batch,
     repeated: Vec<Repeated>,
     events: Vec<Event>,
@@ -203,7 +208,7 @@ struct Parsed {
     error: Option<Error>,
 }
 
-impl Parsed {
+impl ParsedBlock {
     fn of(block: &Block, layout: &Layout, reader: &impl RowReader) -> Self {
         let mut parsed = Self::default();
         let mut record = Record::default();

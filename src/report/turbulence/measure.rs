@@ -20,26 +20,13 @@ pub(crate) struct Measure {
 
 impl Measure {
     pub(crate) fn of(quantity: Quantity) -> Self {
-        let (name, symbol, unit, factor, key) = match quantity {
-            Quantity::R0 => ("Fried parameter", "*r*_{0}", "cm", 100.0, "r0"),
-            Quantity::Seeing => ("seeing", "Seeing", "arcsec", 1.0, "seeing"),
-            Quantity::ScintillationIndex => (
-                "scintillation index",
-                "*σ*_{*I*}^{2}",
-                "",
-                1.0,
-                "scintillation",
-            ),
-            Quantity::RytovVariance => ("Rytov variance", "*σ*_{*R*}^{2}", "", 1.0, "rytov"),
-            Quantity::Theta0 => ("isoplanatic angle", "*θ*_{0}", "arcsec", 1.0, "theta0"),
-            Quantity::Tau0 => ("coherence time", "*τ*_{0}", "ms", 1.0, "tau0"),
-        };
+        let shown = &quantity.definition().shown;
         Self {
-            name,
-            symbol,
-            unit,
-            factor,
-            key,
+            name: shown.name,
+            symbol: shown.symbol,
+            unit: shown.unit,
+            factor: shown.factor,
+            key: shown.file_key,
         }
     }
 

@@ -64,7 +64,7 @@ impl Orders {
 
 /// A number as it was written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Field {
+pub(super) struct WrittenNumber {
     pub(super) value: u32,
     pub(super) digits: usize,
 }
@@ -74,12 +74,12 @@ pub(super) enum Date {
     /// Days since 1970.
     Certain(i64),
     /// Three numbers of which the first is not a year in full.
-    Unordered([Field; 3]),
+    Unordered([WrittenNumber; 3]),
 }
 
 impl Date {
-    pub(super) fn new(fields: &[Field], named_month: Option<u32>) -> Option<Self> {
-        let certain = |year: Field, month, day: Field| {
+    pub(super) fn new(fields: &[WrittenNumber], named_month: Option<u32>) -> Option<Self> {
+        let certain = |year: WrittenNumber, month, day: WrittenNumber| {
             days(full_year(year)?, month, day.value).map(Self::Certain)
         };
         match (fields, named_month) {
@@ -123,7 +123,7 @@ impl Date {
 }
 
 /// Two digits stand for 1969 to 2068, as in POSIX.
-fn full_year(year: Field) -> Option<u32> {
+fn full_year(year: WrittenNumber) -> Option<u32> {
     match year.digits {
         4 => Some(year.value),
         2 => Some(year.value + if year.value < 69 { 2000 } else { 1900 }),

@@ -1,6 +1,6 @@
 //! Dates and clock times in their common spellings.
 
-use super::date::{Date, DateOrder, Field, Orders, days};
+use super::date::{Date, DateOrder, Orders, WrittenNumber, days};
 use super::{Stamp, StampFault, zone};
 use crate::numeric::time::{DAY_US, HOUR_S, SECOND_US};
 
@@ -145,7 +145,7 @@ pub(crate) fn parse(text: &str) -> Option<Spelled> {
 #[derive(Default)]
 struct Reader<'a> {
     cursor: Cursor<'a>,
-    fields: [Field; 3],
+    fields: [WrittenNumber; 3],
     count: usize,
     month: Option<u32>,
     found: Spelled,
@@ -239,7 +239,7 @@ impl Cursor<'_> {
         Some(first)
     }
 
-    fn field(&mut self, max_digits: usize) -> Option<Field> {
+    fn field(&mut self, max_digits: usize) -> Option<WrittenNumber> {
         let digits = self
             .0
             .iter()
@@ -251,7 +251,7 @@ impl Cursor<'_> {
         let value = number
             .iter()
             .fold(0, |value, digit| value * 10 + u32::from(digit - b'0'));
-        (digits > 0).then_some(Field { value, digits })
+        (digits > 0).then_some(WrittenNumber { value, digits })
     }
 
     #[inline]
@@ -304,7 +304,7 @@ impl Cursor<'_> {
         let sign = if self.take(b"+-")? == b'-' { -1 } else { 1 };
         let hours = self.field(2)?.value;
         self.take(b":");
-        let minutes = self.field(2).unwrap_or(Field {
+        let minutes = self.field(2).unwrap_or(WrittenNumber {
             value: 0,
             digits: 2,
         });

@@ -1,11 +1,11 @@
 //! Any table with a header.
 
-mod field;
+mod measured;
 mod plan;
 mod plausible;
 mod pointing;
 
-pub(super) use self::field::is_sentinel;
+pub(super) use self::measured::is_sentinel;
 use self::plan::Plan;
 pub(crate) use self::pointing::Pointing;
 use super::record::Record;
@@ -59,7 +59,7 @@ pub(super) fn read_dialect(source: &Source, dialect: Dialect, log: &mut Log) -> 
         next_layout = stream.read(&layout, &plan, log)?;
         let sample = stream.take_sample();
         if instrument.check_units {
-            plausible::check(&plan.fields, &sample, source, log)?;
+            plausible::check(&plan.measured, &sample, source, log)?;
         }
     }
     stream.finish(log)

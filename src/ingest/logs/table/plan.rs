@@ -1,6 +1,6 @@
 //! How the rows under one header are read.
 
-use super::field::Field;
+use super::measured::MeasuredColumn;
 use super::{Dialect, absent_header};
 use crate::campaign::Column;
 use crate::campaign::columns::{Assignment, LayerPart, Meaning, Role, Variable, key};
@@ -14,7 +14,7 @@ use crate::text::{self, Block, Cell, Layout, Row, quoted, quoted_list, wrong_wid
 const REMARKS: [&str; 6] = ["comment", "comments", "remark", "remarks", "note", "notes"];
 
 pub(super) struct Plan<'a> {
-    pub(super) fields: Vec<Field>,
+    pub(super) measured: Vec<MeasuredColumn>,
     source: &'a Source<'a>,
     dialect: Dialect,
     layout: Layout,
@@ -42,20 +42,20 @@ impl<'a> Plan<'a> {
             .assign(layout, dialect.preferred)?;
         let sample = clock::sample(block, layout);
         settle_right_ascension(&mut assignment, layout, &sample)?;
-        let (fields, empty_layers) = fields(source, layout, &assignment);
+        let (measured, empty_layers) = measured_columns(source, layout, &assignment);
         let names = || layout.names.iter().map(String::as_str);
         // A misspelt choice explains the other faults better than they do themselves.
         let explained = |error| match assignment.absent.first() {
             Some(header) => absent_header(header, names()),
             None => error,
         };
-        let is_measurement = |field: &Field| {
+        let is_measurement = |column: &MeasuredColumn| {
             matches!(
-                field.variable,
+                column.variable,
                 Variable::Layer { .. } | Variable::Scalar(Column::Value(_) | Column::Weather(_))
             )
         };
-        if dialect.needs_measurement && !fields.iter().any(is_measurement) {
+        if dialect.needs_measurement && !measured.iter().any(is_measurement) {
             let example = quoted(names().next_back().unwrap_or_default());
             let cause = format!(
                 "no column holds turbulence or weather under a known name and unit; the columns are {}",
@@ -89,13 +89,13 @@ impl<'a> Plan<'a> {
             .into_iter()
             .map(|index| index + 1)
             .fold(layout.width() - usize::from(ends_in_remarks), usize::max);
-        let least_cells = fields
+        let least_cells = measured
             .iter()
-            .map(|field| field.index)
+            .map(|column| column.index)
             .chain(target)
             .fold(least_cells, |least, index| least.max(index + 1));
         let plan = Self {
-            fields,
+            measured,
             source,
             dialect,
             layout: header,
@@ -124,17 +124,17 @@ impl<'a> Plan<'a> {
             .warnings
             .into_iter()
             .for_each(|warning| log.warn(warning));
-        for field in self
-            .fields
+        for column in self
+            .measured
             .iter()
-            .filter(|field| field.is_unit_assumed && field.term.units_overlap)
+            .filter(|column| column.is_unit_assumed && column.term.units_overlap)
         {
-            let (header, name) = (quoted(&field.header), field.name());
+            let (header, name) = (quoted(&column.header), column.name());
             log.warn(format!("column {header} gives no unit and is read as {name}; confirm or change that in [instrument.columns]: {name} = {header}"));
         }
         let time_indices = self.clock.indices();
         for (index, (header, role)) in self.layout.names.iter().zip(assignment.roles).enumerate() {
-            let field = self.fields.iter().find(|field| field.index == index);
+            let column = self.measured.iter().find(|column| column.index == index);
             let (name, remark) = match role {
                 Role::Read(meaning) if time_indices.contains(&index) => {
                     (Some(meaning.name()), self.clock.describe())
@@ -143,14 +143,14 @@ impl<'a> Plan<'a> {
                     (Some("time".into()), self.clock.describe())
                 }
                 Role::Read(Meaning::Time(_)) => (None, "the time is read from elsewhere".into()),
-                Role::Read(meaning) if field.is_some_and(|field| field.is_unit_assumed) => {
+                Role::Read(meaning) if column.is_some_and(|column| column.is_unit_assumed) => {
                     (Some(meaning.name()), "unit assumed".into())
                 }
                 Role::Read(meaning) => (Some(meaning.name()), String::new()),
                 Role::Ignored(_) if header.is_empty() => continue,
                 Role::Ignored(reason) => (None, reason),
             };
-            let is_unit_assumed = field.is_some_and(|field| field.is_unit_assumed);
+            let is_unit_assumed = column.is_some_and(|column| column.is_unit_assumed);
             let column = ColumnUse {
                 header: header.clone(),
                 name,
@@ -165,12 +165,12 @@ impl<'a> Plan<'a> {
     }
 }
 
-fn fields(
+fn measured_columns(
     source: &Source,
     layout: &Layout,
     assignment: &Assignment,
-) -> (Vec<Field>, Vec<LayerRecord>) {
-    let measured = assignment
+) -> (Vec<MeasuredColumn>, Vec<LayerRecord>) {
+    let meanings = assignment
         .roles
         .iter()
         .enumerate()
@@ -182,7 +182,7 @@ fn fields(
             }) => Some((index, (variable, term, unit))),
             _ => None,
         });
-    let mut heights_mm: Vec<u32> = measured
+    let mut heights_mm: Vec<u32> = meanings
         .clone()
         .filter_map(|(_, (variable, ..))| match variable {
             Variable::Layer {
@@ -194,8 +194,8 @@ fn fields(
         .collect();
     heights_mm.sort_unstable();
     let wavelength = conditions(source.instrument).0;
-    let fields = measured.map(|(index, meaning)| {
-        Field::new(
+    let measured = meanings.map(|(index, meaning)| {
+        MeasuredColumn::new(
             (index, &layout.names[index]),
             meaning,
             &heights_mm,
@@ -203,7 +203,7 @@ fn fields(
         )
     });
     (
-        fields.collect(),
+        measured.collect(),
         heights_mm
             .iter()
             .map(|&height_mm| LayerRecord::new(f64::from(height_mm) / 1e3, f64::NAN))
@@ -261,9 +261,9 @@ impl RowReader for Plan<'_> {
         }
         let time = self.clock.read(cells)?;
         record.layers.clone_from(&self.empty_layers);
-        for field in &self.fields {
-            field.store(
-                field.read(cells[field.index]).map_err(Fault::Reject)?,
+        for column in &self.measured {
+            column.store(
+                column.read(cells[column.index]).map_err(Fault::Reject)?,
                 record,
             );
         }

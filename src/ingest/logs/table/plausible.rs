@@ -2,7 +2,7 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use super::field::Field;
+use super::measured::MeasuredColumn;
 use crate::campaign::columns::{LayerPart, Unit, Variable};
 use crate::campaign::{Column, Weather};
 use crate::error::{Error, Result};
@@ -15,52 +15,53 @@ const ROWS_TO_JUDGE_SPREAD: usize = 10;
 const MAX_ERROR_OVER_VALUE: f64 = 3.0;
 
 pub(super) fn check(
-    fields: &[Field],
+    columns: &[MeasuredColumn],
     sample: &[Record],
     source: &Source,
     log: &mut Log,
 ) -> Result<()> {
-    let mut strongest_layer: Option<(&Field, f64)> = None;
-    for field in fields {
-        let values = logged_values(field, sample);
+    let mut strongest_layer: Option<(&MeasuredColumn, f64)> = None;
+    for measured in columns {
+        let values = logged_values(measured, sample);
         let Some(&median) = values.get(values.len() / 2) else {
             continue;
         };
-        match field.variable {
+        match measured.variable {
             // An error has no lower bound, and a weak layer none that holds for all.
             Variable::Scalar(Column::Error(_)) => {
-                check_error(field, median, fields, sample, source)?
+                check_error(measured, median, columns, sample, source)?
             }
             Variable::Layer {
                 part: LayerPart::Cn2dhError,
                 ..
-            } if field.unit.to_stored(median) < field.plausible.1 => {}
+            } if measured.unit.to_stored(median) < measured.plausible.1 => {}
             Variable::Layer {
                 part: LayerPart::Cn2dh,
                 ..
-            } if field.unit.to_stored(median) < field.plausible.1 => {
-                let stored = |(field, median): (&Field, f64)| field.unit.to_stored(median);
+            } if measured.unit.to_stored(median) < measured.plausible.1 => {
+                let stored =
+                    |(measured, median): (&MeasuredColumn, f64)| measured.unit.to_stored(median);
                 strongest_layer = strongest_layer
-                    .filter(|best| stored(*best) >= stored((field, median)))
-                    .or(Some((field, median)));
+                    .filter(|best| stored(*best) >= stored((measured, median)))
+                    .or(Some((measured, median)));
             }
             _ => {
-                check_median(field, median, source, log)?;
-                check_spread(field, &values, source, log)?;
+                check_median(measured, median, source, log)?;
+                check_spread(measured, &values, source, log)?;
             }
         }
     }
-    strongest_layer.map_or(Ok(()), |(field, median)| {
-        check_median(field, median, source, log)
+    strongest_layer.map_or(Ok(()), |(measured, median)| {
+        check_median(measured, median, source, log)
     })
 }
 
 /// The sampled values in the file's own unit, in order, without those that mark a failed measurement.
-fn logged_values(field: &Field, sample: &[Record]) -> Vec<f64> {
-    let is_signed = field.plausible.0 < 0.0;
+fn logged_values(measured: &MeasuredColumn, sample: &[Record]) -> Vec<f64> {
+    let is_signed = measured.plausible.0 < 0.0;
     let values = sample
         .iter()
-        .map(|record| field.unit.to_logged(field.stored_in(record)));
+        .map(|record| measured.unit.to_logged(measured.stored_in(record)));
     let mut values: Vec<f64> = values
         .filter(|value| value.is_finite() && (is_signed || *value > 0.0))
         .collect();
@@ -68,31 +69,36 @@ fn logged_values(field: &Field, sample: &[Record]) -> Vec<f64> {
     values
 }
 
-fn check_median(field: &Field, median: f64, source: &Source, log: &mut Log) -> Result<()> {
-    if field.is_plausible(field.unit.to_stored(median)) {
+fn check_median(
+    measured: &MeasuredColumn,
+    median: f64,
+    source: &Source,
+    log: &mut Log,
+) -> Result<()> {
+    if measured.is_plausible(measured.unit.to_stored(median)) {
         return Ok(());
     }
     // The lists of units put the likelier mistakes first.
-    let fitting = field
+    let fitting = measured
         .term
         .units
         .iter()
-        .filter(|unit| field.is_plausible(unit.to_stored(median)));
+        .filter(|unit| measured.is_plausible(unit.to_stored(median)));
     let mut fitting: Vec<&Unit> = fitting.collect();
     // A unit that only just fits gives way to one that puts the median well inside the range.
-    fitting.sort_by_key(|unit| !field.is_plausible(unit.to_stored(median * 3.0)));
+    fitting.sort_by_key(|unit| !measured.is_plausible(unit.to_stored(median * 3.0)));
     if let Some(column) = log
         .account
         .columns
         .iter_mut()
-        .rfind(|column| column.header == field.header)
+        .rfind(|column| column.header == measured.header)
     {
         column.likely_name = fitting
             .first()
-            .map(|unit| field.term.name(field.variable, unit));
+            .map(|unit| measured.term.name(measured.variable, unit));
     }
     Err(implausible(
-        field,
+        measured,
         &format!("has a median of {}", short(median)),
         &fitting,
         source,
@@ -101,15 +107,15 @@ fn check_median(field: &Field, median: f64, source: &Source, log: &mut Log) -> R
 
 /// An error many times its value is in a smaller unit than its name says.
 fn check_error(
-    error: &Field,
+    error: &MeasuredColumn,
     median: f64,
-    fields: &[Field],
+    columns: &[MeasuredColumn],
     sample: &[Record],
     source: &Source,
 ) -> Result<()> {
-    let value = fields
+    let value = columns
         .iter()
-        .find(|field| Some(field.variable) == error.variable.value_of_error());
+        .find(|measured| Some(measured.variable) == error.variable.value_of_error());
     let Some(value) = value else { return Ok(()) };
     let values = logged_values(value, sample);
     let Some(typical) = values
@@ -142,45 +148,55 @@ fn check_error(
 }
 
 /// Radians pass for small angles in degrees, and a fraction for a small percentage.
-fn check_spread(field: &Field, values: &[f64], source: &Source, log: &mut Log) -> Result<()> {
+fn check_spread(
+    measured: &MeasuredColumn,
+    values: &[f64],
+    source: &Source,
+    log: &mut Log,
+) -> Result<()> {
     let (least, most) = (values[0], values[values.len() - 1]);
-    let (bound, suffix) = match (field.variable, field.unit.suffix) {
+    let (bound, suffix) = match (measured.variable, measured.unit.suffix) {
         (Variable::Scalar(Column::Zenith), "deg") => (FRAC_PI_2 + 0.01, "rad"),
         (Variable::Scalar(Column::Weather(Weather::Humidity)), "percent") => (1.0, "fraction"),
         _ => return Ok(()),
     };
-    if most > bound || (least == most && field.term.stem != "elevation") {
+    if most > bound || (least == most && measured.term.stem != "elevation") {
         return Ok(());
     }
-    let likely: Vec<&Unit> = field
+    let likely: Vec<&Unit> = measured
         .term
         .units
         .iter()
         .filter(|unit| unit.suffix == suffix)
         .collect();
     let error = implausible(
-        field,
+        measured,
         &format!("never exceeds {}", short(most)),
         &likely,
         source,
     );
-    if field.is_unit_assumed || field.term.stem == "elevation" {
+    if measured.is_unit_assumed || measured.term.stem == "elevation" {
         return Err(error);
     }
     if values.len() >= ROWS_TO_JUDGE_SPREAD {
         log.warn(format!(
             "column {} stays below {bound:.1}; check that its unit is not {suffix}",
-            quoted(&field.header)
+            quoted(&measured.header)
         ));
     }
     Ok(())
 }
 
-fn implausible(field: &Field, finding: &str, likely: &[&Unit], source: &Source) -> Error {
-    let header = quoted(&field.header);
+fn implausible(
+    measured: &MeasuredColumn,
+    finding: &str,
+    likely: &[&Unit],
+    source: &Source,
+) -> Error {
+    let header = quoted(&measured.header);
     let cause = format!(
         "column {header} {finding}, which is implausible for {}",
-        field.name()
+        measured.name()
     );
     let otherwise = format!(
         "{}; if the values are right, set check_units = false",
@@ -188,7 +204,7 @@ fn implausible(field: &Field, finding: &str, likely: &[&Unit], source: &Source) 
     );
     match likely.first() {
         Some(unit) => {
-            let name = field.term.name(field.variable, unit);
+            let name = measured.term.name(measured.variable, unit);
             let spell = |unit: &&Unit| {
                 if unit.suffix.is_empty() {
                     "unscaled"

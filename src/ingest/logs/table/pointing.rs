@@ -61,7 +61,7 @@ impl<'a> Pointing<'a> {
                 pointing.read(row, &mut record).is_ok().then_some(record)
             };
             let sample: Vec<Record> = table.survey(read).into_iter().flatten().collect();
-            plausible::check(&pointing.0.fields, &sample, source, log)?;
+            plausible::check(&pointing.0.measured, &sample, source, log)?;
         }
         Ok((table, pointing))
     }

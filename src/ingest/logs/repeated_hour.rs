@@ -25,12 +25,12 @@ struct Run {
 
 /// The repeated rows of a file, which wait until their neighbours are known.
 #[derive(Default)]
-pub(super) struct Folds {
+pub(super) struct RepeatedHours {
     runs: Vec<Run>,
     last_certain_us: Option<i64>,
 }
 
-impl Folds {
+impl RepeatedHours {
     /// Takes the next batch's certain times, and the repeated rows that lay among them.
     pub(super) fn extend(&mut self, certain_us: &[i64], repeated: Vec<Repeated>) {
         let mut seen = 0;

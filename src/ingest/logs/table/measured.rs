@@ -11,7 +11,7 @@ const COMPASS: [&str; 16] = [
     "NNW",
 ];
 
-pub(super) struct Field {
+pub(super) struct MeasuredColumn {
     pub(super) index: usize,
     pub(super) header: String,
     pub(super) variable: Variable,
@@ -25,7 +25,7 @@ pub(super) struct Field {
     place: usize,
 }
 
-impl Field {
+impl MeasuredColumn {
     pub(super) fn new(
         (index, header): (usize, &str),
         (variable, term, unit): (Variable, &'static Term, Option<&'static Unit>),
@@ -49,10 +49,8 @@ impl Field {
                 term.plausible,
             ),
         };
-        let (is_unit_assumed, unit) = (
-            unit.is_none() && !term.units[0].suffix.is_empty(),
-            unit.unwrap_or(&term.units[0]),
-        );
+        let is_unit_assumed = unit.is_none() && !term.units[0].suffix.is_empty();
+        let unit = unit.unwrap_or(&term.units[0]);
         Self {
             index,
             header: header.into(),
