@@ -16,6 +16,7 @@ use super::contain::damaged;
 use super::limits::{self, MAX_COLUMNS, MAX_HELD_BYTES};
 use super::number::shift;
 use crate::error::{Error, Result};
+use crate::numeric::time::DAY_US;
 
 const CELLS_IN_BLOCK: usize = 1 << 17;
 
@@ -150,7 +151,7 @@ impl Values {
                 }
             }
             DataType::Date32 => texts::<Date32Type>(array, |days| {
-                stamp(i64::from(days).saturating_mul(super::time::DAY_US), "")
+                stamp(i64::from(days).saturating_mul(DAY_US), "")
             }),
             DataType::Time32(TimeUnit::Millisecond) => {
                 texts::<Time32MillisecondType>(array, |ms| clock(i64::from(ms) * 1000))

@@ -2,7 +2,7 @@
 
 use super::date::{Date, DateOrder, Orders, WrittenNumber, days};
 use super::{Stamp, StampFault, zone};
-use crate::numeric::time::{DAY_US, HOUR_S, SECOND_US};
+use crate::numeric::time::{DAY_US, SECOND_US};
 
 const MONTHS: [&str; 12] = [
     "january",
@@ -309,7 +309,7 @@ impl Cursor<'_> {
             digits: 2,
         });
         let valid = hours <= 14 && minutes.value < 60 && minutes.digits == 2;
-        valid.then_some(sign * (hours * HOUR_S + minutes.value * 60) as i32)
+        valid.then_some(sign * (hours * 3600 + minutes.value * 60) as i32)
     }
 }
 
