@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use rayon::prelude::*;
 
 use super::say;
+use crate::analysis::theory::Theory;
 use crate::campaign::Campaign;
 use crate::campaign::theme::Theme;
 use crate::error::{Error, Result};
@@ -31,7 +32,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let misuse = |error: Error| Error::usage(error.cause());
     let wavelength =
         Wavelength::from_nm(args.wavelength_nm).map_err(|error| misuse(error.into()))?;
-    let figures = theory::figures(wavelength, args.slew_deg_s).map_err(misuse)?;
+    let figures = theory::figures(&Theory::new(wavelength, args.slew_deg_s).map_err(misuse)?);
     let theme = match &args.theme {
         Some(file) => Campaign::load(file)?.theme,
         None => Theme::default(),

@@ -3,4 +3,5 @@
 // Some of it serves only the pipeline.
 #![cfg_attr(not(feature = "pipeline"), allow(dead_code))]
 
+pub(crate) mod quadrature;
 pub(crate) mod time;

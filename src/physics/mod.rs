@@ -1,6 +1,7 @@
 //! Formulae of optical turbulence: airmass, scaling laws, profiles and scintillation.
 
 mod airmass;
+pub(crate) mod integrals;
 pub mod models;
 mod profile;
 pub(crate) mod quantity;

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{ARCSEC_PER_RAD, Quantity, Wavelength, seeing_arcsec_from_r0};
+use super::integrals::{self, coherence};
+use super::{ARCSEC_PER_RAD, Airmass, Quantity, Wavelength, seeing_arcsec_from_r0};
 use crate::error::OutOfRange;
 
 /// One thin turbulent layer.
@@ -32,10 +33,7 @@ impl Layer {
 
     /// The layer that alone, at zenith, would give the Fried parameter `r0_m`.
     pub fn from_r0(height_m: f64, r0_m: f64, wavelength: Wavelength) -> Self {
-        Self::new(
-            height_m,
-            r0_m.powf(-5.0 / 3.0) / (0.423 * wavelength.wavenumber_rad_m().powi(2)),
-        )
+        Self::new(height_m, integrals::cn2dz_from_r0(r0_m, wavelength))
     }
 
     /// The same layer with a wind speed.
@@ -52,6 +50,16 @@ impl Layer {
     pub fn with_wind_direction_deg(self, direction_deg: f64) -> Self {
         Self {
             wind_direction_deg: Some(direction_deg),
+            ..self
+        }
+    }
+
+    /// The layer as a line of sight meets it (eq. 3.19): its height becomes its distance, and its
+    /// strength ∫Cn² dz along the path.
+    pub(crate) fn along(self, airmass: Airmass) -> Self {
+        Self {
+            height_m: airmass.value() * self.height_m,
+            cn2dh: airmass.value() * self.cn2dh,
             ..self
         }
     }
@@ -92,6 +100,14 @@ impl Profile {
         &self.layers
     }
 
+    /// Every layer [along](Layer::along) a line of sight, so that its quantities are that path's.
+    pub(crate) fn along(&self, airmass: Airmass) -> Self {
+        let layers = self.layers.iter().map(|layer| layer.along(airmass));
+        Self {
+            layers: layers.collect(),
+        }
+    }
+
     /// ∫Cn² dh through all layers, in m^(1/3).
     pub fn total_cn2dh(&self) -> f64 {
         self.layers.iter().map(|layer| layer.cn2dh).sum()
@@ -99,7 +115,7 @@ impl Profile {
 
     /// The Fried parameter, (0.423 k² ΣJ)^(−3/5), with J = ∫Cn² dh of each layer.
     pub fn r0_m(&self, wavelength: Wavelength) -> f64 {
-        (0.423 * wavelength.wavenumber_rad_m().powi(2) * self.total_cn2dh()).powf(-0.6)
+        integrals::r0_m(self.total_cn2dh(), wavelength)
     }
 
     /// The seeing, 0.98 λ/r0.
@@ -122,7 +138,7 @@ impl Profile {
 
     /// The Rytov variance, 2.25 k^(7/6) ΣJ h^(5/6) (eq. 3.15).
     pub fn rytov_variance(&self, wavelength: Wavelength) -> f64 {
-        2.25 * wavelength.wavenumber_rad_m().powf(7.0 / 6.0) * self.moment(Quantity::RytovVariance)
+        integrals::rytov_variance(self.moment(Quantity::RytovVariance), wavelength)
     }
 
     /// Any of the above. The scintillation index depends on the aperture, and so is `None`.
@@ -171,10 +187,6 @@ fn weight(layer: &Layer, quantity: Quantity) -> f64 {
     }
 }
 
-fn coherence(moment: f64, wavelength: Wavelength) -> f64 {
-    (2.914 * wavelength.wavenumber_rad_m().powi(2) * moment).powf(-0.6)
-}
-
 impl TryFrom<Vec<Layer>> for Profile {
     type Error = OutOfRange;
 
@@ -194,7 +206,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::physics::{Airmass, Sight};
+    use crate::physics::Sight;
     use crate::testing::{assert_close, seeded};
 
     fn green() -> Wavelength {

@@ -1,7 +1,7 @@
 //! The turbulence along a line of sight.
 
 use crate::error::{Error, Result};
-use crate::physics::Wavelength;
+use crate::physics::{AirmassModel, Layer, Profile, Wavelength, integrals};
 
 /// One thin layer as the beam meets it. Across the beam, x is horizontal and y lies in the plane
 /// of elevation.
@@ -29,7 +29,7 @@ impl SlantLayer {
 
 /// The layers between a ground terminal and a satellite, which is a plane-wave source.
 ///
-/// Everything here is along the line of sight, unlike a [`Profile`](crate::physics::Profile).
+/// Everything here is along the line of sight, unlike a [`Profile`].
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct SlantPath {
@@ -54,6 +54,53 @@ impl SlantPath {
         }
     }
 
+    /// A vertical profile as a beam meets it, at an apparent zenith angle and an azimuth east of
+    /// north. The path serves a link and a [propagation](crate::optics::propagation) alike.
+    ///
+    /// Distances and strengths grow with the airmass (thesis eq. 3.19). A wind's direction is the
+    /// bearing that it comes from, and its part in the plane of elevation is foreshortened. A layer
+    /// with no speed is at rest, and one with no direction moves along x.
+    ///
+    /// ```
+    /// use rytov::optics::link::{Model, Simulator, SlantPath, Terminal};
+    /// use rytov::optics::propagation::{GridRequest, Light, Simulation};
+    /// use rytov::physics::{AirmassModel, Layer, Profile, Wavelength};
+    ///
+    /// // A jet stream from the south, seen 60° from zenith towards the south.
+    /// let jet = Layer::new(10e3, 1e-13).with_wind_speed_m_s(30.0).with_wind_direction_deg(180.0);
+    /// let profile = Profile::new(vec![Layer::new(0.0, 4e-13), jet])?;
+    /// let mut path = SlantPath::from_profile(&profile, AirmassModel::Secant, 60.0, 180.0)?;
+    /// path.outer_scale_m = Some(25.0);
+    /// assert!((path.layers[1].distance_m - 20e3).abs() < 1e-6);
+    /// assert!((path.layers[1].velocity_m_s[1].abs() - 15.0).abs() < 1e-9);
+    ///
+    /// let infrared = Wavelength::from_nm(1550.0)?;
+    /// let link = Simulator::new(Terminal::new(infrared, 0.2), Model::Geometric)?.channel(&path)?;
+    /// let starlight = Simulation::new(&path, infrared, Light::PlaneWave, GridRequest::default())?;
+    /// # Ok::<(), rytov::Error>(())
+    /// ```
+    pub fn from_profile(
+        profile: &Profile,
+        airmass_model: AirmassModel,
+        zenith_deg: f64,
+        azimuth_deg: f64,
+    ) -> Result<Self> {
+        let slant = profile.along(airmass_model.airmass(zenith_deg)?);
+        let foreshortening = zenith_deg.to_radians().cos();
+        let project = |layer: &Layer| {
+            // From the bearing that the wind comes from, to the angle from x at which it blows.
+            let angle_deg =
+                (layer.wind_direction_deg).map_or(0.0, |from_deg| azimuth_deg - 90.0 - from_deg);
+            let (sin, cos) = angle_deg.to_radians().sin_cos();
+            let speed_m_s = layer.wind_speed_m_s.unwrap_or(0.0);
+            let velocity_m_s = [speed_m_s * cos, speed_m_s * sin * foreshortening];
+            SlantLayer::new(layer.height_m, layer.cn2dh, velocity_m_s)
+        };
+        let path = Self::new(slant.layers().iter().map(project).collect());
+        path.check()?;
+        Ok(path)
+    }
+
     /// Adds the apparent wind of a telescope that turns at `rate_rad_s` (x, y).
     pub fn slew(&mut self, rate_rad_s: [f64; 2]) {
         for layer in &mut self.layers {
@@ -64,12 +111,12 @@ impl SlantPath {
 
     /// Fried parameter along the path; infinite if there is no turbulence.
     pub fn r0_m(&self, wavelength: Wavelength) -> f64 {
-        (0.423 * wavelength.wavenumber_rad_m().powi(2) * self.moment(0.0)).powf(-0.6)
+        integrals::r0_m(self.moment(0.0), wavelength)
     }
 
     /// Plane-wave Rytov variance along the path (thesis eq. 3.15).
     pub fn rytov_variance(&self, wavelength: Wavelength) -> f64 {
-        2.25 * wavelength.wavenumber_rad_m().powf(7.0 / 6.0) * self.moment(5.0 / 6.0)
+        integrals::rytov_variance(self.moment(5.0 / 6.0), wavelength)
     }
 
     fn moment(&self, power: f64) -> f64 {

@@ -94,10 +94,8 @@ impl ApertureAveraging {
         wavelength: Wavelength,
         airmass: Airmass,
     ) -> f64 {
-        let stretch = airmass.value();
-        let layers = profile.layers().iter();
-        layers
-            .map(|layer| stretch * layer.cn2dh * self.weight(stretch * layer.height_m, wavelength))
+        (profile.along(airmass).layers().iter())
+            .map(|layer| layer.cn2dh * self.weight(layer.height_m, wavelength))
             .sum()
     }
 

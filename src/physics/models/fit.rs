@@ -1,11 +1,12 @@
 //! The Hufnagel-Valley model that matches a measured r0 and scintillation index.
 
+use ndarray::{Array2, array, aview1};
 use serde::{Deserialize, Serialize};
 
 use super::hufnagel_valley::{height_nodes, terms};
 use super::{ApertureAveraging, HufnagelValley};
 use crate::error::OutOfRange;
-use crate::physics::{Airmass, Regime, Wavelength};
+use crate::physics::{Airmass, Layer, Regime, Wavelength, integrals};
 
 /// Why no Hufnagel-Valley model stands for a measurement.
 #[derive(
@@ -56,26 +57,29 @@ impl HufnagelValleyFit {
         airmass: Airmass,
         top_m: f64,
     ) -> Result<Self, OutOfRange> {
-        let (k, stretch) = (wavelength.wavenumber_rad_m(), airmass.value());
-        let mut sums = [[0.0; 3]; 3];
+        // Rows are the three measurements, and columns the three terms of the model.
+        let mut sums = Array2::<f64>::zeros((3, 3));
         for (height_m, width_m) in height_nodes(top_m, 1)? {
-            let distance_m = stretch * height_m;
-            let weights = [
-                0.423 * k * k,
-                averaging.weight(distance_m, wavelength),
-                2.25 * k.powf(7.0 / 6.0) * distance_m.powf(5.0 / 6.0),
+            let Layer {
+                height_m: distance_m,
+                cn2dh: length_m,
+                ..
+            } = Layer::new(height_m, width_m).along(airmass);
+            let weights = array![
+                [integrals::inverse_r0_five_thirds(1.0, wavelength)],
+                [averaging.weight(distance_m, wavelength)],
+                [integrals::rytov_variance(
+                    distance_m.powf(5.0 / 6.0),
+                    wavelength
+                )],
             ];
-            for (sum, weight) in sums.iter_mut().zip(weights) {
-                for (coefficient, term) in sum.iter_mut().zip(terms(height_m)) {
-                    *coefficient += weight * term * stretch * width_m;
-                }
-            }
+            sums.scaled_add(length_m, &(&weights * &aview1(&terms(height_m))));
         }
-        let [inverse_r0_five_thirds, scintillation_index, rytov_variance] = sums;
+        let row = |row: usize| [0, 1, 2].map(|term| sums[[row, term]]);
         Ok(Self {
-            inverse_r0_five_thirds,
-            scintillation_index,
-            rytov_variance,
+            inverse_r0_five_thirds: row(0),
+            scintillation_index: row(1),
+            rytov_variance: row(2),
         })
     }
 

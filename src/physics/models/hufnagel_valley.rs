@@ -1,8 +1,9 @@
 //! The Hufnagel-Valley model of Cn² against height.
 
 use super::equivalent::check_count;
-use super::{HeightRule, equivalent_layers, quadrature};
+use super::{HeightRule, equivalent_layers};
 use crate::error::OutOfRange;
+use crate::numeric::quadrature;
 use crate::physics::{Layer, Profile};
 
 /// The Hufnagel-Valley model (eq. 3.4), with heights measured from the site.

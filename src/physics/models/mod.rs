@@ -4,10 +4,10 @@ mod aperture;
 mod equivalent;
 mod fit;
 mod hufnagel_valley;
-pub(crate) mod quadrature;
 mod spectrum;
 mod wind;
 
+pub(crate) use crate::numeric::quadrature;
 pub use aperture::{Aperture, ApertureAveraging};
 pub use equivalent::{HeightRule, equivalent_layers};
 pub use fit::{FitFailure, HufnagelValleyFit};

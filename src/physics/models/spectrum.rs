@@ -24,6 +24,9 @@ pub struct Spectrum {
 }
 
 impl Spectrum {
+    /// Kolmogorov's Φ(κ) is this times Cn² κ^(−11/3).
+    pub(crate) const CONSTANT: f64 = 0.033;
+
     /// An infinite outer scale and no inner scale.
     pub const KOLMOGOROV: Self = Self {
         outer_rad_m: 0.0,
@@ -51,7 +54,8 @@ impl Spectrum {
     /// Φ(κ) = 0.033 exp(−κ²/κₘ²) (κ² + κ₀²)^(−11/6) in m^(11/3), with κₘ = 5.92/l₀ and κ₀ = 2π/L₀.
     pub fn density(self, kappa_rad_m: f64) -> f64 {
         let squared = kappa_rad_m.powi(2) + self.outer_rad_m.powi(2);
-        0.033 * (-(kappa_rad_m * self.inner_m_rad).powi(2) - 11.0 / 6.0 * squared.ln()).exp()
+        Self::CONSTANT
+            * (-(kappa_rad_m * self.inner_m_rad).powi(2) - 11.0 / 6.0 * squared.ln()).exp()
     }
 
     /// The same against spatial frequency in cycles per metre, as in figure 3.3.
