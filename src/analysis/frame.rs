@@ -1,4 +1,4 @@
-//! Reads Parquet with polars, and hands columns over as plain vectors with NaN for null.
+//! Reads, filters and sorts tables with polars, and hands columns over as plain vectors with NaN for null.
 
 use std::fs::File;
 use std::ops::Range;
@@ -8,7 +8,8 @@ use polars::prelude::*;
 
 use crate::error::{Error, Result};
 
-/// Some columns of a Parquet file.
+/// Named columns of one length.
+#[derive(Default)]
 pub(crate) struct Frame(DataFrame);
 
 /// A list column, flattened. A null list is an empty one.
@@ -64,6 +65,43 @@ impl Frame {
             .map_err(|error| Error::from(error).in_file(path))
     }
 
+    pub(crate) fn with_integers(self, name: &str, values: Vec<i64>) -> Result<Self> {
+        self.with(Int64Chunked::from_vec(name.into(), values).into_column())
+    }
+
+    pub(crate) fn with_numbers(self, name: &str, values: Vec<f64>) -> Result<Self> {
+        self.with(Float64Chunked::from_vec(name.into(), values).into_column())
+    }
+
+    fn with(mut self, column: Column) -> Result<Self> {
+        self.0.with_column(column)?;
+        Ok(self)
+    }
+
+    /// Adds a column that numbers the rows from 0, for [`Self::row_numbers`].
+    pub(crate) fn with_row_numbers(self, name: &str) -> Result<Self> {
+        Ok(Self(self.0.with_row_index(name.into(), None)?))
+    }
+
+    /// Keeps the rows for which `keep` is true.
+    pub(crate) fn filter(self, keep: impl Iterator<Item = bool>) -> Result<Self> {
+        let mask = BooleanChunked::from_iter_values(PlSmallStr::EMPTY, keep);
+        Ok(Self(self.0.filter(&mask)?))
+    }
+
+    /// Sorts by a column of integers. Equal rows keep their order.
+    pub(crate) fn sort_by(self, name: &str) -> Result<Self> {
+        if self.0.column(name)?.i64()?.into_no_null_iter().is_sorted() {
+            return Ok(self);
+        }
+        let stable = SortMultipleOptions::default().with_maintain_order(true);
+        Ok(Self(self.0.sort([name], stable)?))
+    }
+
+    pub(crate) fn row_numbers(&self, name: &str) -> Result<Vec<u32>> {
+        Ok(self.0.column(name)?.u32()?.into_no_null_iter().collect())
+    }
+
     pub(crate) fn numbers(&self, name: &str) -> Result<Vec<f64>> {
         Ok(floats(self.0.column(name)?.f64()?))
     }
@@ -93,7 +131,7 @@ impl Frame {
     }
 }
 
-pub(super) fn floats(column: &Float64Chunked) -> Vec<f64> {
+fn floats(column: &Float64Chunked) -> Vec<f64> {
     let mut values = Vec::with_capacity(column.len());
     for chunk in column.downcast_iter() {
         match chunk.validity() {

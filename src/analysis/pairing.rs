@@ -3,14 +3,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use polars::prelude::*;
-
-use super::frame::{floats, integers};
+use super::relation::{Every, Groups, join};
 use crate::campaign::Span;
 use crate::error::Result;
-
-const WINDOW: &str = "window";
-const ROWS: &str = "rows";
 
 /// `N` values at each of some ascending times.
 #[derive(Clone, Debug)]
@@ -52,47 +47,18 @@ impl<const N: usize> Timed<N> {
 
     /// The mean of each window, aligned to the Unix epoch, that holds a row; timed at its middle.
     pub(crate) fn window_means(self, window: Span) -> Result<Self> {
-        if self.time_us.is_empty() {
-            return Ok(self);
-        }
-        let middles = self
-            .time_us
-            .iter()
-            .map(|time_us| window_start_us(*time_us, window) + window.us() / 2);
-        let mut middles = Int64Chunked::from_vec(WINDOW.into(), middles.collect());
-        middles.set_sorted_flag(polars::series::IsSorted::Ascending);
-        let values = self.columns.into_iter().enumerate();
-        let values = values.map(|(index, values)| {
-            Float64Chunked::from_vec(index.to_string().into(), values).into_column()
-        });
-        let frame = DataFrame::new_infer_height(
-            [middles.into_column()].into_iter().chain(values).collect(),
-        )?;
-        let windows = frame.group_by_stable([WINDOW])?;
-        let counts = windows
-            .get_groups()
-            .iter()
-            .map(|group| group.len() as u32)
-            .collect();
-        #[expect(
-            deprecated,
-            reason = "its replacement is the lazy engine, which doubles the build time"
-        )]
-        let means = windows.mean()?;
-        let mut columns = [const { Vec::new() }; N];
-        for (index, column) in columns.iter_mut().enumerate() {
-            *column = floats(means.column(&format!("{index}_mean"))?.f64()?);
-        }
+        let windows = Groups::in_time(&self.time_us, Every::Window(window.us()))?;
+        let middle_us = |start_us: &i64| start_us + window.us() / 2;
         Ok(Self {
-            time_us: integers(means.column(WINDOW)?.i64()?),
-            columns,
-            counts,
+            time_us: windows.keys.iter().map(middle_us).collect(),
+            columns: self.columns.map(|column| windows.means(&column)),
+            counts: windows.sizes().map(|size| size as u32).collect(),
         })
     }
 }
 
 pub(crate) fn window_start_us(time_us: i64, window: Span) -> i64 {
-    time_us.div_euclid(window.us()) * window.us()
+    Every::Window(window.us()).start_us(time_us)
 }
 
 pub(crate) fn pick<T: Copy>(values: &[T], rows: &[usize]) -> Vec<T> {
@@ -106,24 +72,8 @@ pub(crate) fn by_window<const X: usize, const Y: usize>(
     window: Span,
 ) -> Result<(Timed<X>, Timed<Y>)> {
     let (x, y) = (x.window_means(window)?, y.window_means(window)?);
-    let keyed = |time_us: &[i64]| {
-        let rows: Vec<i64> = (0..time_us.len() as i64).collect();
-        df!(WINDOW => time_us, ROWS => rows)
-    };
-    let both = keyed(&x.time_us)?.inner_join(&keyed(&y.time_us)?, [WINDOW], [WINDOW])?;
-    let rows = |name: &str| -> Result<Vec<usize>> {
-        // Both sides ascend, so sorting each on its own keeps the pairs together.
-        let mut rows: Vec<usize> = integers(both.column(name)?.i64()?)
-            .into_iter()
-            .map(|row| row as usize)
-            .collect();
-        rows.sort_unstable();
-        Ok(rows)
-    };
-    Ok((
-        x.select(&rows(ROWS)?),
-        y.select(&rows(&format!("{ROWS}_right"))?),
-    ))
+    let (x_rows, y_rows) = join(&x.time_us, &y.time_us)?;
+    Ok((x.select(&x_rows), y.select(&y_rows)))
 }
 
 /// Pairs rows one to one, the closest in time first, up to `tolerance` apart.

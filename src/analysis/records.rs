@@ -14,6 +14,7 @@ use crate::physics::{Layer, Profile, Quantity, Wavelength};
 use crate::store::{Workspace, schema};
 
 pub(super) const FLAG: &str = "flag";
+const ROW: &str = "row";
 pub(super) const SUN_ELEVATION: &str = "sun_elevation_deg";
 /// Few enough rows that a slice's copies stay small, and enough to repay opening the file.
 const SLICE_ROWS: usize = 1 << 19;
@@ -80,13 +81,13 @@ impl<'a> Records<'a> {
                     .map(|flag| flag.is_none())
                     .collect())
             })?;
-            let mut rows: Vec<u32> = (0..)
-                .zip(used)
-                .filter_map(|(row, used)| used.then_some(row))
-                .collect();
-            rows.par_sort_by_key(|&row| time_us[row as usize]);
-            time_us = gather(&time_us, &rows);
-            records.rows = Some(rows);
+            let in_order = Frame::default()
+                .with_integers(schema::TIME, time_us)?
+                .with_row_numbers(ROW)?
+                .filter(used.into_iter())?
+                .sort_by(schema::TIME)?;
+            time_us = in_order.integers(schema::TIME)?;
+            records.rows = Some(in_order.row_numbers(ROW)?);
         }
         records.time_us = time_us;
         Ok(records)

@@ -3,6 +3,8 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::numeric::quantile::ranks;
+
 /// y = slope · x + intercept.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Line {
@@ -83,20 +85,6 @@ impl Moments {
 /// Spearman's rank correlation; equal values share the mean of their ranks.
 pub(crate) fn spearman_r(x: &[f64], y: &[f64]) -> Option<f64> {
     Moments::of_columns(&ranks(x), &ranks(y)).pearson_r()
-}
-
-fn ranks(values: &[f64]) -> Vec<f64> {
-    let mut order: Vec<(f64, usize)> = values.iter().copied().zip(0..).collect();
-    order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
-    let mut ranks = vec![0.0; values.len()];
-    let mut before = 0;
-    for equal in order.chunk_by(|a, b| a.0 == b.0) {
-        equal
-            .iter()
-            .for_each(|&(_, row)| ranks[row] = before as f64 + (equal.len() as f64 + 1.0) / 2.0);
-        before += equal.len();
-    }
-    ranks
 }
 
 /// The multiple correlation of values with the sine and cosine of an angle, from 0 to 1.

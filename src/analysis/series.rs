@@ -2,14 +2,32 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::statistics::{QUARTILES, median, quantiles};
 use crate::campaign::Instant;
+use crate::numeric::quantile::{QUARTILES, median, quantiles, sample_stride};
 use crate::numeric::time::{DAY_S, SECOND_US};
 
-const MOST_POINTS: usize = 2500;
-const MOST_BINS: usize = 600;
-/// More pairs than this add nothing to a scatter plot.
-const MOST_SCATTERED: usize = 20_000;
+/// The most that the figures can show. `report` sets these, and no statistic depends on them.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Detail {
+    /// Single measurements against time.
+    pub points: usize,
+    /// Bins of time, where there are more measurements than that.
+    pub time_bins: usize,
+    /// Bins of time in the map of a profile.
+    pub profile_bins: usize,
+    /// Points in a scatter plot.
+    pub scattered: usize,
+    /// Days whose nights are shaded.
+    pub shaded_days: usize,
+}
+
+impl Detail {
+    /// The values that a scatter plot shows: all, or an even sample of very many.
+    pub(crate) fn scatter<T: Copy>(self, values: &[T]) -> Vec<T> {
+        let stride = values.len().div_ceil(self.scattered).max(1);
+        values.iter().copied().step_by(stride).collect()
+    }
+}
 
 /// A series to draw. Times are seconds from the Unix epoch.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -35,14 +53,15 @@ impl Series {
     pub(crate) fn of(
         time_us: &[i64],
         values: &[f64],
+        detail: Detail,
         errors: impl FnOnce() -> crate::Result<Vec<f64>>,
     ) -> crate::Result<Self> {
         let rows: Vec<usize> = (0..values.len())
             .filter(|&row| !values[row].is_nan())
-            .take(MOST_POINTS + 1)
+            .take(detail.points + 1)
             .collect();
-        if rows.len() > MOST_POINTS {
-            return Ok(Self::binned(time_us, values));
+        if rows.len() > detail.points {
+            return Ok(Self::binned(time_us, values, detail.time_bins));
         }
         let errors = errors()?;
         let error: Vec<f64> = rows
@@ -64,13 +83,13 @@ impl Series {
     }
 
     /// Single measurements, evenly thinned if there are many: for angles, which have no median.
-    pub(crate) fn sampled(time_us: &[i64], values: &[f64]) -> Self {
+    pub(crate) fn sampled(time_us: &[i64], values: &[f64], detail: Detail) -> Self {
         let present: Vec<usize> = (0..values.len())
             .filter(|&row| !values[row].is_nan())
             .collect();
         let rows = present
             .iter()
-            .step_by(present.len().div_ceil(MOST_POINTS).max(1));
+            .step_by(present.len().div_ceil(detail.points).max(1));
         let (time_s, value) = rows
             .map(|&row| (Instant(time_us[row]).unix_s(), values[row]))
             .unzip();
@@ -81,8 +100,8 @@ impl Series {
         }
     }
 
-    fn binned(time_us: &[i64], values: &[f64]) -> Self {
-        let bins = TimeBins::over(time_us, MOST_BINS);
+    fn binned(time_us: &[i64], values: &[f64], most_bins: usize) -> Self {
+        let bins = TimeBins::over(time_us, most_bins);
         let (mut time_s, mut columns) = (Vec::new(), [const { Vec::new() }; 3]);
         let mut present = Vec::new();
         for (middle_s, rows) in &bins.bins {
@@ -116,6 +135,8 @@ pub(crate) struct TimeBins {
 
 impl TimeBins {
     /// The narrowest bins, no narrower than the cadence, of which at most `most` hold data.
+    ///
+    /// It bisects the ascending times, where a group-by would read every row for each width tried.
     pub(crate) fn over(time_us: &[i64], most: usize) -> Self {
         let round_s = [
             1, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 10_800, 21_600, 43_200,
@@ -159,7 +180,7 @@ impl TimeBins {
 pub(crate) fn cadence_s(time_us: &[i64]) -> Option<f64> {
     let steps = time_us
         .windows(2)
-        .step_by(scatter_stride(time_us.len()))
+        .step_by(sample_stride(time_us.len()))
         .map(|pair| pair[1] - pair[0]);
     Some(median(
         steps.filter(|&us| us > 0).map(|us| Instant(us).unix_s()),
@@ -167,17 +188,12 @@ pub(crate) fn cadence_s(time_us: &[i64]) -> Option<f64> {
     .filter(|cadence| !cadence.is_nan())
 }
 
-/// Every how many rows a scatter plot takes one.
-pub(crate) fn scatter_stride(rows: usize) -> usize {
-    rows.div_ceil(MOST_SCATTERED).max(1)
-}
-
 /// The values that a scatter plot shows: all, or an even sample of very many.
 pub(crate) fn scattered<T: Copy>(values: &[T]) -> Vec<T> {
     values
         .iter()
         .copied()
-        .step_by(scatter_stride(values.len()))
+        .step_by(sample_stride(values.len()))
         .collect()
 }
 

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::pairing::{Timed, nearest_index};
 use super::records::Records;
 use super::regression::{Moments, circular_r, spearman_r};
-use super::series::scattered;
+use super::series::Detail;
 use crate::campaign::{Column, WEATHER_TOLERANCE, Weather};
 use crate::error::Result;
 use crate::physics::Quantity;
@@ -44,7 +44,12 @@ pub(crate) struct WeatherJoin {
 }
 
 /// Gives each measurement the station's nearest reading within ten minutes.
-pub(crate) fn join(monitor: &Records, station: &Records, out: &Outputs) -> Result<WeatherJoin> {
+pub(crate) fn join(
+    monitor: &Records,
+    station: &Records,
+    detail: Detail,
+    out: &Outputs,
+) -> Result<WeatherJoin> {
     let mut weather = BTreeMap::new();
     for column in Weather::ALL
         .map(Column::Weather)
@@ -83,7 +88,7 @@ pub(crate) fn join(monitor: &Records, station: &Records, out: &Outputs) -> Resul
     columns.extend(weather);
     let drawn = columns
         .iter()
-        .map(|(&column, values)| (column, scattered(values)))
+        .map(|(&column, values)| (column, detail.scatter(values)))
         .collect();
     // An instrument's own weather is already in its standardised table.
     if monitor_name != station_name {

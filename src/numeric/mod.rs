@@ -3,5 +3,9 @@
 // Some of it serves only the pipeline.
 #![cfg_attr(not(feature = "pipeline"), allow(dead_code))]
 
+pub(crate) mod grouped;
 pub(crate) mod quadrature;
+#[allow(dead_code)]
+pub(crate) mod quantile;
+pub(crate) mod statistics;
 pub(crate) mod time;

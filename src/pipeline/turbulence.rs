@@ -15,6 +15,7 @@ use crate::analysis::weather::{self, Correlations, WeatherJoin};
 use crate::analysis::zenith::{self, Monitor, Studied, StudySummary};
 use crate::campaign::{Column, Comparison, Weather, ZenithStudy};
 use crate::error::Result;
+use crate::report::turbulence::DETAIL;
 use crate::store::{Done, Inputs, StoredLog, TableSchema};
 
 /// Every map is by the name of its section.
@@ -121,7 +122,13 @@ impl Findings {
         let described =
             run.workspace
                 .task(&format!("describe {name}"), self.inputs([name]), |out| {
-                    instrument::describe(&self.records(run, name)?, &done.value, location, out)
+                    instrument::describe(
+                        &self.records(run, name)?,
+                        &done.value,
+                        location,
+                        DETAIL,
+                        out,
+                    )
                 })?;
         self.instruments.insert(name.clone(), described.value);
         Ok(())
@@ -217,6 +224,7 @@ impl Findings {
                         weather::join(
                             &self.records(run, monitor)?,
                             &self.records(run, station)?,
+                            DETAIL,
                             out,
                         )
                     },

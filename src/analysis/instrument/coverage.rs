@@ -1,16 +1,15 @@
 //! When an instrument measured, and when it was night.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::series::cadence_s;
+use crate::analysis::relation::{Every, Groups};
+use crate::analysis::series::{Detail, cadence_s};
 use crate::campaign::Instant;
-use crate::numeric::time::{DAY_S, HOUR_S, SECOND_US};
+use crate::error::Result;
+use crate::numeric::time::{DAY_S, HOUR_S, HOUR_US, SECOND_US};
 use crate::sky::{Daylight, Location, SunTrack};
-
-/// Nights are too narrow to shade in a figure of more days than this.
-const MOST_SHADED_DAYS: usize = 60;
 
 /// Times are seconds from the Unix epoch.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -27,7 +26,7 @@ pub(crate) struct Coverage {
 }
 
 impl Coverage {
-    pub(super) fn of(time_us: &[i64], location: Location) -> Self {
+    pub(super) fn of(time_us: &[i64], location: Location, detail: Detail) -> Result<Self> {
         let cadence_s = cadence_s(time_us);
         // A "cadence" of days means separate visits, not continuous measurement.
         let interval_s = cadence_s.unwrap_or(1.0).min(HOUR_S as f64);
@@ -43,33 +42,20 @@ impl Coverage {
             .chunk_by(|before, after| after - before <= gap_us)
             .map(ends)
             .collect();
-        let mut days: BTreeMap<i64, [f32; 24]> = BTreeMap::new();
-        for &(start_s, end_s) in &stretches_s {
-            for hour in
-                (start_s / HOUR_S as f64).floor() as i64..(end_s / HOUR_S as f64).ceil() as i64
-            {
-                let covered = (end_s / HOUR_S as f64).min(hour as f64 + 1.0)
-                    - (start_s / HOUR_S as f64).max(hour as f64);
-                days.entry(hour.div_euclid(24)).or_default()[hour.rem_euclid(24) as usize] +=
-                    covered as f32;
-            }
-        }
-        let nights_s = if days.len() <= MOST_SHADED_DAYS {
-            nights_s(days.keys().copied(), location)
+        let days = covered_hours(&stretches_s)?;
+        let nights_s = if days.len() <= detail.shaded_days {
+            let day_numbers = days.iter().map(|(start_s, _)| *start_s as i64 / DAY_S);
+            nights_s(day_numbers, location)
         } else {
             Vec::new()
         };
-        let days = days
-            .into_iter()
-            .map(|(day, hours)| ((day * DAY_S) as f64, hours))
-            .collect();
-        Self {
+        Ok(Self {
             cadence_s,
             gap_s,
             stretches_s,
             days,
             nights_s,
-        }
+        })
     }
 
     pub(super) fn observed_h(&self) -> f64 {
@@ -79,6 +65,28 @@ impl Coverage {
                 hours + (end_s - start_s) / HOUR_S as f64
             })
     }
+}
+
+/// For the start of each UTC day that the stretches touch, the share of each hour that they cover.
+fn covered_hours(stretches_s: &[(f64, f64)]) -> Result<Vec<(f64, [f32; 24])>> {
+    let (mut hour_us, mut shares) = (Vec::new(), Vec::new());
+    for &(start_s, end_s) in stretches_s {
+        let start_h = start_s / HOUR_S as f64;
+        let end_h = end_s / HOUR_S as f64;
+        for hour in start_h.floor() as i64..end_h.ceil() as i64 {
+            hour_us.push(hour * HOUR_US);
+            shares.push(end_h.min(hour as f64 + 1.0) - start_h.max(hour as f64));
+        }
+    }
+    let days = Groups::in_time(&hour_us, Every::Day)?;
+    let day = |(&start_us, rows): (&i64, Vec<usize>)| {
+        let mut hours = [0.0; 24];
+        for row in rows {
+            hours[((hour_us[row] - start_us) / HOUR_US) as usize] += shares[row] as f32;
+        }
+        (Instant(start_us).unix_s(), hours)
+    };
+    Ok(days.keys.iter().zip(days.rows()).map(day).collect())
 }
 
 /// To the minute.

@@ -4,10 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{Continuous, ContinuousCDF, LogNormal};
 
-use super::grouped;
 use crate::analysis::regression::Moments;
-use crate::analysis::series::scatter_stride;
-use crate::analysis::statistics::{Statistics, quantiles};
+use crate::numeric::grouped;
+use crate::numeric::quantile::{quantiles, sample_stride};
+use crate::numeric::statistics::Statistics;
 use crate::physics::Regime;
 use crate::sky::Daylight;
 
@@ -190,7 +190,7 @@ fn round_bins(values: &[f64], n: usize) -> Option<(f64, f64, usize)> {
         .iter()
         .copied()
         .filter(|x| !x.is_nan())
-        .step_by(scatter_stride(n))
+        .step_by(sample_stride(n))
         .collect();
     let [least, low, q1, q3, high, most] =
         quantiles(&mut sample, [0.0, 0.002, 0.25, 0.75, 0.995, 1.0])?;

@@ -3,10 +3,10 @@
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use super::grouped;
 use crate::analysis::records::Records;
-use crate::analysis::statistics::Statistics;
 use crate::error::Result;
+use crate::numeric::grouped;
+use crate::numeric::statistics::Statistics;
 use crate::sky::{Daylight, Location, SunTrack};
 
 const HOURS: usize = 24;

@@ -3,7 +3,6 @@
 pub(crate) mod coverage;
 pub(crate) mod distribution;
 pub(crate) mod diurnal;
-mod grouped;
 pub(crate) mod profile;
 
 use std::collections::BTreeMap;
@@ -17,11 +16,11 @@ use self::distribution::{ByDaylight, Histogram, LogNormalFit, Regimes};
 use self::diurnal::{Diurnal, Sunlit};
 use self::profile::{LayerSummary, ProfileMap};
 use super::records::Records;
-use super::series::Series;
+use super::series::{Detail, Series};
 use super::standardise::{CutCost, Outcome, Rows};
-use super::statistics::Statistics;
 use crate::campaign::{Column, Instant, Weather};
 use crate::error::Result;
+use crate::numeric::statistics::Statistics;
 use crate::physics::Quantity;
 use crate::sky::Location;
 use crate::store::{Outputs, TableSchema, Values, file_stem};
@@ -72,9 +71,10 @@ pub(crate) fn describe(
     records: &Records,
     standardised: &Outcome,
     location: Location,
+    detail: Detail,
     out: &Outputs,
 ) -> Result<Description> {
-    let coverage = Coverage::of(&records.time_us, location);
+    let coverage = Coverage::of(&records.time_us, location, detail)?;
     let mut summary = InstrumentSummary {
         start: records.time_us.first().copied().map(Instant),
         end: records.time_us.last().copied().map(Instant),
@@ -98,7 +98,7 @@ pub(crate) fn describe(
             || {
                 (
                     Diurnal::of(&values, &sunlit),
-                    Series::of(&records.time_us, &values, || {
+                    Series::of(&records.time_us, &values, detail, || {
                         records.values(Column::Error(quantity))
                     }),
                 )
@@ -120,8 +120,8 @@ pub(crate) fn describe(
             },
         );
     }
-    let conditions = conditions(records, &mut summary)?;
-    let profile = ProfileMap::of(records)?;
+    let conditions = conditions(records, detail, &mut summary)?;
+    let profile = ProfileMap::of(records, detail)?;
     summary.layers = profile
         .as_ref()
         .map(|profile| profile.layers.clone())
@@ -139,6 +139,7 @@ pub(crate) fn describe(
 
 fn conditions(
     records: &Records,
+    detail: Detail,
     summary: &mut InstrumentSummary,
 ) -> Result<BTreeMap<Column, Series>> {
     let mut columns: Vec<Column> = [Column::Zenith]
@@ -152,10 +153,10 @@ fn conditions(
             column,
             Column::Zenith | Column::Weather(Weather::WindDirection)
         ) {
-            return Ok((Series::sampled(&records.time_us, &values), None));
+            return Ok((Series::sampled(&records.time_us, &values, detail), None));
         }
         Ok((
-            Series::of(&records.time_us, &values, || Ok(Vec::new()))?,
+            Series::of(&records.time_us, &values, detail, || Ok(Vec::new()))?,
             Some(Statistics::of(values)),
         ))
     };

@@ -2,16 +2,16 @@
 
 use std::collections::BTreeSet;
 
+use ndarray::{Array2, s};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::analysis::records::Records;
-use crate::analysis::series::TimeBins;
-use crate::analysis::statistics::{Statistics, mean};
+use crate::analysis::series::{Detail, TimeBins};
 use crate::error::Result;
+use crate::numeric::statistics::{Statistics, mean};
 use crate::physics::Profile;
 
-const MOST_TIME_BINS: usize = 400;
 /// Where the heights wander from record to record, layers are gathered onto a coarser grid.
 const MOST_HEIGHTS: usize = 200;
 
@@ -32,12 +32,13 @@ pub(crate) struct ProfileMap {
     pub bin_s: f64,
     /// The middle of each time bin that holds a profile, in seconds from the Unix epoch.
     pub time_s: Vec<f64>,
-    /// For each time bin, each layer's mean ∫Cn² dh; NaN where it was not measured.
-    pub cn2dh: Vec<Vec<f64>>,
+    /// The mean ∫Cn² dh by time bin and layer; NaN where it was not measured.
+    #[serde(with = "matrix")]
+    pub cn2dh: Array2<f64>,
 }
 
 impl ProfileMap {
-    pub(super) fn of(records: &Records) -> Result<Option<Self>> {
+    pub(super) fn of(records: &Records, detail: Detail) -> Result<Option<Self>> {
         if !records.about.has_profile {
             return Ok(None);
         }
@@ -46,37 +47,26 @@ impl ProfileMap {
             .filter_map(|(&us, profile)| Some((us, profile?)))
             .unzip();
         let (step_m, heights_m) = height_grid(&profiles);
-        let mut strengths = vec![vec![f64::NAN; profiles.len()]; heights_m.len()];
+        let mut strengths = Array2::from_elem((heights_m.len(), profiles.len()), f64::NAN);
         for (record, profile) in profiles.iter().enumerate() {
             for layer in profile.layers() {
                 let height_m = on_grid(layer.height_m, step_m);
-                let cell =
-                    &mut strengths[heights_m.partition_point(|&grid_m| grid_m < height_m)][record];
+                let level = heights_m.partition_point(|&grid_m| grid_m < height_m);
+                let cell = &mut strengths[[level, record]];
                 *cell = cell.max(0.0) + layer.cn2dh;
             }
         }
-        let bins = TimeBins::over(&time_us, MOST_TIME_BINS);
-        let mean_of = |values: &[f64]| {
-            mean(
-                &values
-                    .iter()
-                    .copied()
-                    .filter(|x| !x.is_nan())
-                    .collect::<Vec<_>>(),
-            )
-            .unwrap_or(f64::NAN)
-        };
-        let cn2dh = bins
-            .bins
-            .iter()
-            .map(|(_, rows)| {
-                strengths
-                    .iter()
-                    .map(|layer| mean_of(&layer[rows.clone()]))
-                    .collect()
-            })
+        let bins = TimeBins::over(&time_us, detail.profile_bins);
+        let cn2dh = Array2::from_shape_fn((bins.bins.len(), heights_m.len()), |(bin, level)| {
+            let (_, records) = &bins.bins[bin];
+            let mut present = strengths.slice(s![level, records.clone()]).to_vec();
+            present.retain(|x| !x.is_nan());
+            mean(&present).unwrap_or(f64::NAN)
+        });
+        let statistics: Vec<Statistics> = strengths
+            .outer_iter()
+            .map(|layer| Statistics::of(layer.iter().copied()))
             .collect();
-        let statistics: Vec<Statistics> = strengths.into_iter().map(Statistics::of).collect();
         let total: f64 = statistics.iter().filter_map(|layer| layer.mean).sum();
         let summary = |(height_m, cn2dh): (i64, Statistics)| LayerSummary {
             height_m: height_m as f64,
@@ -116,4 +106,20 @@ fn height_grid(profiles: &[Profile]) -> (f64, Vec<i64>) {
 
 fn on_grid(height_m: f64, step_m: f64) -> i64 {
     ((height_m / step_m).round() * step_m) as i64
+}
+
+/// Stores a matrix as its shape and its values, row by row.
+mod matrix {
+    use ndarray::Array2;
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub(super) fn serialize<S: Serializer>(matrix: &Array2<f64>, to: S) -> Result<S::Ok, S::Error> {
+        (matrix.dim(), matrix.iter().collect::<Vec<_>>()).serialize(to)
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Array2<f64>, D::Error> {
+        let (shape, values) = <((usize, usize), Vec<f64>)>::deserialize(from)?;
+        Array2::from_shape_vec(shape, values).map_err(D::Error::custom)
+    }
 }

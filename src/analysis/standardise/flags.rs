@@ -7,10 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use super::batch::{Batch, row_groups};
 use super::{Job, Rows};
+use crate::analysis::frame::Frame;
 use crate::analysis::pairing::nearest_index;
 use crate::campaign::{Column, Cut, Period, Test, Weather};
 use crate::error::Result;
-use crate::store::{Outputs, StoredLog, Workspace};
+use crate::store::{Outputs, StoredLog, Workspace, schema};
 
 /// What one reason for flagging cost.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -79,17 +80,22 @@ impl WeatherReadings {
         correction_us: i64,
         column: Column,
     ) -> Result<Self> {
-        let mut readings = Vec::new();
+        let (mut time_us, mut values) = (Vec::new(), Vec::new());
         for slice in row_groups(log).iter().flatten() {
-            let batch = Batch::read(workspace, slice)?;
-            let value = batch.reader(column);
-            let rows = (0..batch.len())
-                .filter(|&row| !value(row).is_nan() && is_possible(column, value(row)));
-            readings.extend(rows.map(|row| (batch.time_us[row] + correction_us, value(row))));
+            let mut batch = Batch::read(workspace, slice)?;
+            values.extend(batch.take(column));
+            time_us.extend(batch.time_us.iter().map(|us| us + correction_us));
         }
-        readings.sort_by_key(|&(time_us, _)| time_us);
-        let (time_us, values) = readings.into_iter().unzip();
-        Ok(Self { time_us, values })
+        let is_usable: Vec<bool> = values.iter().map(|&x| is_possible(column, x)).collect();
+        let readings = Frame::default()
+            .with_integers(schema::TIME, time_us)?
+            .with_numbers(column.name(), values)?
+            .filter(is_usable.into_iter())?
+            .sort_by(schema::TIME)?;
+        Ok(Self {
+            time_us: readings.integers(schema::TIME)?,
+            values: readings.numbers(column.name())?,
+        })
     }
 }
 

@@ -21,9 +21,19 @@ pub(crate) use zenith::{zenith_findings, zenith_study};
 
 use crate::analysis::instrument::Description;
 use crate::analysis::records::Standardised;
+use crate::analysis::series::Detail;
 use crate::campaign::Column;
 use crate::physics::Quantity;
 use crate::store::{StoredLog, file_stem};
+
+/// More than this adds nothing to a figure one column wide.
+pub(crate) const DETAIL: Detail = Detail {
+    points: 2500,
+    time_bins: 600,
+    profile_bins: 400,
+    scattered: 20_000,
+    shaded_days: 60,
+};
 
 /// One instrument, and what was found in its data.
 pub(crate) struct Monitor<'a> {

@@ -75,7 +75,7 @@ fn figure(monitor: &Monitor, map: &ProfileMap) -> Figure {
         .iter()
         .flat_map(|&layer| {
             bins.iter()
-                .map(move |bin| bin.map_or(f64::NAN, |bin| map.cn2dh[bin][layer]))
+                .map(move |bin| bin.map_or(f64::NAN, |bin| map.cn2dh[[bin, layer]]))
         })
         .collect();
     let (weakest, strongest) =

@@ -5,13 +5,13 @@
 
 use std::ops::Range;
 
-use crate::analysis::series::scattered;
-use crate::analysis::statistics::{QUARTILES, Statistics, quantiles};
+use super::quantile::{QUARTILES, between, quantiles, sample_stride};
+use super::statistics::Statistics;
 
 const BINS: usize = 1024;
 
 /// The statistics of each group. Every row lies in one of `cells` cells, and a group is a range of cells.
-pub(super) fn statistics(
+pub(crate) fn statistics(
     values: &[f64],
     cells: usize,
     cell_of: impl Fn(usize) -> usize,
@@ -77,7 +77,7 @@ pub(super) fn statistics(
         };
         let [q1, median, q3] = quartile_positions(n).map(|position| {
             let below = at_rank(position.floor());
-            Some(below + position.fract() * (at_rank(position.ceil()) - below))
+            Some(between(below, at_rank(position.ceil()), position.fract()))
         });
         let mean = sums[group.clone()].iter().sum::<f64>() / n as f64;
         let spread: f64 = group
@@ -98,8 +98,8 @@ pub(super) fn statistics(
 
 /// Even bins over the bulk of the values. Any order-keeping choice gives the same results.
 fn binning(values: &[f64]) -> impl Fn(f64) -> usize + use<> {
-    let mut sample = scattered(values);
-    sample.retain(|x| x.is_finite());
+    let sample = values.iter().step_by(sample_stride(values.len()));
+    let mut sample: Vec<f64> = sample.copied().filter(|x| x.is_finite()).collect();
     let [low, high] = quantiles(&mut sample, [0.01, 0.99]).unwrap_or_default();
     let per_unit = Some(BINS as f64 / (high - low))
         .filter(|scale| scale.is_finite())
