@@ -3,8 +3,8 @@
 usage: python benches/link.py target/release/rytov     (needs fast-aosim and pyfftw)
 
 Each program is timed as a whole process, set-up included, and may use every core.
-FAST is run only through its public interface. The mean decibels of both are printed,
-so that a quick wrong answer would show.
+FAST is run only through its public interface. The benchmark fails unless the two agree
+on the mean decibels.
 """
 
 import json
@@ -23,6 +23,11 @@ OBSCURATION_M = 0.08
 PITCH_M = 0.05
 FAST_MODES = {"none": "NOAO", "tip-tilt": "TT", "full": "AO"}
 CASES = [(zenith, correction) for zenith in (0, 60) for correction in FAST_MODES]
+# The Monte Carlo error of a difference is up to 0.03 dB with correction, 0.2 without.
+CORRECTED_TOLERANCE_DB = 0.1
+# FAST's grid holds only part of the tilt, so uncorrected it can only be optimistic:
+# by up to this much with its subharmonics and without.
+MOST_OPTIMISM_DB = {"subharmonics": 2.0, "plain": 6.0}
 
 
 def london_layers() -> dict[str, list[float]]:
@@ -110,19 +115,33 @@ def time_rytov(binary: str, stage: str, repeats: int) -> tuple[float, list[float
     return statistics.median(run.wall_s for run in runs), means_db
 
 
+def check_agreement(screens: str, ours_db: list[float], fast_db: list[float]) -> None:
+    for (zenith, mode), ours, theirs in zip(CASES, ours_db, fast_db, strict=True):
+        if mode == "none":
+            agree = 0 < theirs - ours < MOST_OPTIMISM_DB[screens]
+        else:
+            agree = abs(theirs - ours) < CORRECTED_TOLERANCE_DB
+        if not agree:
+            sys.exit(f"{zenith}° {mode}: {ours:.2f} dB, FAST ({screens}) {theirs:.2f}")
+
+
 def main(binary: str) -> None:
-    rows = {
-        "rytov analyse": time_rytov(binary, "analyse", 9),
-        "rytov run (with figures)": time_rytov(binary, "run", 3),
-        "FAST, subharmonics": time_fast("subharmonics"),
-        "FAST, none": time_fast("plain"),
+    ours = {
+        "analyse": time_rytov(binary, "analyse", 9),
+        "run": time_rytov(binary, "run", 3),
     }
+    fast = {screens: time_fast(screens) for screens in MOST_OPTIMISM_DB}
     cases = " ".join(f"{f'{zenith}° {mode}':>12}" for zenith, mode in CASES)
-    print(f"{'':26}{'seconds':>8}{'ratio':>8} {cases}")
-    for name, (seconds, means_db) in rows.items():
-        ratio = seconds / rows["rytov analyse"][0]
-        means = " ".join(f"{mean_db:12.2f}" for mean_db in means_db)
-        print(f"{name:26}{seconds:8.3f}{ratio:8.0f} {means}")
+    print(f"{'':20}{'seconds':>8} {cases}")
+    for program, rows in (("rytov", ours), ("FAST", fast)):
+        for name, (seconds, means_db) in rows.items():
+            means = " ".join(f"{mean_db:12.2f}" for mean_db in means_db)
+            print(f"{f'{program} {name}':20}{seconds:8.3f} {means}")
+    for stage, (seconds, means_db) in ours.items():
+        for screens, (fast_s, fast_db) in fast.items():
+            check_agreement(screens, means_db, fast_db)
+            ratio = fast_s / seconds
+            print(f"rytov {stage} is {ratio:.0f} times as fast as FAST ({screens})")
 
 
 if __name__ == "__main__":

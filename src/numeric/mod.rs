@@ -4,8 +4,11 @@
 #![cfg_attr(not(feature = "pipeline"), allow(dead_code))]
 
 pub(crate) mod grouped;
+pub(crate) mod lanes;
 pub(crate) mod quadrature;
 #[allow(dead_code)]
 pub(crate) mod quantile;
+pub(crate) mod seed;
+pub(crate) mod sine;
 pub(crate) mod statistics;
 pub(crate) mod time;

@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use super::{Run, era5, turbulence};
 use crate::analysis::link::{
-    FitResult, FitSummary, LinkRecords, LinkResult, LinkSummary, Skies, fit_profiles, predict_link,
-    write_tables,
+    Atmospheres, FitResult, FitSummary, LinkRecords, LinkResult, LinkSummary, fit_profiles,
+    predict_link, write_tables,
 };
 use crate::analysis::records::{Records, Standardised};
 use crate::campaign::link::{Link, ProfileFit, Source, WindSource};
@@ -116,15 +116,15 @@ impl Sources<'_> {
     fn predict(&self, link: &Link, out: &Outputs) -> Result<LinkResult> {
         let workspace = self.run.workspace;
         let winds;
-        let mut skies = match &link.atmosphere.source {
-            Source::Layers(profile) => Skies::given(link, profile),
-            Source::Instrument(name) => Skies::measured(
+        let mut atmospheres = match &link.atmosphere.source {
+            Source::Layers(profile) => Atmospheres::given(link, profile),
+            Source::Instrument(name) => Atmospheres::measured(
                 link,
                 &Records::open(workspace, &self.instrument(name)?.value)?,
             )?,
             Source::ProfileFit(name) => {
                 let (fit, done) = self.fitted(name)?;
-                Skies::fitted(link, fit, &done.value)
+                Atmospheres::fitted(link, fit, &done.value)
             }
         };
         if link.atmosphere.winds == WindSource::Era5 {
@@ -132,12 +132,14 @@ impl Sources<'_> {
                 Error::data("the ERA5 files have no winds against height")
                     .with_help("add files with u, v and geopotential on pressure levels, or set winds = \"bufton\"")
             })?;
-            skies = skies.with_era5(&winds);
+            atmospheres = atmospheres.with_era5(&winds);
         }
         let bar = link
             .on_every_record()
-            .then(|| workspace.progress(format!("link {}", link.name), skies.len() as u64));
-        let result = predict_link(link, &skies, &|| bar.iter().for_each(|bar| bar.inc(1)))?;
+            .then(|| workspace.progress(format!("link {}", link.name), atmospheres.len() as u64));
+        let result = predict_link(link, &atmospheres, &|| {
+            bar.iter().for_each(|bar| bar.inc(1))
+        })?;
         for warning in &result.warnings {
             out.warn(format!("link {:?}: {warning}", link.name));
         }

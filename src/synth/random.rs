@@ -1,18 +1,16 @@
 //! Seeded noise for the examples.
 
-use rand::{RngExt, SeedableRng};
+use rand::RngExt;
 use rand_distr::StandardNormal;
-use rand_xoshiro::Xoshiro256PlusPlus;
 
-pub(super) struct Noise(Xoshiro256PlusPlus);
+use crate::numeric::seed::{Random, named_stream};
+
+pub(super) struct Noise(Random);
 
 impl Noise {
     /// Each `stream` of one seed is independent of the others.
     pub(super) fn new(seed: u64, stream: &str) -> Self {
-        Self(Xoshiro256PlusPlus::from_seed(blake3::derive_key(
-            stream,
-            &seed.to_le_bytes(),
-        )))
+        Self(named_stream(seed, stream))
     }
 
     pub(super) fn normal(&mut self) -> f64 {

@@ -4,9 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::campaign::link::ProfileFit;
 use crate::error::Result;
-use crate::optics::link::{Model, Simulator, SlantLayer, SlantPath, Terminal};
+use crate::optics::link::{Model, Simulator, SlantPath, Terminal};
 use crate::physics::models::{Aperture, ApertureAveraging, HufnagelValley, HufnagelValleyFit};
-use crate::physics::{Airmass, Wavelength};
+use crate::physics::{Airmass, AirmassModel, Wavelength};
 
 /// Weak, moderate and strong values, as in fig. 5.3.
 const GROUND_CN2: [f64; 3] = [1.7e-14, 5e-14, 1.7e-13];
@@ -119,13 +119,8 @@ fn link_indices(
     let simulator = Simulator::new(evenly_lit, Model::Geometric)?.with_pupil_points(8)?;
     let index = |model: &HufnagelValley| {
         let profile = model.equivalent_layers(fit.layers, fit.top_m, fit.height_rule)?;
-        let layers = profile
-            .layers()
-            .iter()
-            .map(|layer| SlantLayer::new(layer.height_m, layer.cn2dh, [0.0; 2]));
-        let budget = simulator
-            .channel(&SlantPath::new(layers.collect()))?
-            .error_budget();
+        let path = SlantPath::from_profile(&profile, AirmassModel::Secant, 0.0, 0.0)?;
+        let budget = simulator.channel(&path)?.error_budget();
         Ok((4.0 * budget.log_amplitude_variance).exp_m1())
     };
     models.iter().map(index).collect()

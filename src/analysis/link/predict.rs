@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::results::{FadeSummary, Levels, Outcome, OutcomeSummary};
-use crate::analysis::statistics::median;
+use super::results::{FadeSummary, Outcome, OutcomeSummary, PowerStatistics};
 use crate::campaign::link::{Link, LinkModel, WaveOptics};
 use crate::error::Result;
+use crate::numeric::quantile::median;
 use crate::optics::link::{
     Channel, Correction, ErrorBudget, Fades, Model, Modulation, Sample, Simulator, SlantPath,
     Terminal,
@@ -21,7 +21,7 @@ pub(super) enum Predictor {
 }
 
 /// Draws of relative power.
-pub(super) struct Drawn {
+pub(super) struct PowerDraws {
     pub power: Vec<f64>,
     /// How many consecutive draws share a field.
     pub group: usize,
@@ -55,11 +55,11 @@ impl Predictor {
         Ok(Self::Weak(Box::new(simulator)))
     }
 
-    pub fn draw(&self, path: &SlantPath, draws: usize, seed: u64) -> Result<Drawn> {
+    pub fn draw(&self, path: &SlantPath, draws: usize, seed: u64) -> Result<PowerDraws> {
         match self {
             Self::Weak(simulator) => {
                 let channel = simulator.channel(path)?;
-                Ok(Drawn {
+                Ok(PowerDraws {
                     power: channel.draws(draws, seed)?,
                     group: 1,
                     channel: Some(channel),
@@ -67,7 +67,7 @@ impl Predictor {
             }
             Self::Wave(terminal, settings) => {
                 let found = link_power(terminal, path, grid(settings), draws, seed)?;
-                Ok(Drawn {
+                Ok(PowerDraws {
                     power: found.relative_power,
                     group: found.draws_per_field,
                     channel: None,
@@ -128,7 +128,7 @@ fn grid(settings: &WaveOptics) -> GridRequest {
     request
 }
 
-impl Drawn {
+impl PowerDraws {
     pub fn sample(&self) -> Result<Sample> {
         Sample::grouped(&self.power, self.group)
     }
@@ -146,7 +146,7 @@ impl Drawn {
     }
 }
 
-impl Levels {
+impl PowerStatistics {
     pub(super) fn of(sample: &Sample, threshold_db: f64) -> Self {
         let (mean, median, std) = (sample.mean_db(), sample.quantile_db(0.5), sample.std_db());
         let (p1, mean_power, fade) = (
@@ -172,12 +172,12 @@ impl Levels {
 }
 
 impl Outcome {
-    /// Everything that follows from a sample whose `levels` are known.
+    /// Everything that follows from a sample whose `statistics` are known.
     pub(super) fn of(
         link: &Link,
         correction: Correction,
         sample: &Sample,
-        levels: Levels,
+        statistics: PowerStatistics,
         free_dbm: Option<f64>,
     ) -> Self {
         let draws = sample.sorted_db().len() as f64;
@@ -208,13 +208,13 @@ impl Outcome {
         Self {
             summary: OutcomeSummary {
                 correction,
-                levels,
+                statistics,
                 percentiles_db: percentiles_db.collect::<BTreeMap<_, _>>(),
                 margin_db: margin.map(|margin| margin.value),
                 margin_error_db: margin.map(|margin| margin.error),
-                mean_power_dbm: free_dbm.map(|dbm| dbm + levels.mean_power_db),
-                median_dbm: free_dbm.map(|dbm| dbm + levels.median_db),
-                p1_dbm: free_dbm.map(|dbm| dbm + levels.p1_db),
+                mean_power_dbm: free_dbm.map(|dbm| dbm + statistics.mean_power_db),
+                median_dbm: free_dbm.map(|dbm| dbm + statistics.median_db),
+                p1_dbm: free_dbm.map(|dbm| dbm + statistics.p1_db),
                 bit_error_rate: Modulation::ALL.iter().map(rate).collect(),
                 error_budget: None,
                 fades: None,

@@ -12,7 +12,7 @@ use crate::physics::Regime;
 
 /// The main statistics of relative power, each with its Monte Carlo standard error.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct Levels {
+pub(crate) struct PowerStatistics {
     /// The mean of the decibels.
     pub mean_db: f64,
     pub mean_error_db: f64,
@@ -37,7 +37,7 @@ pub(crate) struct Levels {
 pub(crate) struct OutcomeSummary {
     pub correction: Correction,
     #[serde(flatten)]
-    pub levels: Levels,
+    pub statistics: PowerStatistics,
     /// By percentile, as in `p0.1`. One with fewer than five draws beyond it is left out.
     pub percentiles_db: BTreeMap<String, Estimate>,
     /// The reserve against turbulence that gives the availability; null if the draws are too few.
@@ -124,7 +124,7 @@ pub(crate) struct Point {
     pub at: f64,
     pub conditions: Conditions,
     /// For each of the link's levels of correction.
-    pub levels: Vec<Levels>,
+    pub statistics: Vec<PowerStatistics>,
 }
 
 /// How the records of an instrument or a fit were used.
@@ -249,7 +249,7 @@ impl LinkResult {
             availability: self
                 .points
                 .iter()
-                .map(|point| 1.0 - point.levels[level].fade_probability)
+                .map(|point| 1.0 - point.statistics[level].fade_probability)
                 .collect(),
         };
         link.corrections.iter().enumerate().map(records).collect()

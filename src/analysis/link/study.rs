@@ -5,12 +5,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use chrono::DateTime;
 use rayon::prelude::*;
 
-use super::cautions::cautions;
-use super::predict::{Drawn, Predictor};
+use super::atmospheres::{Atmospheres, VerticalAtmosphere};
+use super::predict::{PowerDraws, Predictor};
 use super::results::{
-    Case, Conditions, Levels, LinkResult, Outcome, Point, RecordCounts, Timestamp,
+    Case, Conditions, LinkResult, Outcome, Point, PowerStatistics, RecordCounts, Timestamp,
 };
-use super::skies::{Skies, Sky};
+use super::warnings::warnings;
 use crate::campaign::Instant;
 use crate::campaign::link::{Link, Pointing, Records, Source};
 use crate::error::{Error, Result};
@@ -25,7 +25,7 @@ const MOST_ALIASED: f64 = 0.023;
 /// Runs a link. `step` is called as each record of a time series is finished.
 pub(crate) fn predict_link(
     link: &Link,
-    skies: &Skies,
+    atmospheres: &Atmospheres,
     step: &(dyn Fn() + Sync),
 ) -> Result<LinkResult> {
     let study = Study {
@@ -33,34 +33,39 @@ pub(crate) fn predict_link(
         predictors: Predictor::all(link, &link.terminal)?,
         undersampled: AtomicBool::new(false),
     };
-    let sky = skies.sky(skies.choose(link.atmosphere.records)?)?;
-    let scene = Scene::new(link, &sky, &link.terminal, &link.pointing)?;
+    let atmosphere = atmospheres.vertical(atmospheres.choose(link.atmosphere.records)?)?;
+    let sightline = Sightline::new(link, &atmosphere, &link.terminal, &link.pointing)?;
     let mut extremes = Vec::new();
     let (main, points) = if link.on_every_record() {
         for (name, choice) in [("best", Records::Best), ("worst", Records::Worst)] {
-            let sky = skies.sky(skies.choose(choice)?)?;
+            let atmosphere = atmospheres.vertical(atmospheres.choose(choice)?)?;
             extremes.push((
                 name.to_owned(),
-                study.case(&Scene::new(link, &sky, &link.terminal, &link.pointing)?)?,
+                study.case(&Sightline::new(
+                    link,
+                    &atmosphere,
+                    &link.terminal,
+                    &link.pointing,
+                )?)?,
             ));
         }
-        study.every_record(skies, scene.conditions, step)?
+        study.every_record(atmospheres, sightline.conditions, step)?
     } else {
-        (study.case(&scene)?, study.steps(&sky)?)
+        (study.case(&sightline)?, study.steps(&atmosphere)?)
     };
     let steps = link.pass.iter().flat_map(|pass| &pass.steps);
     if let Some((_, lowest)) = steps.max_by(|a, b| a.1.zenith_deg.total_cmp(&b.1.zenith_deg)) {
         extremes.push(("highest".to_owned(), main.clone()));
         extremes.push((
             "lowest".to_owned(),
-            study.case(&Scene::new(link, &sky, &link.terminal, lowest)?)?,
+            study.case(&Sightline::new(link, &atmosphere, &link.terminal, lowest)?)?,
         ));
     }
     let past_weak = |conditions: &Conditions| usize::from(conditions.regime != Regime::Weak);
     let records = RecordCounts {
-        usable: skies.len(),
-        without_profile: skies.without_profile,
-        without_winds: skies.without_winds,
+        usable: atmospheres.len(),
+        without_profile: atmospheres.without_profile,
+        without_winds: atmospheres.without_winds,
         past_weak_regime: match link.atmosphere.records {
             Records::Every => points
                 .iter()
@@ -71,13 +76,13 @@ pub(crate) fn predict_link(
     };
     let mut result = LinkResult {
         main,
-        budget: scene.budget,
+        budget: sightline.budget,
         extremes,
         points,
         records: (!matches!(link.atmosphere.source, Source::Layers(_))).then_some(records),
         warnings: Vec::new(),
     };
-    result.warnings = cautions(link, &result, study.undersampled.into_inner());
+    result.warnings = warnings(link, &result, study.undersampled.into_inner());
     Ok(result)
 }
 
@@ -88,8 +93,8 @@ struct Study<'a> {
     undersampled: AtomicBool,
 }
 
-/// A terminal that looks along a line of sight through a sky.
-struct Scene {
+/// A terminal that looks along a line of sight through an atmosphere.
+struct Sightline {
     path: SlantPath,
     budget: Option<LinkBudget>,
     conditions: Conditions,
@@ -97,18 +102,26 @@ struct Scene {
 }
 
 /// What a record gives to the pooled results at one level of correction.
-struct Share {
+struct PooledDraws {
     power: Vec<f64>,
     error_budget: Option<ErrorBudget>,
 }
 
-impl Scene {
-    fn new(link: &Link, sky: &Sky, terminal: &Terminal, pointing: &Pointing) -> Result<Self> {
-        let (path, budget) = (sky.path(link, pointing)?, link.budget(terminal, pointing)?);
+impl Sightline {
+    fn new(
+        link: &Link,
+        atmosphere: &VerticalAtmosphere,
+        terminal: &Terminal,
+        pointing: &Pointing,
+    ) -> Result<Self> {
+        let (path, budget) = (
+            atmosphere.path(link, pointing)?,
+            link.budget(terminal, pointing)?,
+        );
         let size = |[x, y]: [f64; 2]| x.hypot(y);
         let rytov_variance = path.rytov_variance(terminal.wavelength).abs();
         let conditions = Conditions {
-            time: sky
+            time: atmosphere
                 .time_us
                 .and_then(DateTime::from_timestamp_micros)
                 .map(Timestamp),
@@ -120,7 +133,7 @@ impl Scene {
             r0_m: Some(path.r0_m(terminal.wavelength)).filter(|r0_m| r0_m.is_finite()),
             rytov_variance,
             regime: Regime::of(rytov_variance),
-            bufton_wind_share: sky.bufton_share,
+            bufton_wind_share: atmosphere.bufton_share,
             fade_threshold_db: link.power.threshold.relative_db(budget.as_ref()),
             turbulence_free_dbm: budget.as_ref().map(LinkBudget::received_dbm),
         };
@@ -128,7 +141,7 @@ impl Scene {
             path,
             budget,
             conditions,
-            seed: sky.seed(link),
+            seed: atmosphere.seed(link),
         })
     }
 }
@@ -147,37 +160,41 @@ fn in_parallel<T: Send>(
 }
 
 impl Study<'_> {
-    fn draw(&self, predictor: &Predictor, scene: &Scene) -> Result<(Drawn, Sample, Levels)> {
-        let drawn = predictor.draw(&scene.path, self.link.draws, scene.seed)?;
+    fn draw(
+        &self,
+        predictor: &Predictor,
+        sightline: &Sightline,
+    ) -> Result<(PowerDraws, Sample, PowerStatistics)> {
+        let drawn = predictor.draw(&sightline.path, self.link.draws, sightline.seed)?;
         self.undersampled
             .fetch_or(drawn.aliased_share() > MOST_ALIASED, Ordering::Relaxed);
         let sample = drawn.sample()?;
-        let levels = Levels::of(&sample, scene.conditions.fade_threshold_db);
-        Ok((drawn, sample, levels))
+        let statistics = PowerStatistics::of(&sample, sightline.conditions.fade_threshold_db);
+        Ok((drawn, sample, statistics))
     }
 
-    fn case(&self, scene: &Scene) -> Result<Case> {
-        let conditions = scene.conditions;
+    fn case(&self, sightline: &Sightline) -> Result<Case> {
+        let conditions = sightline.conditions;
         let outcomes = in_parallel(self.predictors.len(), |level| {
             let (predictor, correction) = (&self.predictors[level], self.link.corrections[level]);
-            let (drawn, sample, mut levels) = self.draw(predictor, scene)?;
+            let (drawn, sample, mut statistics) = self.draw(predictor, sightline)?;
             if let Some(channel) = &drawn.channel {
-                (levels.mean_power_db, levels.mean_power_error_db) =
+                (statistics.mean_power_db, statistics.mean_power_error_db) =
                     (10.0 * channel.mean_power().log10(), 0.0);
             }
             let mut outcome = Outcome::of(
                 self.link,
                 correction,
                 &sample,
-                levels,
+                statistics,
                 conditions.turbulence_free_dbm,
             );
             outcome.summary.error_budget = drawn.error_budget();
             predictor.add_fades(
                 &mut outcome,
-                &scene.path,
+                &sightline.path,
                 conditions.fade_threshold_db,
-                scene.seed,
+                sightline.seed,
             )?;
             Ok(outcome)
         })?;
@@ -188,16 +205,16 @@ impl Study<'_> {
     }
 
     /// The points of a pass or a sweep; none for a link that is neither.
-    fn steps(&self, sky: &Sky) -> Result<Vec<Point>> {
+    fn steps(&self, atmosphere: &VerticalAtmosphere) -> Result<Vec<Point>> {
         let link = self.link;
-        let point = |at: f64, predictors: &[Predictor], scene: Scene| {
-            let levels = predictors
+        let point = |at: f64, predictors: &[Predictor], sightline: Sightline| {
+            let statistics = predictors
                 .iter()
-                .map(|predictor| Ok(self.draw(predictor, &scene)?.2));
+                .map(|predictor| Ok(self.draw(predictor, &sightline)?.2));
             Ok(Point {
                 at,
-                conditions: scene.conditions,
-                levels: levels.collect::<Result<_>>()?,
+                conditions: sightline.conditions,
+                statistics: statistics.collect::<Result<_>>()?,
             })
         };
         match (&link.pass, &link.sweep) {
@@ -206,7 +223,7 @@ impl Study<'_> {
                 point(
                     *time_s,
                     &self.predictors,
-                    Scene::new(link, sky, &link.terminal, pointing)?,
+                    Sightline::new(link, atmosphere, &link.terminal, pointing)?,
                 )
             }),
             (_, Some(sweep)) => in_parallel(sweep.steps.len(), |step| {
@@ -214,7 +231,7 @@ impl Study<'_> {
                 point(
                     *size_m,
                     &Predictor::all(link, terminal)?,
-                    Scene::new(link, sky, terminal, &link.pointing)?,
+                    Sightline::new(link, atmosphere, terminal, &link.pointing)?,
                 )
             }),
             (None, None) => Ok(Vec::new()),
@@ -224,41 +241,45 @@ impl Study<'_> {
     /// The time series, and the distribution over all of it (table 5.3).
     fn every_record(
         &self,
-        skies: &Skies,
+        atmospheres: &Atmospheres,
         conditions: Conditions,
         step: &(dyn Fn() + Sync),
     ) -> Result<(Case, Vec<Point>)> {
         let link = self.link;
-        let kept = (POOLED_DRAWS / skies.len()).clamp(1, link.draws);
-        let records = in_parallel(skies.len(), |record| {
-            let sky = skies.sky(record)?;
+        let kept = (POOLED_DRAWS / atmospheres.len()).clamp(1, link.draws);
+        let records = in_parallel(atmospheres.len(), |record| {
+            let atmosphere = atmospheres.vertical(record)?;
             let at_time = |error: Error| {
-                error.about(format_args!("at {}", Instant(sky.time_us.unwrap_or(0))))
+                error.about(format_args!(
+                    "at {}",
+                    Instant(atmosphere.time_us.unwrap_or(0))
+                ))
             };
-            let scene = Scene::new(link, &sky, &link.terminal, &link.pointing).map_err(at_time)?;
-            let (mut levels, mut shares) = (Vec::new(), Vec::new());
+            let sightline = Sightline::new(link, &atmosphere, &link.terminal, &link.pointing)
+                .map_err(at_time)?;
+            let (mut statistics, mut pooled) = (Vec::new(), Vec::new());
             for predictor in &self.predictors {
-                let (drawn, _, found) = self.draw(predictor, &scene).map_err(at_time)?;
-                levels.push(found);
-                shares.push(Share {
+                let (drawn, _, found) = self.draw(predictor, &sightline).map_err(at_time)?;
+                statistics.push(found);
+                pooled.push(PooledDraws {
                     power: drawn.power[..kept].to_vec(),
                     error_budget: drawn.error_budget(),
                 });
             }
             step();
-            let at = sky.time_us.unwrap_or(0) as f64 / 1e6;
+            let at = atmosphere.time_us.unwrap_or(0) as f64 / 1e6;
             Ok((
                 Point {
                     at,
-                    conditions: scene.conditions,
-                    levels,
+                    conditions: sightline.conditions,
+                    statistics,
                 },
-                shares,
+                pooled,
             ))
         })?;
-        let (points, shares): (Vec<Point>, Vec<Vec<Share>>) = records.into_iter().unzip();
+        let (points, pooled): (Vec<Point>, Vec<Vec<PooledDraws>>) = records.into_iter().unzip();
         let outcomes = in_parallel(link.corrections.len(), |level| {
-            let power: Vec<f64> = shares
+            let power: Vec<f64> = pooled
                 .iter()
                 .flat_map(|record| &record[level].power)
                 .copied()
@@ -270,17 +291,17 @@ impl Study<'_> {
                 1
             };
             let sample = Sample::grouped(&power, group)?;
-            let levels =
-                Levels::of(&sample, conditions.fade_threshold_db).with_means_of(&points, level);
+            let statistics = PowerStatistics::of(&sample, conditions.fade_threshold_db)
+                .with_means_of(&points, level);
             let mut outcome = Outcome::of(
                 link,
                 link.corrections[level],
                 &sample,
-                levels,
+                statistics,
                 conditions.turbulence_free_dbm,
             );
             outcome.summary.error_budget =
-                mean_budget(shares.iter().map(|record| record[level].error_budget));
+                mean_budget(pooled.iter().map(|record| record[level].error_budget));
             Ok(outcome)
         })?;
         let bufton_wind_share = points
@@ -301,11 +322,11 @@ impl Study<'_> {
     }
 }
 
-impl Levels {
+impl PowerStatistics {
     /// Takes the statistics that are plain means from all the records' draws, not only the pooled ones.
     fn with_means_of(mut self, points: &[Point], level: usize) -> Self {
         let mean = |read: fn(&Self) -> (f64, f64)| {
-            let values = points.iter().map(|point| read(&point.levels[level]));
+            let values = points.iter().map(|point| read(&point.statistics[level]));
             let (sum, variance) = values.fold((0.0, 0.0), |sums, (value, error)| {
                 (sums.0 + value, sums.1 + error * error)
             });
@@ -314,9 +335,14 @@ impl Levels {
                 variance.sqrt() / points.len() as f64,
             )
         };
-        (self.mean_db, self.mean_error_db) = mean(|levels| (levels.mean_db, levels.mean_error_db));
-        (self.fade_probability, self.fade_probability_error) =
-            mean(|levels| (levels.fade_probability, levels.fade_probability_error));
+        (self.mean_db, self.mean_error_db) =
+            mean(|statistics| (statistics.mean_db, statistics.mean_error_db));
+        (self.fade_probability, self.fade_probability_error) = mean(|statistics| {
+            (
+                statistics.fade_probability,
+                statistics.fade_probability_error,
+            )
+        });
         self
     }
 }

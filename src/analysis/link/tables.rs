@@ -1,91 +1,102 @@
 //! The Parquet tables of links.
 
-use super::results::{Conditions, Levels, LinkResult, Point};
+use super::results::{Conditions, LinkResult, Point, PowerStatistics};
 use crate::campaign::link::Link;
 use crate::error::Result;
 use crate::store::{Outputs, TableSchema, Values, file_stem};
 
 /// A column's name, unit and meaning, and how it is read.
-type Field<T> = (&'static str, &'static str, &'static str, fn(&T) -> f64);
+type Column<T> = (&'static str, &'static str, &'static str, fn(&T) -> f64);
 
-const CONDITIONS: [Field<Conditions>; 9] = [
-    ("zenith_deg", "deg", "Zenith angle of the satellite.", |c| {
-        c.zenith_deg
+const CONDITIONS: [Column<Conditions>; 9] = [
+    (
+        "zenith_deg",
+        "deg",
+        "Zenith angle of the satellite.",
+        |conditions| conditions.zenith_deg,
+    ),
+    ("azimuth_deg", "deg", "Its bearing.", |conditions| {
+        conditions.azimuth_deg
     }),
-    ("azimuth_deg", "deg", "Its bearing.", |c| c.azimuth_deg),
-    ("range_km", "km", "Its distance.", |c| {
-        c.range_km.unwrap_or(f64::NAN)
+    ("range_km", "km", "Its distance.", |conditions| {
+        conditions.range_km.unwrap_or(f64::NAN)
     }),
     (
         "point_ahead_arcsec",
         "arcsec",
         "The point-ahead angle.",
-        |c| c.point_ahead_arcsec,
+        |conditions| conditions.point_ahead_arcsec,
     ),
     (
         "slew_deg_s",
         "deg/s",
         "The rate of slew that was modelled.",
-        |c| c.slew_deg_s,
+        |conditions| conditions.slew_deg_s,
     ),
     (
         "r0_m",
         "m",
         "r0 along the path, at the link's wavelength.",
-        |c| c.r0_m.unwrap_or(f64::NAN),
+        |conditions| conditions.r0_m.unwrap_or(f64::NAN),
     ),
     (
         "rytov_variance",
         "1",
         "Rytov variance of the path; weak below 0.3.",
-        |c| c.rytov_variance,
+        |conditions| conditions.rytov_variance,
     ),
     (
         "turbulence_free_dbm",
         "dBm",
         "Received power without turbulence.",
-        |c| c.turbulence_free_dbm.unwrap_or(f64::NAN),
+        |conditions| conditions.turbulence_free_dbm.unwrap_or(f64::NAN),
     ),
     (
         "fade_threshold_db",
         "dB",
         "The relative power below which is a fade.",
-        |c| c.fade_threshold_db,
+        |conditions| conditions.fade_threshold_db,
     ),
 ];
 
 const ERROR: &str = "Its Monte Carlo standard error.";
-const LEVELS: [Field<Levels>; 12] = [
+const STATISTICS: [Column<PowerStatistics>; 12] = [
     (
         "mean_db",
         "dB",
         "Mean of the decibels of power relative to no turbulence.",
-        |l| l.mean_db,
+        |found| found.mean_db,
     ),
-    ("mean_error_db", "dB", ERROR, |l| l.mean_error_db),
-    ("median_db", "dB", "Their median.", |l| l.median_db),
-    ("median_error_db", "dB", ERROR, |l| l.median_error_db),
-    ("std_db", "dB", "Their standard deviation.", |l| l.std_db),
-    ("std_error_db", "dB", ERROR, |l| l.std_error_db),
-    ("p1_db", "dB", "Their first percentile.", |l| l.p1_db),
-    ("p1_error_db", "dB", ERROR, |l| l.p1_error_db),
+    ("mean_error_db", "dB", ERROR, |found| found.mean_error_db),
+    ("median_db", "dB", "Their median.", |found| found.median_db),
+    ("median_error_db", "dB", ERROR, |found| {
+        found.median_error_db
+    }),
+    ("std_db", "dB", "Their standard deviation.", |found| {
+        found.std_db
+    }),
+    ("std_error_db", "dB", ERROR, |found| found.std_error_db),
+    ("p1_db", "dB", "Their first percentile.", |found| {
+        found.p1_db
+    }),
+    ("p1_error_db", "dB", ERROR, |found| found.p1_error_db),
     (
         "mean_power_db",
         "dB",
         "Decibels of the mean relative power.",
-        |l| l.mean_power_db,
+        |found| found.mean_power_db,
     ),
-    ("mean_power_error_db", "dB", ERROR, |l| {
-        l.mean_power_error_db
+    ("mean_power_error_db", "dB", ERROR, |found| {
+        found.mean_power_error_db
     }),
     (
         "fade_probability",
         "1",
         "Share of the draws below the fade threshold.",
-        |l| l.fade_probability,
+        |found| found.fade_probability,
     ),
-    ("fade_probability_error", "1", ERROR, |l| {
-        l.fade_probability_error
+    ("fade_probability_error", "1", ERROR, |found| {
+        found.fade_probability_error
     }),
 ];
 
@@ -109,7 +120,7 @@ fn with_results(schema: TableSchema) -> TableSchema {
         .iter()
         .map(|&(name, unit, about, _)| (name, unit, about));
     let fields = conditions.chain(
-        LEVELS
+        STATISTICS
             .iter()
             .map(|&(name, unit, about, _)| (name, unit, about)),
     );
@@ -232,10 +243,10 @@ pub(crate) fn write_tables(link: &Link, result: &LinkResult, out: &Outputs) -> R
                 .collect(),
         )
     }));
-    columns.extend(LEVELS.map(|(.., read)| {
+    columns.extend(STATISTICS.map(|(.., read)| {
         Values::Number(
             rows.iter()
-                .map(|&(point, level)| read(&point.levels[level]))
+                .map(|&(point, level)| read(&point.statistics[level]))
                 .collect(),
         )
     }));

@@ -1,6 +1,6 @@
 //! Aliasing in the wavefront sensor.
 
-use super::scheme::Scheme;
+use super::spectral_model::SpectralModel;
 
 /// Aliased power is kept apart by the octave that it came from, for the diffractive model.
 pub(super) const OCTAVES: usize = 4;
@@ -23,12 +23,12 @@ impl Aliases {
     const ORDERS: i32 = 5;
     const STEPS: f64 = 32.0;
 
-    pub fn new(scheme: &Scheme, edge: f64) -> Self {
+    pub fn new(spectral: &SpectralModel, edge: f64) -> Self {
         let entries = 2 * (2 * Self::ORDERS + 1).pow(2) * Self::STEPS as i32 + 2;
         let entry = |index: i32| {
             let squared = (f64::from(index) / Self::STEPS).max(1.0);
             (
-                scheme.phase_spectrum(edge * squared.sqrt()),
+                spectral.phase_spectrum(edge * squared.sqrt()),
                 octave(squared).unwrap_or(0),
             )
         };

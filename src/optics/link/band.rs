@@ -5,24 +5,25 @@
 
 use std::f64::consts::PI;
 
+use ndarray::{Array2, Array3};
 use pulp::{Simd, WithSimd};
 
 use super::Correction;
 use super::aliasing::{Aliases, OCTAVES, octave};
-use super::lanes::{Lanes, padded};
-use super::pupil::Pupil;
+use super::pupil::{BySeparation, Pupil, contiguous};
 use super::radial::{Radial, fresnel_coarseness, taper};
-use super::scheme::{Mask, Scheme, UnitLayer};
-use super::weight::{Weight, beyond_tilt, plane_response, up_to_focus};
-use crate::physics::models::quadrature;
+use super::spectral_model::{Mask, SpectralModel, UnitLayer};
+use super::weight::{PupilWeight, beyond_tilt, plane_response, up_to_focus};
+use crate::numeric::lanes::{Lanes, padded};
+use crate::numeric::quadrature;
+use crate::numeric::sine::Single;
 
 /// Nodes over the half plane κy > 0: first those with κx > 0, row by row, then their mirror images.
 pub(super) struct Band {
-    axis: Vec<f64>,
-    /// One quadrant; its mirror image has the same values.
-    nodes: Vec<Node>,
+    /// One quadrant, by κy and then κx; its mirror image has the same values.
+    nodes: Array2<Node>,
     /// For each node of the axis, the cosine and sine of κ times each separation.
-    waves: Vec<(f64, f64)>,
+    waves: Array2<(f64, f64)>,
     /// For each radial node, its octave beyond the band's edge.
     octaves: Vec<Option<usize>>,
     kappa: [Vec<f32>; 2],
@@ -59,31 +60,36 @@ pub(super) struct BandSums {
 
 impl Band {
     pub fn new(
-        scheme: &Scheme,
+        spectral: &SpectralModel,
         edge: f64,
-        weight: &Weight,
+        weight: &PupilWeight,
         pupil: &Pupil,
         radial: &Radial,
     ) -> Self {
-        let aperture_m = scheme.terminal.aperture_m;
+        let aperture_m = spectral.terminal.aperture_m;
         let rule = axis_rule(edge, aperture_m);
-        let (axis, count): (Vec<f64>, _) = (rule.iter().map(|node| node.0).collect(), rule.len());
-        let aliases = scheme.terminal.aliasing.then(|| Aliases::new(scheme, edge));
-        let mut nodes = vec![Node::default(); count * count];
+        let axis: Vec<f64> = rule.iter().map(|node| node.0).collect();
+        let count = axis.len();
+        let aliases = spectral
+            .terminal
+            .aliasing
+            .then(|| Aliases::new(spectral, edge));
+        let mut nodes = Array2::<Node>::default((count, count));
         for (y, x) in (0..count).flat_map(|y| (0..=y).map(move |x| (y, x))) {
             // Twice the area, for the half plane that is not stored.
             let area = 2.0 * rule[x].1 * rule[y].1;
-            let mut node = Node::new(scheme, [axis[x], axis[y]], area, aliases.as_ref());
+            let mut node = Node::new(spectral, [axis[x], axis[y]], area, aliases.as_ref());
             let kappa = axis[x].hypot(axis[y]);
-            if scheme.mask == Mask::Plane {
-                node.plane = plane_response(kappa, &scheme.terminal).powi(2);
+            if spectral.mask == Mask::Plane {
+                node.plane = plane_response(kappa, &spectral.terminal).powi(2);
                 node.piston_free =
                     node.plane * kappa * kappa * 0.5 * weight.mean_square_radius_m2();
             } else {
                 node.taper = taper(kappa, edge);
                 node.piston_free = radial.interpolate(&radial.piston_free, kappa);
             }
-            (nodes[y * count + x], nodes[x * count + y]) = (node, node);
+            nodes[[y, x]] = node;
+            nodes[[x, y]] = node;
         }
         let over_half_plane = |value: &dyn Fn(f64, f64) -> f64| {
             let mut values = Vec::with_capacity(2 * nodes.len());
@@ -95,12 +101,12 @@ impl Band {
             padded(values.into_iter())
         };
         let coarseness = |kappa: f64| 1.0 / (8.0 / kappa.abs() + 2.0 * aperture_m);
-        let wave = |&kappa: &f64| {
-            let phases = (0..pupil.across).map(move |lag| kappa * lag as f64 * pupil.pixel_m);
-            phases.map(|phase| (phase.cos(), phase.sin()))
-        };
+        let waves = Array2::from_shape_fn((count, pupil.across), |(node, pixels)| {
+            let phase = axis[node] * pixels as f64 * pupil.pixel_m;
+            (phase.cos(), phase.sin())
+        });
         Self {
-            waves: axis.iter().flat_map(wave).collect(),
+            waves,
             octaves: radial
                 .kappa
                 .iter()
@@ -115,7 +121,6 @@ impl Band {
                 fresnel_coarseness((x * x + y * y).sqrt(), aperture_m, radial.log_step())
             }),
             from_downlink: padded(nodes.iter().chain(&nodes).map(|node| node.from_downlink)),
-            axis,
             nodes,
         }
     }
@@ -131,22 +136,23 @@ impl Band {
         sums.map(|(phase, all)| phase / all)
     }
 
-    /// The residual power at each node, and its totals.
+    /// The residual power at each node, by side, κy and κx, and its totals.
     pub fn residual(
         &self,
-        scheme: &Scheme,
+        spectral: &SpectralModel,
         layers: &[UnitLayer],
         strength: f64,
         aliased_phase_shares: [f64; OCTAVES],
-    ) -> (Vec<f64>, BandSums) {
+    ) -> (Array3<f64>, BandSums) {
         let [phase, tracking, sensed] = pulp::Arch::new().dispatch(LayerSums {
             band: self,
-            scheme,
+            spectral,
             layers,
         });
         let mut sums = BandSums::default();
-        let mut power = Vec::with_capacity(2 * self.nodes.len());
-        for (index, node) in self.nodes.iter().chain(&self.nodes).enumerate() {
+        let mut power = Array3::zeros((2, self.nodes.nrows(), self.nodes.ncols()));
+        let nodes = self.nodes.iter().chain(&self.nodes);
+        for (index, (node, power)) in nodes.zip(&mut power).enumerate() {
             let aliased: f64 = node
                 .aliasing
                 .iter()
@@ -163,7 +169,7 @@ impl Band {
             for (sum, term) in sums.terms_rad2.iter_mut().zip(terms) {
                 *sum += term * node.piston_free;
             }
-            if scheme.mask == Mask::Plane {
+            if spectral.mask == Mask::Plane {
                 let kappa = [
                     f64::from(self.kappa[0][index]),
                     f64::from(self.kappa[1][index]),
@@ -172,34 +178,35 @@ impl Band {
                     sums.slope_error[i][j] += total * node.plane * kappa[i] * kappa[j];
                 }
             }
-            power.push(total);
+            *power = total;
         }
         (power, sums)
     }
 
     /// Adds 2 Σ power (1 − cos κ·s) to the structure function at every separation s.
-    pub fn add_structure(&self, power: &[f64], pupil: &Pupil, structure: &mut [f64]) {
-        let (count, across) = (self.axis.len(), pupil.across);
-        let (right, left) = power.split_at(count * count);
+    pub fn add_structure(&self, power: &Array3<f64>, structure: &mut BySeparation<f64>) {
+        let across = self.waves.ncols();
+        let waves: Vec<&[(f64, f64)]> = self.waves.rows().into_iter().map(contiguous).collect();
         // cos κ·s = cos κx x cos κy y − sin κx x sin κy y: the two products are kept apart.
-        let mut products = vec![(0.0, 0.0); across * across];
+        let mut products = Array2::from_elem((across, across), (0.0, 0.0));
         let mut along_x = vec![(0.0, 0.0); across];
-        for (row, waves_y) in self.waves.chunks_exact(across).enumerate() {
+        for (row, waves_y) in waves.iter().enumerate() {
             along_x.fill((0.0, 0.0));
-            for (column, waves_x) in self.waves.chunks_exact(across).enumerate() {
-                let (right, left) = (right[row * count + column], left[row * count + column]);
+            for (column, waves_x) in waves.iter().enumerate() {
+                let right = power[[0, row, column]];
+                let left = power[[1, row, column]];
                 add_scaled(&mut along_x, waves_x, (right + left, right - left));
             }
-            for (sums, &wave_y) in products.chunks_exact_mut(across).zip(waves_y) {
+            for (sums, &wave_y) in products.rows_mut().into_iter().zip(*waves_y) {
+                let sums = sums.into_slice().expect("the array is stored by rows");
                 add_scaled(sums, &along_x, wave_y);
             }
         }
-        let reach = across as isize - 1;
-        for (x, y) in (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| (x, y))) {
-            let (cosines, sines) = products[y.unsigned_abs() * across + x.unsigned_abs()];
+        structure.add(|x, y| {
+            let (cosines, sines) = products[[y.unsigned_abs(), x.unsigned_abs()]];
             let covariance = cosines - (x * y).signum() as f64 * sines;
-            structure[pupil.lag_index(x, y)] += 2.0 * (products[0].0 - covariance);
-        }
+            2.0 * (products[[0, 0]].0 - covariance)
+        });
     }
 }
 
@@ -221,11 +228,16 @@ fn axis_rule(edge: f64, aperture_m: f64) -> Vec<(f64, f64)> {
 }
 
 impl Node {
-    fn new(scheme: &Scheme, [x, y]: [f64; 2], area: f64, aliases: Option<&Aliases>) -> Self {
-        let (terminal, kappa) = (&scheme.terminal, x.hypot(y));
+    fn new(
+        spectral: &SpectralModel,
+        [x, y]: [f64; 2],
+        area: f64,
+        aliases: Option<&Aliases>,
+    ) -> Self {
+        let (terminal, kappa) = (&spectral.terminal, x.hypot(y));
         let u = 0.5 * kappa * terminal.aperture_m;
         let masked = area
-            * if scheme.mask == Mask::Tilt {
+            * if spectral.mask == Mask::Tilt {
                 1.0 - beyond_tilt(u)
             } else {
                 1.0
@@ -234,7 +246,7 @@ impl Node {
             |kappa: f64| (0.5 * kappa * terminal.pitch_m).sin() / (0.5 * kappa * terminal.pitch_m);
         let guide_star = terminal.correction == Correction::LaserGuideStar;
         Self {
-            spectrum: masked * scheme.phase_spectrum(kappa),
+            spectrum: masked * spectral.phase_spectrum(kappa),
             aliasing: aliases.map_or([0.0; OCTAVES], |aliases| {
                 aliases.at(x, y).map(|power| masked * power)
             }),
@@ -249,7 +261,7 @@ impl Node {
 /// misses, and of the squared response of the sensor's exposure.
 struct LayerSums<'a> {
     band: &'a Band,
-    scheme: &'a Scheme,
+    spectral: &'a SpectralModel,
     layers: &'a [UnitLayer],
 }
 
@@ -259,7 +271,7 @@ impl WithSimd for LayerSums<'_> {
     #[inline(always)]
     fn with_simd<S: Simd>(self, simd: S) -> Self::Output {
         let band = self.band;
-        let guide_star = self.scheme.terminal.correction == Correction::LaserGuideStar;
+        let guide_star = self.spectral.terminal.correction == Correction::LaserGuideStar;
         let mut sums: Self::Output = std::array::from_fn(|_| vec![0.0; band.from_downlink.len()]);
         for index in 0..band.from_downlink.len() / S::F32_LANES {
             let kappa = [
@@ -280,11 +292,12 @@ impl WithSimd for LayerSums<'_> {
                 let mut mismatch = shifted(kappa, coarseness, layer.shift_m);
                 if guide_star {
                     let on_guide_star = shifted(kappa, coarseness, layer.lag_shift_m);
-                    mismatch = (mismatch - on_guide_star).mul_add(from_downlink, on_guide_star);
+                    mismatch =
+                        (mismatch - on_guide_star).multiply_add(from_downlink, on_guide_star);
                 }
                 let mut share = one.all(layer.share);
-                sensed = response.squared().mul_add(share, sensed);
-                if self.scheme.diffractive {
+                sensed = response.squared().multiply_add(share, sensed);
+                if self.spectral.diffractive {
                     let kappa_squared = kappa[0].squared() + kappa[1].squared();
                     share =
                         share * (one - layer.amplitude_share(kappa_squared, fresnel_coarseness));
@@ -292,7 +305,7 @@ impl WithSimd for LayerSums<'_> {
                 phase = phase + share;
                 // 1 − 2b cos a + b², in a form that keeps its digits at small κ.
                 tracking = ((one - response).squared() + response * mismatch * 4.0)
-                    .mul_add(share, tracking);
+                    .multiply_add(share, tracking);
             }
             S::as_mut_simd_f32s(&mut sums[0]).0[index] = phase.1;
             S::as_mut_simd_f32s(&mut sums[1]).0[index] = tracking.1;

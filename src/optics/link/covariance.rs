@@ -7,37 +7,33 @@
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::{MatMut, Par};
+use ndarray::{Array2, ShapeBuilder};
 
 use super::draws::Factor;
-use super::pupil::Pupil;
+use super::pupil::{BySeparation, Pupil, contiguous};
 use crate::error::{Error, Result};
 
 /// The statistics of the residual phase.
 pub(super) struct Residual {
     /// The structure function at every separation of the pupil's grid.
-    pub structure: Vec<f64>,
+    pub structure: BySeparation<f64>,
     /// Where a fitted plane is taken from each screen, the covariance of the error in its slope.
     pub slope_error: Option<[[f64; 2]; 2]>,
 }
 
-/// The lower triangle of a symmetric matrix, in a square array of columns.
-struct Triangle {
-    size: usize,
-    values: Vec<f64>,
-}
+/// The lower triangle of a symmetric matrix, stored by columns.
+struct Triangle(Array2<f64>);
 
 impl Triangle {
     fn new(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
-        let mut triangle = Self {
-            size,
-            values: vec![0.0; size * size],
-        };
+        let mut triangle = Self(Array2::zeros((size, size).f()));
         triangle.add(entry);
         triangle
     }
 
     fn add(&mut self, entry: impl Fn(usize, usize) -> f64) {
-        for (b, column) in self.values.chunks_exact_mut(self.size).enumerate() {
+        for (b, column) in self.0.columns_mut().into_iter().enumerate() {
+            let column = column.into_slice().expect("the array is stored by columns");
             for (a, value) in column.iter_mut().enumerate().skip(b) {
                 *value += entry(a, b);
             }
@@ -45,12 +41,12 @@ impl Triangle {
     }
 
     fn at(&self, a: usize, b: usize) -> f64 {
-        self.values[b * self.size + a]
+        self.0[[a, b]]
     }
 
     fn times(&self, vector: &[f64]) -> Vec<f64> {
-        let mut product = vec![0.0; self.size];
-        for (b, column) in self.values.chunks_exact(self.size).enumerate() {
+        let mut product = vec![0.0; vector.len()];
+        for (b, column) in self.0.columns().into_iter().map(contiguous).enumerate() {
             product[b] += dot(&column[b..], &vector[b..]);
             for (sum, value) in product[b + 1..].iter_mut().zip(&column[b + 1..]) {
                 *sum += value * vector[b];
@@ -61,17 +57,15 @@ impl Triangle {
 
     /// The Cholesky factor with `floor` added to the diagonal, if there is one.
     fn factor(mut self, floor: f64) -> Option<Factor> {
-        let size = self.size;
-        self.values
-            .iter_mut()
-            .step_by(size + 1)
-            .for_each(|value| *value += floor);
+        let size = self.0.nrows();
+        self.0.diag_mut().mapv_inplace(|value| value + floor);
         let mut scratch = MemBuffer::new(cholesky_in_place_scratch::<f64>(
             size,
             Par::Seq,
             Default::default(),
         ));
-        let matrix = MatMut::from_column_major_slice_mut(&mut self.values, size, size);
+        let values = self.0.as_slice_memory_order_mut()?;
+        let matrix = MatMut::from_column_major_slice_mut(values, size, size);
         cholesky_in_place(
             matrix,
             Default::default(),
@@ -91,19 +85,11 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 impl Residual {
     /// (D(a + b) + sign × D(a − b))/4 over the pairs of points.
     fn folded(&self, pupil: &Pupil, sign: f64) -> Triangle {
-        let stride = pupil.stride() as isize;
-        let offsets: Vec<isize> = pupil
-            .points
-            .iter()
-            .map(|point| point.cell[1] * stride + point.cell[0])
-            .collect();
-        let (origin, diagonal) = (
-            pupil.lag_index(0, 0) as isize,
-            pupil.lag_index(1, 1) as isize,
-        );
-        Triangle::new(offsets.len(), |a, b| {
-            let opposite = self.structure[(diagonal + offsets[a] + offsets[b]) as usize];
-            0.25 * (opposite + sign * self.structure[(origin + offsets[a] - offsets[b]) as usize])
+        Triangle::new(pupil.points.len(), |a, b| {
+            let ([ax, ay], [bx, by]) = (pupil.points[a].cell, pupil.points[b].cell);
+            // A point lies half a pixel beyond its cell, so its opposite is in the cell −1 − cell.
+            let opposite = self.structure.at(ax + bx + 1, ay + by + 1);
+            0.25 * (opposite + sign * self.structure.at(ax - bx, ay - by))
         })
     }
 
@@ -113,7 +99,7 @@ impl Residual {
         let weights: Vec<f64> = pupil.points.iter().map(|point| point.weight).collect();
         let mut matrix = self.folded(pupil, 1.0);
         let means = matrix.times(&weights);
-        matrix.values.iter_mut().for_each(|value| *value = -*value);
+        matrix.0.mapv_inplace(|value| -value);
         matrix.add(|a, b| means[a] + means[b]);
         matrix
     }
@@ -141,7 +127,7 @@ impl Residual {
     /// ⟨|∬ g exp(iφ)|²⟩.
     pub fn mean_coupling(&self, pupil: &Pupil) -> f64 {
         let (even, odd) = (self.even(pupil), self.odd(pupil));
-        let half_variance: Vec<f64> = (0..even.size)
+        let half_variance: Vec<f64> = (0..pupil.points.len())
             .map(|a| 0.5 * (even.at(a, a) + odd.at(a, a)))
             .collect();
         let mut sum = 0.0;
@@ -159,8 +145,7 @@ impl Residual {
     pub fn factors(&self, pupil: &Pupil) -> Result<(Factor, Factor)> {
         // Where the spectrum vanishes, quadrature error can leave the matrix just short of
         // positive. White noise far below the phase difference between neighbours mends that.
-        let neighbours =
-            self.structure[pupil.lag_index(1, 0)].max(self.structure[pupil.lag_index(0, 1)]);
+        let neighbours = self.structure.at(1, 0).max(*self.structure.at(0, 1));
         let factor = |part: fn(&Self, &Pupil) -> Triangle| {
             let floors = [1e-4, 1e-3, 1e-2, 3e-2].map(|share| share * neighbours + 1e-12);
             floors

@@ -6,11 +6,12 @@
 use std::f32::consts::TAU;
 
 use pulp::{Simd, WithSimd};
-use rand::{Rng, SeedableRng};
-use rand_xoshiro::SplitMix64;
+use rand::Rng;
 use rayon::prelude::*;
 
-use super::lanes::{Lanes, WIDEST};
+use crate::numeric::lanes::{Lanes, WIDEST};
+use crate::numeric::seed::random_stream;
+use crate::numeric::sine::{Single, haversine, sin_cos};
 
 /// Six rows times two vectors of sums, with their operands, just fill AVX2's sixteen registers.
 const ROWS: usize = 6;
@@ -46,17 +47,16 @@ impl Screens {
     /// Relative power in each of `count` independent draws.
     pub fn draw(&self, count: usize, seed: u64) -> Vec<f64> {
         const BATCH: usize = 256;
-        let stream = SplitMix64::seed_from_u64(seed).next_u64();
         let arch = pulp::Arch::new();
         let mut power = vec![0.0; count];
         power
             .par_chunks_mut(BATCH)
             .enumerate()
             .for_each(|(batch, power)| {
-                let first_stream = stream.wrapping_add((batch * BATCH) as u64);
                 arch.dispatch(Batch {
                     screens: self,
-                    first_stream,
+                    seed,
+                    first_draw: batch * BATCH,
                     power,
                 });
             });
@@ -66,7 +66,8 @@ impl Screens {
 
 struct Batch<'a> {
     screens: &'a Screens,
-    first_stream: u64,
+    seed: u64,
+    first_draw: usize,
     power: &'a mut [f64],
 }
 
@@ -81,10 +82,8 @@ impl WithSimd for Batch<'_> {
         for (group, power) in self.power.chunks_mut(2 * lanes).enumerate() {
             let mut chi = [zero; 2];
             for (half, chi) in chi.iter_mut().enumerate() {
-                let first = self
-                    .first_stream
-                    .wrapping_add(((2 * group + half) * lanes) as u64);
-                let mut random = Normals::new(simd, first);
+                let first_draw = self.first_draw + (2 * group + half) * lanes;
+                let mut random = Normals::new(simd, self.seed, first_draw);
                 *chi = random.pair().0;
                 for row in 0..rows {
                     (normals[row][half], normals[rows + row][half]) = random.pair();
@@ -122,10 +121,11 @@ fn couple<S: Simd>(
         let odd = multiply(&screens.odd.0[columns], for_odd);
         for (row, &weight) in weights.iter().enumerate() {
             for half in 0..2 {
-                let (sin, cos) = even[row][half].sin_cos();
-                let amplitude = odd[row][half].sin_cos().1 * weight;
-                real[half] = amplitude.mul_add(cos, real[half]);
-                imaginary[half] = amplitude.mul_add(sin, imaginary[half]);
+                let (sin, cos) = sin_cos(even[row][half]);
+                let cos_odd = haversine(odd[row][half]).multiply_add(zero.all(-2.0), zero.all(1.0));
+                let amplitude = cos_odd * weight;
+                real[half] = amplitude.multiply_add(cos, real[half]);
+                imaginary[half] = amplitude.multiply_add(sin, imaginary[half]);
             }
         }
     }
@@ -144,7 +144,7 @@ fn multiply<S: Simd>(panel: &[[f32; ROWS]], normals: &[[Lanes<S>; 2]]) -> [[Lane
         macro_rules! accumulate {
             ($($sums:ident $row:literal),+) => {$(
                 let entry = zero.all(column[$row]);
-                $sums = [entry.mul_add(left, $sums[0]), entry.mul_add(right, $sums[1])];
+                $sums = [entry.multiply_add(left, $sums[0]), entry.multiply_add(right, $sums[1])];
             )+};
         }
         accumulate!(a 0, b 1, c 2, d 3, e 4, f 5);
@@ -160,10 +160,10 @@ struct Normals<S: Simd> {
 
 impl<S: Simd> Normals<S> {
     #[inline(always)]
-    fn new(simd: S, first_stream: u64) -> Self {
+    fn new(simd: S, seed: u64, first_draw: usize) -> Self {
         let mut words = [[0; WIDEST]; 4];
         for lane in 0..S::F32_LANES {
-            let mut seeder = SplitMix64::seed_from_u64(first_stream.wrapping_add(lane as u64));
+            let mut seeder = random_stream(seed, (first_draw + lane) as u64);
             words
                 .iter_mut()
                 .for_each(|word| word[lane] = seeder.next_u32());
@@ -198,13 +198,14 @@ impl<S: Simd> Normals<S> {
     fn pair(&mut self) -> (Lanes<S>, Lanes<S>) {
         let uniform = self.uniform();
         let radius = ((uniform.all(2.0) - uniform).ln() * -2.0).sqrt();
-        let (sin, cos) = (self.uniform() * TAU).sin_cos();
+        let (sin, cos) = sin_cos(self.uniform() * TAU);
         (radius * cos, radius * sin)
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use rand::SeedableRng;
     use rand_xoshiro::Xoshiro128Plus;
 
     use super::*;
@@ -212,7 +213,7 @@ mod tests {
     #[test]
     fn the_generator_is_xoshiro128_plus() {
         // The rand_xoshiro crate's implementation, from the same state.
-        let mut ours = Normals::new(pulp::Scalar::new(), 7);
+        let mut ours = Normals::new(pulp::Scalar::new(), 7, 0);
         let bytes: Vec<u8> = ours
             .state
             .iter()
@@ -240,13 +241,15 @@ mod tests {
         let (mut scalar, mut vector) = ([0.0; 37], [0.0; 37]);
         Batch {
             screens: &screens,
-            first_stream: 5,
+            seed: 5,
+            first_draw: 0,
             power: &mut scalar,
         }
         .with_simd(pulp::Scalar::new());
         pulp::Arch::new().dispatch(Batch {
             screens: &screens,
-            first_stream: 5,
+            seed: 5,
+            first_draw: 0,
             power: &mut vector,
         });
         for (scalar, vector) in scalar.into_iter().zip(vector) {

@@ -13,14 +13,13 @@ mod budget;
 mod covariance;
 mod draws;
 mod fades;
-mod lanes;
 mod modulation;
 mod path;
 mod pupil;
 mod radial;
 mod sample;
-mod scheme;
 mod simulator;
+mod spectral_model;
 mod terminal;
 #[cfg(test)]
 mod tests;

@@ -1,5 +1,7 @@
 //! Bit error rates of uncoded modulation in Gaussian noise.
 
+use statrs::function::erf::erfc;
+
 /// How bits are carried, and detected. The signal-to-noise ratio γ is the mean electrical energy
 /// of a symbol over the noise density, without turbulence.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,6 +44,6 @@ impl Modulation {
             Self::Bpsk => power,
             Self::Qpsk => 0.5 * power,
         };
-        0.5 * libm::erfc((share * snr).sqrt())
+        0.5 * erfc((share * snr).sqrt())
     }
 }

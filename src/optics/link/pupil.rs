@@ -1,6 +1,8 @@
 //! The points of the pupil at which phase is drawn.
 
-use super::weight::Weight;
+use ndarray::{Array2, ArrayView1};
+
+use super::weight::PupilWeight;
 
 /// A square grid over the pupil. Only the half with y > 0 is stored: each point also stands for
 /// its opposite.
@@ -22,7 +24,7 @@ pub(super) struct Point {
 }
 
 impl Pupil {
-    pub fn new(weight: &Weight, radius_m: f64, across: usize) -> Self {
+    pub fn new(weight: &PupilWeight, radius_m: f64, across: usize) -> Self {
         let (half, pixel_m) = (across as isize / 2, 2.0 * radius_m / across as f64);
         let mut points = Vec::new();
         for cell in (0..half).flat_map(|row| (-half..half).map(move |column| [column, row])) {
@@ -58,15 +60,49 @@ impl Pupil {
             points,
         }
     }
+}
 
-    /// Length of a row in a table over all separations, from −(`across` − 1) to `across` − 1 pixels.
-    pub fn stride(&self) -> usize {
-        2 * self.across - 1
+/// A value for each separation (x, y) between points of a pupil, in pixels.
+pub(super) struct BySeparation<T> {
+    /// The largest separation along either axis.
+    reach: isize,
+    /// By y and then x, each from −`reach`.
+    values: Array2<T>,
+}
+
+impl<T> BySeparation<T> {
+    pub fn new(pupil: &Pupil, mut value: impl FnMut(isize, isize) -> T) -> Self {
+        let (reach, side) = (pupil.across as isize - 1, 2 * pupil.across - 1);
+        let values = Array2::from_shape_fn((side, side), |(row, column)| {
+            value(column as isize - reach, row as isize - reach)
+        });
+        Self { reach, values }
     }
 
-    /// Where the separation (`x`, `y`), in pixels, lies in such a table.
-    pub fn lag_index(&self, x: isize, y: isize) -> usize {
-        let origin = self.across as isize - 1;
-        ((y + origin) * self.stride() as isize + x + origin) as usize
+    #[inline(always)]
+    pub fn at(&self, x: isize, y: isize) -> &T {
+        &self.values[[(y + self.reach) as usize, (x + self.reach) as usize]]
     }
+
+    pub fn map<U>(&self, change: impl FnMut(&T) -> U) -> BySeparation<U> {
+        BySeparation {
+            reach: self.reach,
+            values: self.values.map(change),
+        }
+    }
+}
+
+impl BySeparation<f64> {
+    pub fn add(&mut self, term: impl Fn(isize, isize) -> f64) {
+        for ((row, column), value) in self.values.indexed_iter_mut() {
+            *value += term(column as isize - self.reach, row as isize - self.reach);
+        }
+    }
+}
+
+/// A row or column that lies in one piece, for the loops that must be quick.
+#[inline(always)]
+pub(super) fn contiguous<T>(line: ArrayView1<'_, T>) -> &[T] {
+    line.to_slice()
+        .expect("the array is stored along this axis")
 }

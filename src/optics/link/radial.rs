@@ -7,12 +7,13 @@
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
+use ndarray::Array2;
 use pulp::{Simd, WithSimd};
 
-use super::lanes::{Lanes, padded};
-use super::pupil::Pupil;
-use super::scheme::{Mask, Scheme, UnitLayer};
-use super::weight::{Weight, beyond_tilt, one_minus_j0};
+use super::pupil::{BySeparation, Pupil, contiguous};
+use super::spectral_model::{Mask, SpectralModel, UnitLayer};
+use super::weight::{PupilWeight, beyond_tilt, one_minus_j0};
+use crate::numeric::lanes::{Lanes, padded};
 
 /// Nodes at even steps of ln κ, on which the trapezium rule converges exponentially.
 pub(super) struct Radial {
@@ -26,16 +27,15 @@ pub(super) struct Radial {
     kappa_squared: Vec<f32>,
     fresnel_coarseness: Vec<f32>,
     /// 2(1 − J₀(κs)): a row for each node, a column for each distinct separation s.
-    kernel: Vec<f64>,
-    separations: usize,
-    /// For each entry of the table over separations, its column.
-    columns: Vec<Option<usize>>,
+    kernel: Array2<f64>,
+    /// The column of each separation that two points of the pupil can have.
+    columns: BySeparation<Option<usize>>,
 }
 
 /// What the layers of one path give.
 pub(super) struct RadialSums {
     /// The structure function at every separation.
-    pub structure: Vec<f64>,
+    pub structure: BySeparation<f64>,
     /// The share of the spectrum at each node that is phase rather than amplitude.
     pub phase_share: Vec<f64>,
     pub piston_free_rad2: f64,
@@ -49,17 +49,17 @@ pub(super) fn taper(kappa: f64, band_edge: f64) -> f64 {
 }
 
 impl Radial {
-    pub fn new(scheme: &Scheme, weight: &Weight, pupil: &Pupil) -> Self {
-        let aperture_m = scheme.terminal.aperture_m;
-        let band_edge = scheme.band_edge().unwrap_or(8.0 * PI / aperture_m);
+    pub fn new(spectral: &SpectralModel, weight: &PupilWeight, pupil: &Pupil) -> Self {
+        let aperture_m = spectral.terminal.aperture_m;
+        let band_edge = spectral.band_edge().unwrap_or(8.0 * PI / aperture_m);
         let log_step = (0.6 / (band_edge * aperture_m)).min(0.025);
         let (lowest, highest) = (0.01 / aperture_m.max(1.0), (300.0 * band_edge).max(3e4));
         let at = |index: i32| lowest * (f64::from(index) * log_step).exp();
         let kappa: Vec<f64> = (0..).map(at).take_while(|&kappa| kappa < highest).collect();
 
-        let ring = |kappa: f64| scheme.phase_spectrum(kappa) * TAU * kappa * kappa * log_step;
+        let ring = |kappa: f64| spectral.phase_spectrum(kappa) * TAU * kappa * kappa * log_step;
         let left = |kappa: f64| {
-            let beyond_mask = match scheme.mask {
+            let beyond_mask = match spectral.mask {
                 Mask::Nothing | Mask::Plane => return ring(kappa),
                 Mask::Tilt => beyond_tilt(0.5 * kappa * aperture_m),
                 Mask::Band => 0.0,
@@ -75,11 +75,9 @@ impl Radial {
             .sum::<f64>();
 
         let (separations_m, columns) = distinct_separations(pupil);
-        let row = |&kappa: &f64| {
-            separations_m
-                .iter()
-                .map(move |s| 2.0 * faded_kernel(kappa * s, log_step))
-        };
+        let kernel = Array2::from_shape_fn((kappa.len(), separations_m.len()), |(node, column)| {
+            2.0 * faded_kernel(kappa[node] * separations_m[column], log_step)
+        });
         Self {
             log_step,
             spectrum: kappa.iter().map(|&kappa| ring(kappa)).collect(),
@@ -94,8 +92,7 @@ impl Radial {
                     .iter()
                     .map(|&kappa| fresnel_coarseness(kappa, aperture_m, log_step)),
             ),
-            kernel: kappa.iter().flat_map(row).collect(),
-            separations: separations_m.len(),
+            kernel,
             columns,
             kappa,
         }
@@ -117,15 +114,10 @@ impl Radial {
             radial: self,
             layers,
         });
-        let mut by_separation = vec![0.0; self.separations];
-        let mut sums = RadialSums {
-            structure: Vec::new(),
-            phase_share: Vec::with_capacity(self.kappa.len()),
-            piston_free_rad2: 0.0,
-            log_amplitude: 0.0,
-            point_log_amplitude: 0.0,
-        };
-        for (node, row) in self.kernel.chunks_exact(self.separations).enumerate() {
+        let mut by_separation = vec![0.0; self.kernel.ncols()];
+        let mut phase_shares = Vec::with_capacity(self.kappa.len());
+        let (mut piston_free_rad2, mut log_amplitude, mut point_log_amplitude) = (0.0, 0.0, 0.0);
+        for (node, row) in self.kernel.rows().into_iter().enumerate() {
             let amplitude_share = f64::from(amplitude_share[node]);
             let phase_share = if diffractive {
                 (1.0 - amplitude_share).max(0.0)
@@ -134,17 +126,22 @@ impl Radial {
             };
             let amplitude = strength * self.spectrum[node] * amplitude_share;
             let phase = strength * self.uncorrected[node] * phase_share;
-            sums.phase_share.push(phase_share);
-            sums.piston_free_rad2 += phase * self.piston_free[node];
-            sums.log_amplitude += amplitude * (1.0 - self.piston_free[node]);
-            sums.point_log_amplitude += amplitude;
-            for (sum, kernel) in by_separation.iter_mut().zip(row) {
+            phase_shares.push(phase_share);
+            piston_free_rad2 += phase * self.piston_free[node];
+            log_amplitude += amplitude * (1.0 - self.piston_free[node]);
+            point_log_amplitude += amplitude;
+            for (sum, kernel) in by_separation.iter_mut().zip(contiguous(row)) {
                 *sum += phase * kernel;
             }
         }
         let read = |column: &Option<usize>| column.map_or(0.0, |column| by_separation[column]);
-        sums.structure = self.columns.iter().map(read).collect();
-        sums
+        RadialSums {
+            structure: self.columns.map(read),
+            phase_share: phase_shares,
+            piston_free_rad2,
+            log_amplitude,
+            point_log_amplitude,
+        }
     }
 }
 
@@ -164,12 +161,12 @@ fn faded_kernel(x: f64, log_step: f64) -> f64 {
 }
 
 /// The distances between points of the pupil, and which of them each separation is.
-fn distinct_separations(pupil: &Pupil) -> (Vec<f64>, Vec<Option<usize>>) {
+fn distinct_separations(pupil: &Pupil) -> (Vec<f64>, BySeparation<Option<usize>>) {
     let reach = pupil.across as isize - 1;
     let mut seen = BTreeMap::new();
     let mut distances_m = Vec::new();
-    let squares = (-reach..=reach).flat_map(|y| (-reach..=reach).map(move |x| x * x + y * y));
-    let column = |square: isize| {
+    let column = |x: isize, y: isize| {
+        let square = x * x + y * y;
         (square <= (reach + 2).pow(2)).then(|| {
             *seen.entry(square).or_insert_with(|| {
                 distances_m.push((square as f64).sqrt() * pupil.pixel_m);
@@ -177,7 +174,7 @@ fn distinct_separations(pupil: &Pupil) -> (Vec<f64>, Vec<Option<usize>>) {
             })
         })
     };
-    let columns = squares.map(column).collect();
+    let columns = BySeparation::new(pupil, column);
     (distances_m, columns)
 }
 

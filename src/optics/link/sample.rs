@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Modulation;
 use crate::error::{Error, Result};
+use crate::numeric::quantile::sorted_quantile;
 
 /// A Monte Carlo result.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -229,14 +230,7 @@ impl Sample {
     }
 
     pub(crate) fn level_db(&self, share: f64) -> f64 {
-        let position = share.clamp(0.0, 1.0) * (self.sorted_db.len() - 1) as f64;
-        let index = (position as usize).min(self.sorted_db.len() - 2);
-        let (below, above) = (self.sorted_db[index], self.sorted_db[index + 1]);
-        if share >= 1.0 {
-            above
-        } else {
-            below + (position - index as f64) * (above - below)
-        }
+        sorted_quantile(&self.sorted_db, share).unwrap_or(f64::NAN)
     }
 
     fn mean_of(&self, draws: &[f64], function: impl Fn(f64) -> f64) -> Estimate {
@@ -259,15 +253,14 @@ impl Sample {
 
 #[cfg(test)]
 mod tests {
-    use rand::{RngExt, SeedableRng};
-    use rand_xoshiro::Xoshiro256PlusPlus;
+    use rand::RngExt;
 
     use super::*;
     use crate::testing::assert_close;
 
     /// Fully developed speckle: exponentially distributed power of unit mean.
     fn speckle(count: usize, seed: u64) -> Vec<f64> {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let mut random = crate::numeric::seed::stream(seed);
         (0..count)
             .map(|_| -(1.0 - random.random::<f64>()).ln())
             .collect()

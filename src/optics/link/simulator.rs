@@ -11,8 +11,8 @@ use super::covariance::Residual;
 use super::draws::Screens;
 use super::pupil::Pupil;
 use super::radial::Radial;
-use super::scheme::{Mask, Scheme, UnitLayer};
-use super::weight::Weight;
+use super::spectral_model::{Mask, SpectralModel, UnitLayer};
+use super::weight::PupilWeight;
 use super::{Correction, SlantPath, Terminal};
 use crate::error::{Error, Result};
 use crate::physics::models::Spectrum;
@@ -77,25 +77,26 @@ impl ErrorBudget {
 pub struct Simulator {
     terminal: Terminal,
     model: Model,
-    weight: Weight,
+    weight: PupilWeight,
     pupil_points: Option<usize>,
-    plans: Mutex<BTreeMap<PlanKey, Arc<OnceLock<Arc<Plan>>>>>,
+    cached: Mutex<BTreeMap<TablesKey, Arc<OnceLock<Arc<Tables>>>>>,
 }
 
 /// Points across the pupil, and the bits of the outer and inner scales.
-type PlanKey = (usize, [u64; 2]);
+type TablesKey = (usize, [u64; 2]);
 
 /// The light at the fibre for one path.
 pub struct Channel {
-    plan: Arc<Plan>,
+    tables: Arc<Tables>,
     residual: Residual,
     budget: ErrorBudget,
     log_amplitude_mean: f64,
     r0_m: f64,
 }
 
-struct Plan {
-    scheme: Scheme,
+/// All that does not depend on the layers.
+struct Tables {
+    spectral: SpectralModel,
     pupil: Pupil,
     radial: Radial,
     band: Option<Band>,
@@ -105,13 +106,13 @@ impl Simulator {
     /// Refuses a terminal that cannot be built.
     pub fn new(terminal: Terminal, model: Model) -> Result<Self> {
         terminal.check()?;
-        let weight = Weight::new(&terminal);
+        let weight = PupilWeight::new(&terminal);
         let simulator = Self {
             terminal,
             model,
             weight,
             pupil_points: None,
-            plans: Mutex::default(),
+            cached: Mutex::default(),
         };
         if 2.0 * simulator.span_radius_m() > 0.75 * MOST_POINTS as f64 * simulator.weight.radius_m {
             return Err(Error::settings(
@@ -147,20 +148,20 @@ impl Simulator {
             );
         }
         let r0_m = path.r0_m(self.terminal.wavelength);
-        let plan = self.plan(
+        let tables = self.tables(
             self.pupil_points.unwrap_or_else(|| self.points_for(r0_m)),
             path,
         )?;
-        let Plan {
-            scheme,
+        let Tables {
+            spectral,
             pupil,
             radial,
             band,
-        } = &*plan;
+        } = &*tables;
         let strength: f64 = path.layers.iter().map(|layer| layer.cn2dz).sum();
         let layers = self.unit_layers(path, strength);
 
-        let sums = radial.integrate(&layers, strength, scheme.diffractive);
+        let sums = radial.integrate(&layers, strength, spectral.diffractive);
         let mut residual = Residual {
             structure: sums.structure,
             slope_error: None,
@@ -172,7 +173,7 @@ impl Simulator {
         };
         if let Some(band) = band {
             let aliased = band.aliased_phase_shares(radial, &sums.phase_share);
-            let (power, totals) = band.residual(scheme, &layers, strength, aliased);
+            let (power, totals) = band.residual(spectral, &layers, strength, aliased);
             let [counted_twice, tracking, aliasing, noise] = totals.terms_rad2;
             budget.fitting_rad2 += counted_twice;
             (
@@ -180,20 +181,20 @@ impl Simulator {
                 budget.aliasing_rad2,
                 budget.noise_rad2,
             ) = (tracking, aliasing, noise);
-            if scheme.mask == Mask::Plane {
+            if spectral.mask == Mask::Plane {
                 residual.slope_error = Some(totals.slope_error);
                 budget.fitting_rad2 += residual.plane_change_rad2(pupil);
             } else {
-                band.add_structure(&power, pupil, &mut residual.structure);
+                band.add_structure(&power, &mut residual.structure);
             }
         }
-        let lost = if scheme.diffractive {
+        let lost = if spectral.diffractive {
             sums.point_log_amplitude + sums.log_amplitude
         } else {
             0.0
         };
         Ok(Channel {
-            plan,
+            tables,
             residual,
             budget,
             log_amplitude_mean: -0.5 * lost,
@@ -241,36 +242,36 @@ impl Simulator {
         ((most - 1e-6).ceil() as usize).next_multiple_of(4)
     }
 
-    fn plan(&self, across: usize, path: &SlantPath) -> Result<Arc<Plan>> {
+    fn tables(&self, across: usize, path: &SlantPath) -> Result<Arc<Tables>> {
         let scales_m = [
             path.outer_scale_m.unwrap_or(f64::INFINITY),
             path.inner_scale_m,
         ];
         let spectrum = Spectrum::von_karman(scales_m[0], scales_m[1])?;
-        let mut plans = self.plans.lock().unwrap_or_else(PoisonError::into_inner);
-        if plans.len() > 32 {
-            plans.clear();
+        let mut cached = self.cached.lock().unwrap_or_else(PoisonError::into_inner);
+        if cached.len() > 32 {
+            cached.clear();
         }
-        let slot = plans
+        let slot = cached
             .entry((across, scales_m.map(f64::to_bits)))
             .or_default()
             .clone();
-        drop(plans);
+        drop(cached);
         let build = || {
             let diffractive = self.model == Model::Diffractive;
-            let scheme = Scheme {
+            let spectral = SpectralModel {
                 terminal: self.terminal.clone(),
                 diffractive,
                 mask: self.mask(),
                 spectrum,
             };
             let pupil = Pupil::new(&self.weight, self.span_radius_m(), across);
-            let radial = Radial::new(&scheme, &self.weight, &pupil);
-            let band = scheme
+            let radial = Radial::new(&spectral, &self.weight, &pupil);
+            let band = spectral
                 .band_edge()
-                .map(|edge| Band::new(&scheme, edge, &self.weight, &pupil, &radial));
-            Arc::new(Plan {
-                scheme,
+                .map(|edge| Band::new(&spectral, edge, &self.weight, &pupil, &radial));
+            Arc::new(Tables {
+                spectral,
                 pupil,
                 radial,
                 band,
@@ -314,18 +315,18 @@ impl Channel {
 
     /// Points across the pupil at which the phase is drawn.
     pub fn pupil_points(&self) -> usize {
-        self.plan.pupil.across
+        self.tables.pupil.across
     }
 
     /// The mean of the relative power, by integration: it has no Monte Carlo error.
     pub fn mean_power(&self) -> f64 {
-        self.mean_scintillation() * self.residual.mean_coupling(&self.plan.pupil)
+        self.mean_scintillation() * self.residual.mean_coupling(&self.tables.pupil)
     }
 
     /// Roughly how much of the mean relative power is light that the pupil's grid aliases into
     /// the fibre. It is negligible unless the aperture is more than about 40 r0 across.
     pub fn aliased_power(&self) -> f64 {
-        let pupil = &self.plan.pupil;
+        let pupil = &self.tables.pupil;
         let inverse_points: f64 = pupil
             .points
             .iter()
@@ -339,7 +340,7 @@ impl Channel {
     /// Power relative to a link without turbulence, in `count` independent draws. The same seed
     /// gives the same draws on any number of threads.
     pub fn draws(&self, count: usize, seed: u64) -> Result<Vec<f64>> {
-        let pupil = &self.plan.pupil;
+        let pupil = &self.tables.pupil;
         let (even, odd) = self.residual.factors(pupil)?;
         let screens = Screens {
             even,

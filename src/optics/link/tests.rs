@@ -4,10 +4,11 @@ use std::f64::consts::{PI, TAU};
 
 use proptest::prelude::*;
 
-use super::weight::{Weight, up_to_focus};
+use super::weight::{PupilWeight, up_to_focus};
 use super::*;
+use crate::numeric::quadrature;
 use crate::physics::Wavelength;
-use crate::physics::models::{Aperture, ApertureAveraging, Spectrum, quadrature};
+use crate::physics::models::{Aperture, ApertureAveraging, Spectrum};
 use crate::physics::{Airmass, Layer, Profile};
 use crate::testing::{assert_close, seeded};
 
@@ -162,7 +163,7 @@ fn anisoplanatism_lag_and_noise_match_a_direct_integration() {
     };
     let (path, weight, k) = (
         uplink(),
-        Weight::new(&terminal),
+        PupilWeight::new(&terminal),
         infrared().wavenumber_rad_m(),
     );
     let spectrum = Spectrum::von_karman(25.0, 0.0).unwrap();

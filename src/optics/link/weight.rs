@@ -3,10 +3,10 @@
 use std::f64::consts::{PI, TAU};
 
 use super::Terminal;
-use crate::physics::models::quadrature;
+use crate::numeric::quadrature;
 
 /// A Gaussian on an annulus.
-pub(super) struct Weight {
+pub(super) struct PupilWeight {
     pub inner_m: f64,
     /// The rim, or where the Gaussian has fallen to 10⁻⁴ if that comes first.
     pub outer_m: f64,
@@ -16,7 +16,7 @@ pub(super) struct Weight {
     integral_m2: f64,
 }
 
-impl Weight {
+impl PupilWeight {
     pub fn new(terminal: &Terminal) -> Self {
         let (inner_m, radius_m) = (0.5 * terminal.obscuration_m, terminal.weight_radius_m());
         let outer_m = inner_m.hypot(3.0 * radius_m).min(0.5 * terminal.aperture_m);

@@ -7,7 +7,6 @@ mod hufnagel_valley;
 mod spectrum;
 mod wind;
 
-pub(crate) use crate::numeric::quadrature;
 pub use aperture::{Aperture, ApertureAveraging};
 pub use equivalent::{HeightRule, equivalent_layers};
 pub use fit::{FitFailure, HufnagelValleyFit};

@@ -43,7 +43,7 @@ fn histogram_panel(case: &Case) -> Panel {
     };
     // The last few draws of a speckle's tail would otherwise take half of the axis.
     let deep = |outcome: &Outcome| {
-        1.3 * outcome.summary.levels.p1_db - 0.3 * outcome.summary.levels.median_db
+        1.3 * outcome.summary.statistics.p1_db - 0.3 * outcome.summary.statistics.median_db
     };
     let deepest = case.outcomes.iter().map(deep).fold(0.0, f64::min);
     let x = Axis::linear(RELATIVE_POWER);

@@ -72,11 +72,12 @@ impl Shown<'_> {
             .table(self.error_budget())
             .table(self.link_budget());
         for outcome in &self.result.main.outcomes {
-            let (correction, levels) = (outcome.summary.correction.key(), outcome.summary.levels);
+            let (correction, statistics) =
+                (outcome.summary.correction.key(), outcome.summary.statistics);
             for (key, value) in [
-                ("mean_db", levels.mean_db),
-                ("std_db", levels.std_db),
-                ("p1_db", levels.p1_db),
+                ("mean_db", statistics.mean_db),
+                ("std_db", statistics.std_db),
+                ("p1_db", statistics.p1_db),
             ] {
                 section.headline(
                     format!("links/{}/{correction}/{key}", self.link.name),

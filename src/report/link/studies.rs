@@ -1,11 +1,11 @@
 //! Figures of a link over a campaign, along a pass, and through a sweep.
 
 use super::{Shown, styled};
-use crate::analysis::link::{Levels, Point};
+use crate::analysis::link::{Point, PowerStatistics};
 use crate::campaign::link::Swept;
 use crate::report::plot::{Axis, Colour, Dash, Figure, Layer, Panel, short, text};
 
-type Statistic = (&'static str, fn(&Levels) -> f64);
+type Statistic = (&'static str, fn(&PowerStatistics) -> f64);
 
 const STATISTICS: [Statistic; 3] = [
     ("Mean (dB)", |levels| levels.mean_db),
@@ -40,13 +40,13 @@ impl Shown<'_> {
     fn layers(
         self,
         draw: impl Fn(Vec<f64>) -> Layer,
-        value: impl Fn(&Point, &Levels) -> f64,
+        value: impl Fn(&Point, &PowerStatistics) -> f64,
     ) -> Vec<Layer> {
         let values = |level: usize| {
             self.result
                 .points
                 .iter()
-                .map(|point| value(point, &point.levels[level]))
+                .map(|point| value(point, &point.statistics[level]))
                 .collect()
         };
         let corrections = self.link.corrections.iter().enumerate();
@@ -126,7 +126,7 @@ impl Shown<'_> {
             Swept::BeamWaist => (Axis::linear("Beam waist *w*_{0} (m)"), "beam waist"),
         };
         let sizes_m = self.positions();
-        let panel = |label: &'static str, read: fn(&Levels) -> f64| {
+        let panel = |label: &'static str, read: fn(&PowerStatistics) -> f64| {
             Panel::new(x.clone(), Axis::linear(label))
                 .layers(self.layers(|values| joined(&sizes_m, values), |_, levels| read(levels)))
         };

@@ -1,7 +1,7 @@
 //! The tables of a link.
 
 use super::Shown;
-use crate::analysis::link::{Case, Levels, Outcome};
+use crate::analysis::link::{Case, Outcome, PowerStatistics};
 use crate::campaign::Instant;
 use crate::campaign::link::Threshold;
 use crate::optics::link::Modulation;
@@ -19,12 +19,12 @@ const LEVEL_HEADERS: [&str; 8] = [
     "Percentile error (dB)",
 ];
 
-fn level_cells(levels: &Levels) -> impl Iterator<Item = Cell> + use<> {
+fn level_cells(statistics: &PowerStatistics) -> impl Iterator<Item = Cell> + use<> {
     let pairs = [
-        [levels.mean_db, levels.mean_error_db],
-        [levels.median_db, levels.median_error_db],
-        [levels.std_db, levels.std_error_db],
-        [levels.p1_db, levels.p1_error_db],
+        [statistics.mean_db, statistics.mean_error_db],
+        [statistics.median_db, statistics.median_error_db],
+        [statistics.std_db, statistics.std_error_db],
+        [statistics.p1_db, statistics.p1_error_db],
     ];
     pairs
         .into_iter()
@@ -43,8 +43,8 @@ fn error_cell(error: impl Into<Option<f64>>) -> Cell {
     )
 }
 
-fn brief_cells(levels: &Levels) -> [Cell; 3] {
-    [levels.mean_db, levels.std_db, levels.p1_db].map(|db| Cell::fixed(db, 2))
+fn brief_cells(statistics: &PowerStatistics) -> [Cell; 3] {
+    [statistics.mean_db, statistics.std_db, statistics.p1_db].map(|db| Cell::fixed(db, 2))
 }
 
 pub(super) fn overview(links: &[Shown]) -> Table {
@@ -65,7 +65,7 @@ pub(super) fn overview(links: &[Shown]) -> Table {
                 outcome.summary.correction.label(),
                 rytov_variance
             ];
-            cells.extend(brief_cells(&outcome.summary.levels));
+            cells.extend(brief_cells(&outcome.summary.statistics));
             table.push(cells);
         }
     }
@@ -114,10 +114,10 @@ impl Shown<'_> {
             text!("Relative power of {}.", self.scope()),
             &headers,
             |outcome| {
-                let levels = &outcome.summary.levels;
+                let statistics = &outcome.summary.statistics;
                 Some(
-                    level_cells(levels)
-                        .chain([Cell::fixed(levels.mean_power_db, 2)])
+                    level_cells(statistics)
+                        .chain([Cell::fixed(statistics.mean_power_db, 2)])
                         .collect(),
                 )
             },
@@ -143,7 +143,7 @@ impl Shown<'_> {
                     self.extreme_title(name, case),
                     outcome.summary.correction.label()
                 ];
-                cells.extend(brief_cells(&outcome.summary.levels));
+                cells.extend(brief_cells(&outcome.summary.statistics));
                 table.push(cells);
             }
         }
@@ -189,7 +189,7 @@ impl Shown<'_> {
             "QPSK",
         ];
         self.by_correction("service", caption, &headers, |outcome| {
-            let (summary, levels) = (&outcome.summary, &outcome.summary.levels);
+            let (summary, statistics) = (&outcome.summary, &outcome.summary.statistics);
             let rate = |modulation: &Modulation| {
                 let rate = summary
                     .bit_error_rate
@@ -197,8 +197,8 @@ impl Shown<'_> {
                 Cell::significant(rate.map(|rate| rate.value), 2)
             };
             let mut cells = row![
-                Cell::fixed(100.0 * levels.fade_probability, 2),
-                error_cell(100.0 * levels.fade_probability_error),
+                Cell::fixed(100.0 * statistics.fade_probability, 2),
+                error_cell(100.0 * statistics.fade_probability_error),
                 Cell::fixed(summary.margin_db, 2),
                 error_cell(summary.margin_error_db),
             ];

@@ -7,7 +7,8 @@ use crate::analysis::era5::Winds;
 use crate::analysis::records::Records;
 use crate::campaign::link::{self, Link, LinkModel, Pointing, ProfileFit, WindSource};
 use crate::error::{Error, Result};
-use crate::optics::link::{SlantLayer, SlantPath};
+use crate::numeric::seed;
+use crate::optics::link::SlantPath;
 use crate::physics::Profile;
 use crate::physics::models::{Bufton, equivalent_layers};
 
@@ -15,16 +16,24 @@ use crate::physics::models::{Bufton, equivalent_layers};
 const MOST_SCREENS: usize = 12;
 
 /// The records that a link can use.
-pub(crate) struct Skies<'a> {
+pub(crate) struct Atmospheres<'a> {
     link: &'a Link,
     profiles: Profiles<'a>,
     era5: Option<&'a Winds>,
-    /// Each one's index among the profiles, its time, and a rank that rises with its r0.
-    usable: Vec<(usize, Option<i64>, f64)>,
+    usable: Vec<UsableRecord>,
     /// Records with no complete profile, or that the fit flagged.
     pub without_profile: usize,
     /// Records at times that ERA5 does not cover.
     pub without_winds: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct UsableRecord {
+    /// Its place among the profiles.
+    index: usize,
+    time_us: Option<i64>,
+    /// Rises with its r0.
+    rank: f64,
 }
 
 enum Profiles<'a> {
@@ -33,24 +42,20 @@ enum Profiles<'a> {
 }
 
 /// One vertical atmosphere, with a wind in every layer.
-pub(super) struct Sky {
+pub(super) struct VerticalAtmosphere {
     pub time_us: Option<i64>,
     pub profile: Profile,
     /// The share of the turbulence whose wind speed is the Bufton model's.
     pub bufton_share: f64,
 }
 
-impl<'a> Skies<'a> {
+impl<'a> Atmospheres<'a> {
     pub(crate) fn given(link: &'a Link, profile: &Profile) -> Self {
-        let (profiles, usable) = (
-            Profiles::Held(vec![Some(profile.clone())]),
-            vec![(0, None, 0.0)],
-        );
         Self {
             link,
-            profiles,
+            profiles: Profiles::Held(vec![Some(profile.clone())]),
             era5: None,
-            usable,
+            usable: vec![UsableRecord::default()],
             without_profile: 0,
             without_winds: 0,
         }
@@ -67,14 +72,18 @@ impl<'a> Skies<'a> {
             ));
         }
         let profiles = records.profiles()?;
-        // A profile of zeros is a failed retrieval, not a sky without turbulence.
+        // A profile of zeros is a failed retrieval, not air without turbulence.
         let usable = profiles
             .iter()
             .zip(&records.time_us)
             .enumerate()
             .filter_map(|(index, (profile, &time_us))| {
                 let strength = profile.as_ref()?.total_cn2dh();
-                (strength > 0.0).then_some((index, Some(time_us), -strength))
+                (strength > 0.0).then_some(UsableRecord {
+                    index,
+                    time_us: Some(time_us),
+                    rank: -strength,
+                })
             });
         let usable: Vec<_> = usable.collect();
         let without_profile = profiles.len() - usable.len();
@@ -89,7 +98,11 @@ impl<'a> Skies<'a> {
     }
 
     pub(crate) fn fitted(link: &'a Link, fit: &'a ProfileFit, result: &'a FitResult) -> Self {
-        let record = |index: usize| (index, Some(result.time_us[index]), result.r0_m[index]);
+        let record = |index: usize| UsableRecord {
+            index,
+            time_us: Some(result.time_us[index]),
+            rank: result.r0_m[index],
+        };
         let usable: Vec<_> = (0..result.time_us.len()).map(record).collect();
         let without_profile = result.summary.records.total - usable.len();
         Self {
@@ -107,7 +120,7 @@ impl<'a> Skies<'a> {
         let before = self.usable.len();
         let covered = |time_us: Option<i64>| winds.at(DateTime::from_timestamp_micros(time_us?)?);
         self.usable
-            .retain(|(_, time_us, _)| covered(*time_us).is_some());
+            .retain(|record| covered(record.time_us).is_some());
         Self {
             era5: Some(winds),
             without_winds: before - self.usable.len(),
@@ -130,7 +143,7 @@ impl<'a> Skies<'a> {
                 .with_help("check the period, the cuts, and what the profile fit flagged"));
         }
         let mut order: Vec<usize> = (0..self.len()).collect();
-        order.sort_by(|&a, &b| self.usable[a].2.total_cmp(&self.usable[b].2));
+        order.sort_by(|&a, &b| self.usable[a].rank.total_cmp(&self.usable[b].rank));
         Ok(match choice {
             link::Records::Worst => order[0],
             link::Records::Best => order[self.len() - 1],
@@ -138,8 +151,9 @@ impl<'a> Skies<'a> {
         })
     }
 
-    pub(super) fn sky(&self, record: usize) -> Result<Sky> {
-        let ((index, time_us, _), atmosphere) = (self.usable[record], &self.link.atmosphere);
+    pub(super) fn vertical(&self, record: usize) -> Result<VerticalAtmosphere> {
+        let UsableRecord { index, time_us, .. } = self.usable[record];
+        let settings = &self.link.atmosphere;
         let mut layers = match &self.profiles {
             Profiles::Held(profiles) => profiles[index]
                 .iter()
@@ -151,13 +165,13 @@ impl<'a> Skies<'a> {
         let era5 = self
             .era5
             .and_then(|winds| winds.at(DateTime::from_timestamp_micros(time_us?)?));
-        let bufton = Bufton::new(atmosphere.ground_wind_m_s)?;
+        let bufton = Bufton::new(settings.ground_wind_m_s)?;
         let mut modelled = 0.0;
         for (index, layer) in layers.iter_mut().enumerate() {
             if let Some(wind) = era5.as_ref().map(|profile| profile.at(layer.height_m)) {
                 (layer.wind_speed_m_s, layer.wind_direction_deg) =
                     (Some(wind.speed_m_s), Some(wind.direction_deg));
-            } else if atmosphere.winds == WindSource::Bufton || layer.wind_speed_m_s.is_none() {
+            } else if settings.winds == WindSource::Bufton || layer.wind_speed_m_s.is_none() {
                 layer.wind_speed_m_s = Some(bufton.speed_m_s(layer.height_m));
                 modelled += layer.cn2dh;
             }
@@ -174,10 +188,10 @@ impl<'a> Skies<'a> {
         let too_many = self.link.model == LinkModel::WaveOptics && layers.len() > MOST_SCREENS;
         let mut profile = Profile::new(layers)?;
         let bufton_share = modelled / profile.total_cn2dh().max(f64::MIN_POSITIVE);
-        if let Some(count) = atmosphere.layers.or(too_many.then_some(MOST_SCREENS)) {
-            profile = equivalent_layers(&profile, count, top_m, atmosphere.height_rule)?;
+        if let Some(count) = settings.layers.or(too_many.then_some(MOST_SCREENS)) {
+            profile = equivalent_layers(&profile, count, top_m, settings.height_rule)?;
         }
-        Ok(Sky {
+        Ok(VerticalAtmosphere {
             time_us,
             profile,
             bufton_share,
@@ -185,26 +199,15 @@ impl<'a> Skies<'a> {
     }
 }
 
-impl Sky {
+impl VerticalAtmosphere {
     /// The layers as a beam along `pointing` meets them.
     pub(super) fn path(&self, link: &Link, pointing: &Pointing) -> Result<SlantPath> {
-        let airmass = link.airmass_model.airmass(pointing.zenith_deg)?.value();
-        let foreshortening = pointing.zenith_deg.to_radians().cos();
-        let layers = self.profile.layers().iter().map(|layer| {
-            // From the bearing that the wind comes from, to the angle from x at which it blows.
-            let angle_deg = pointing.azimuth_deg - 90.0 - layer.wind_direction_deg.unwrap_or(0.0);
-            let (speed_m_s, (sin, cos)) = (
-                layer.wind_speed_m_s.unwrap_or(0.0),
-                angle_deg.to_radians().sin_cos(),
-            );
-            let velocity_m_s = [speed_m_s * cos, speed_m_s * sin * foreshortening];
-            SlantLayer::new(
-                airmass * layer.height_m,
-                airmass * layer.cn2dh,
-                velocity_m_s,
-            )
-        });
-        let mut path = SlantPath::new(layers.collect());
+        let mut path = SlantPath::from_profile(
+            &self.profile,
+            link.airmass_model,
+            pointing.zenith_deg,
+            pointing.azimuth_deg,
+        )?;
         path.outer_scale_m = link.atmosphere.outer_scale_m;
         path.inner_scale_m = link.atmosphere.inner_scale_m;
         path.point_ahead_rad = pointing.point_ahead_rad;
@@ -215,6 +218,7 @@ impl Sky {
 
     /// Each record has draws of its own, which do not depend on what other records are used.
     pub(super) fn seed(&self, link: &Link) -> u64 {
-        link.seed ^ (self.time_us.unwrap_or(0) as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+        self.time_us
+            .map_or(link.seed, |time_us| seed::derive(link.seed, time_us as u64))
     }
 }

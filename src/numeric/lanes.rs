@@ -2,17 +2,19 @@
 //!
 //! Every operation works lane by lane, so no result depends on the width of the vectors.
 
-use std::f32::consts::{FRAC_1_PI, LN_2, PI};
+use std::f32::consts::LN_2;
 use std::ops::{Add, Div, Mul, Sub};
 
 use pulp::Simd;
+
+use super::sine::{Single, haversine, polynomial, sin_cos};
 
 /// Beyond this a sine has no digits left, and any ripple has long since averaged away.
 const LARGEST_ANGLE: f32 = 1e6;
 
 /// One `f32` in each lane.
 #[derive(Clone, Copy)]
-pub(super) struct Lanes<S: Simd>(pub S, pub S::f32s);
+pub(crate) struct Lanes<S: Simd>(pub S, pub S::f32s);
 
 macro_rules! operator {
     ($name:ident, $method:ident, $instruction:ident) => {
@@ -40,29 +42,22 @@ operator!(Sub, sub, sub_f32s);
 operator!(Mul, mul, mul_f32s);
 operator!(Div, div, div_f32s);
 
-/// Horner's rule, written out so that it is straight-line code at every optimisation level.
-macro_rules! polynomial {
-    ($x:expr; $last:expr) => { $x.all($last) };
-    ($x:expr; $first:expr, $($rest:expr),+) => {
-        polynomial!($x; $($rest),+).mul_add($x, $x.all($first))
-    };
+impl<S: Simd> Single for Lanes<S> {
+    #[inline(always)]
+    fn all(self, value: f32) -> Self {
+        Self::splat(self.0, value)
+    }
+
+    #[inline(always)]
+    fn multiply_add(self, times: Self, plus: Self) -> Self {
+        Self(self.0, self.0.mul_add_e_f32s(self.1, times.1, plus.1))
+    }
 }
 
 impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn splat(simd: S, value: f32) -> Self {
         Self(simd, simd.splat_f32s(value))
-    }
-
-    /// `value` in every lane.
-    #[inline(always)]
-    pub fn all(self, value: f32) -> Self {
-        Self::splat(self.0, value)
-    }
-
-    #[inline(always)]
-    pub fn mul_add(self, times: Self, plus: Self) -> Self {
-        Self(self.0, self.0.mul_add_e_f32s(self.1, times.1, plus.1))
     }
 
     #[inline(always)]
@@ -79,7 +74,7 @@ impl<S: Simd> Lanes<S> {
     #[inline(always)]
     pub fn sinc(self) -> Self {
         let x = self.size_up_to(LARGEST_ANGLE) + 1e-12;
-        x.sin_cos().0 / x
+        sin_cos(x).0 / x
     }
 
     #[inline(always)]
@@ -87,24 +82,6 @@ impl<S: Simd> Lanes<S> {
         Self(
             self.0,
             self.0.min_f32s(self.0.abs_f32s(self.1), self.all(most).1),
-        )
-    }
-
-    #[inline(always)]
-    pub fn sin_cos(self) -> (Self, Self) {
-        // Adding 1.5 × 2²³ rounds to a whole number of half turns, and leaves it in the low bits.
-        const ROUNDER: f32 = 12_582_912.0;
-        let simd = self.0;
-        let shifted = self.mul_add(self.all(FRAC_1_PI), self.all(ROUNDER));
-        let x = (shifted - ROUNDER).mul_add(self.all(-PI), self);
-        let sign = simd.wrapping_dyn_shl_u32s(shifted.bits(), simd.splat_u32s(31));
-        let x2 = x * x;
-        let sin = x
-            * polynomial!(x2; 1.0, -1.0 / 6.0, 1.0 / 120.0, -1.0 / 5040.0, 1.0 / 362_880.0, -1.0 / 39_916_800.0);
-        let cos = polynomial!(x2; 1.0, -0.5, 1.0 / 24.0, -1.0 / 720.0, 1.0 / 40_320.0, -1.0 / 3_628_800.0);
-        (
-            Self::from_bits(simd, simd.xor_u32s(sin.bits(), sign)),
-            Self::from_bits(simd, simd.xor_u32s(cos.bits(), sign)),
         )
     }
 
@@ -122,7 +99,7 @@ impl<S: Simd> Lanes<S> {
         let mantissa = Self::from_bits(simd, simd.add_u32s(fraction, simd.splat_u32s(ROOT_HALF)));
         let s = (mantissa - 1.0) / (mantissa + 1.0);
         let s2 = s * s;
-        exponent.mul_add(
+        exponent.multiply_add(
             self.all(LN_2),
             s * polynomial!(s2; 2.0, 2.0 / 3.0, 0.4, 2.0 / 7.0),
         )
@@ -138,10 +115,7 @@ impl<S: Simd> Lanes<S> {
             .size_up_to(1e4)
             .squared()
             .squared();
-        fade.mul_add(
-            self.all(0.5),
-            (self * 0.5).size_up_to(LARGEST_ANGLE).sin_cos().0.squared(),
-        ) / (fade + 1.0)
+        fade.multiply_add(self.all(0.5), haversine(self.size_up_to(LARGEST_ANGLE))) / (fade + 1.0)
     }
 
     #[inline(always)]
@@ -156,10 +130,10 @@ impl<S: Simd> Lanes<S> {
 }
 
 /// A whole number of vectors of any width.
-pub(super) const WIDEST: usize = 16;
+pub(crate) const WIDEST: usize = 16;
 
 /// The values as `f32`, padded with zeros to a whole number of vectors.
-pub(super) fn padded(values: impl Iterator<Item = f64>) -> Vec<f32> {
+pub(crate) fn padded(values: impl Iterator<Item = f64>) -> Vec<f32> {
     let mut values: Vec<f32> = values.map(|value| value as f32).collect();
     values.resize(values.len().next_multiple_of(WIDEST), 0.0);
     values
@@ -176,11 +150,8 @@ mod tests {
         #![proptest_config(seeded())]
 
         #[test]
-        fn the_functions_match_the_standard_library(x in -100.0..100.0f32, log in -16.0..0.0f32) {
-            let lanes = |value| Lanes::splat(pulp::Scalar::new(), value);
-            let (sin, cos) = lanes(x).sin_cos();
-            prop_assert!((sin.1 - x.sin()).abs() < 2e-5 && (cos.1 - x.cos()).abs() < 2e-5);
-            prop_assert!((lanes(log.exp()).ln().1 - log).abs() < 3e-6);
+        fn the_logarithm_matches_the_standard_library(log in -16.0..0.0f32) {
+            prop_assert!((Lanes::splat(pulp::Scalar::new(), log.exp()).ln().1 - log).abs() < 3e-6);
         }
     }
 }

@@ -5,11 +5,11 @@ use std::f64::consts::{PI, TAU};
 use pulp::Simd;
 
 use super::Terminal;
-use super::lanes::Lanes;
+use crate::numeric::lanes::Lanes;
 use crate::physics::models::Spectrum;
 
 /// What the tables are made for.
-pub(super) struct Scheme {
+pub(super) struct SpectralModel {
     pub terminal: Terminal,
     pub diffractive: bool,
     pub mask: Mask,
@@ -54,7 +54,7 @@ impl UnitLayer {
     }
 }
 
-impl Scheme {
+impl SpectralModel {
     /// S(κ): the phase spectrum of unit ∫Cn² dz.
     pub fn phase_spectrum(&self, kappa: f64) -> f64 {
         TAU * self.terminal.wavelength.wavenumber_rad_m().powi(2) * self.spectrum.density(kappa)

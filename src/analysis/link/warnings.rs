@@ -7,7 +7,7 @@ use crate::campaign::link::{Link, LinkModel};
 use crate::optics::link::{Correction, Weather};
 use crate::physics::Regime;
 
-pub(super) fn cautions(link: &Link, result: &LinkResult, undersampled: bool) -> Vec<String> {
+pub(super) fn warnings(link: &Link, result: &LinkResult, undersampled: bool) -> Vec<String> {
     let coarse = || {
         "the pupil's points are too far apart for this r0, so the power may be more than 0.1 dB too high".to_owned()
     };
