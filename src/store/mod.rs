@@ -1,5 +1,6 @@
 //! What a run keeps on disk: the Parquet layout and schemas, provenance, and atomic writes.
 
+mod csv_writer;
 mod hash;
 mod journal;
 mod log;
@@ -11,11 +12,12 @@ mod table;
 mod task;
 mod workspace;
 
+pub(crate) use self::csv_writer::{CsvStyle, CsvWriter};
 pub(crate) use self::hash::{Hash, Inputs};
 pub(crate) use self::log::{Part, StoredLog};
 pub(crate) use self::names::{file_stem, partition_folder};
 pub(crate) use self::parquet_file::{ParquetFile, ParquetFormat, RowGroup};
-pub(crate) use self::table::{TableSchema, Values, csv_text, number_array, time_array};
+pub(crate) use self::table::{TableSchema, Values, number_array, time_array};
 pub(crate) use self::task::{Done, Outputs};
 pub(crate) use self::workspace::{Published, Workspace, settle};
 

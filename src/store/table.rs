@@ -1,7 +1,6 @@
 //! Declares a table's columns once, for its Parquet file, its CSV copy and its JSON Schema.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::Arc;
 
 use arrow_array::builder::NullBufferBuilder;
@@ -13,7 +12,7 @@ use arrow_array::{
 use arrow_schema::{DataType, Field, Schema, SchemaRef, TimeUnit};
 use serde_json::{Value, json};
 
-use super::{FORMAT_VERSION, Outputs, ParquetFile};
+use super::{CsvStyle, CsvWriter, FORMAT_VERSION, Outputs, ParquetFile};
 use crate::campaign::Instant;
 use crate::error::{Error, Result};
 
@@ -124,7 +123,7 @@ impl TableSchema {
     pub(crate) fn write(&self, out: &Outputs, stem: &str, columns: Vec<Values>) -> Result<String> {
         let path = format!("tables/{stem}.parquet");
         let schema = self.clone().marked(out.is_synthetic()).arrow();
-        let cells: Option<Vec<_>> = columns.iter().map(Values::csv_cells).collect();
+        let csv = self.csv(&columns);
         let batch = RecordBatch::try_new(
             schema.clone(),
             columns.into_iter().map(Values::into_array).collect(),
@@ -135,22 +134,32 @@ impl TableSchema {
         let mut file = ParquetFile::create(&out.path(&path)?, schema)?;
         file.append(file.encode(&[batch])?)?;
         file.finish()?;
-        if let Some(cells) = cells {
-            self.write_csv(&out.path(&format!("tables/{stem}.csv"))?, &cells)?;
+        if let Some(csv) = csv {
+            out.write(&format!("tables/{stem}.csv"), csv)?;
         }
         Ok(path)
     }
 
-    fn write_csv(&self, path: &Path, columns: &[Vec<String>]) -> Result<()> {
-        let write = || {
-            let mut csv = csv::Writer::from_path(path)?;
-            csv.write_record(self.fields.iter().map(Field::name))?;
-            for row in 0..columns.first().map_or(0, Vec::len) {
-                csv.write_record(columns.iter().map(|cells| &cells[row]))?;
+    /// `None` if the table is long, holds lists, or has columns of unequal length.
+    fn csv(&self, columns: &[Values]) -> Option<Vec<u8>> {
+        let rows = columns.first().map_or(Some(0), Values::csv_rows)?;
+        if rows > LONGEST_CSV_ROWS || columns.iter().any(|column| column.csv_rows() != Some(rows)) {
+            return None;
+        }
+        let mut csv = CsvWriter::new(CsvStyle::Typed, self.fields.iter().map(Field::name), false);
+        for row in 0..rows {
+            for column in columns {
+                match column {
+                    Values::Time(time_us) => csv.plain(Instant(time_us[row])),
+                    Values::Number(values) => csv.number(values[row]),
+                    Values::Integer(values) => csv.plain(values[row]),
+                    Values::Text(texts) => csv.words(&texts[row]),
+                    Values::Numbers(_) => return None,
+                }
             }
-            csv.flush()
-        };
-        write().map_err(|error| Error::io(path, error))
+            csv.end_row();
+        }
+        Some(csv.finish())
     }
 
     /// The JSON Schema of one row.
@@ -203,34 +212,14 @@ impl Values {
         }
     }
 
-    fn csv_cells(&self) -> Option<Vec<String>> {
-        fn cells<T>(values: &[T], cell: impl Fn(&T) -> String) -> Option<Vec<String>> {
-            (values.len() <= LONGEST_CSV_ROWS).then(|| values.iter().map(cell).collect())
-        }
+    /// `None` for lists, which have no place in a CSV file.
+    fn csv_rows(&self) -> Option<usize> {
         match self {
-            Self::Time(time_us) => cells(time_us, |&us| Instant(us).to_string()),
-            Self::Number(values) => cells(values, |x| {
-                if x.is_nan() {
-                    String::new()
-                } else {
-                    format!("{x:?}")
-                }
-            }),
-            Self::Integer(values) => cells(values, i64::to_string),
-            Self::Text(texts) => cells(texts, |text| csv_text(text)),
+            Self::Time(values) | Self::Integer(values) => Some(values.len()),
+            Self::Number(values) => Some(values.len()),
+            Self::Text(texts) => Some(texts.len()),
             Self::Numbers(_) => None,
         }
-    }
-}
-
-/// Text for a CSV cell, with a leading apostrophe where a spreadsheet would run it as a formula.
-pub(crate) fn csv_text(text: &str) -> String {
-    let formula =
-        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
-    if formula {
-        format!("'{text}")
-    } else {
-        text.to_owned()
     }
 }
 

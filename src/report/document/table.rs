@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use crate::report::plot::{self, Text};
+use crate::store::{CsvStyle, CsvWriter};
 
 /// A table for the report, also written as `tables/NAME.csv` and `tables/NAME.tex`.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -83,28 +84,18 @@ impl Table {
         rows
     }
 
-    pub(super) fn csv(&self, synthetic: bool) -> String {
-        let field = |cell: &Cell| {
-            let mut field = String::new();
-            match cell.value {
-                Some(value) if value.is_finite() => plot::push_number(&mut field, value),
-                Some(_) => {}
-                None => field = plot::csv_field(&cell.shown.to_string()),
+    pub(super) fn csv(&self, synthetic: bool) -> Vec<u8> {
+        let mut csv = CsvWriter::new(CsvStyle::Spreadsheet, &self.headers, synthetic);
+        for cells in &self.rows {
+            for cell in cells {
+                match cell.value {
+                    Some(value) => csv.number(value),
+                    None => csv.words(&cell.shown),
+                }
             }
-            field
-        };
-        let line = |fields: Vec<String>, mark: &str| {
-            fields.join(",") + if synthetic { mark } else { "" } + "\n"
-        };
-        let headers = self
-            .headers
-            .iter()
-            .map(|header| plot::csv_field(&header.to_string()));
-        let rows = self
-            .rows
-            .iter()
-            .map(|cells| line(cells.iter().map(field).collect(), ",true"));
-        line(headers.collect(), ",synthetic") + &rows.collect::<String>()
+            csv.end_row();
+        }
+        csv.finish()
     }
 }
 

@@ -54,7 +54,7 @@ pub(crate) fn export(
             _ => write(format.extension(), svg.as_bytes())?,
         }
     }
-    write("csv", values::csv(figure, synthetic).as_bytes())?;
+    write("csv", &values::csv(figure, synthetic))?;
     Ok(svg)
 }
 

@@ -1,6 +1,7 @@
 //! What is drawn inside a panel.
 
-use serde::Serialize;
+use ndarray::Array2;
+use serde::{Serialize, Serializer};
 
 use super::Text;
 
@@ -26,9 +27,7 @@ pub(crate) struct Layer {
     pub(super) dash: Option<Dash>,
     pub(super) markers: bool,
     pub(super) thin: bool,
-
     pub(super) horizontal: bool,
-
     pub(super) filled: bool,
     pub(super) max_gap: Option<f64>,
     pub(super) x_error: Vec<f64>,
@@ -107,11 +106,17 @@ pub(crate) enum Corner {
 pub(crate) struct HeatMap {
     pub(super) x_edges: Vec<f64>,
     pub(super) y_edges: Vec<f64>,
-    pub(super) values: Vec<f64>,
+    /// Indexed by row and column, with row 0 at the lowest y.
+    #[serde(serialize_with = "row_by_row")]
+    pub(super) values: Array2<f64>,
     pub(super) label: Text,
     pub(super) colours: Colours,
     pub(super) log: bool,
     pub(super) range: Option<(f64, f64)>,
+}
+
+fn row_by_row<S: Serializer>(values: &Array2<f64>, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(values)
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -129,18 +134,23 @@ pub(crate) enum Colours {
 }
 
 impl HeatMap {
-    /// `values[row * columns + column]`, with row 0 at the lowest y. Edges ascend, need not be
-    /// evenly spaced, and number one more than the cells. NaN leaves a cell blank.
+    /// `values` is an `&Array2`, or its rows one after another, from the lowest y. Edges ascend,
+    /// need not be evenly spaced, and number one more than the cells. NaN leaves a cell blank.
     pub fn new(
         x_edges: impl Values,
         y_edges: impl Values,
         values: impl Values,
         label: impl Into<Text>,
     ) -> Self {
+        let (x_edges, y_edges) = (x_edges.into_values(), y_edges.into_values());
+        let [rows, columns] = [&y_edges, &x_edges].map(|edges| edges.len().saturating_sub(1));
+        let mut values = values.into_values().into_iter();
         Self {
-            x_edges: x_edges.into_values(),
-            y_edges: y_edges.into_values(),
-            values: values.into_values(),
+            x_edges,
+            y_edges,
+            values: Array2::from_shape_simple_fn((rows, columns), || {
+                values.next().unwrap_or(f64::NAN)
+            }),
             label: label.into(),
             colours: Colours::Sequential,
             log: false,
@@ -180,9 +190,7 @@ impl Layer {
             dash: None,
             markers: false,
             thin: false,
-
             horizontal: false,
-
             filled: false,
             max_gap: None,
             x_error: Vec::new(),

@@ -19,4 +19,3 @@ pub(crate) use figure::{Figure, Panel};
 pub(crate) use layer::{Colour, Colours, Corner, Dash, HeatMap, Layer};
 pub(crate) use number::{count, counted, fixed, percent, short, significant};
 pub(crate) use text::{Script, Text, escape_xml, text};
-pub(crate) use values::{csv_field, push_number};

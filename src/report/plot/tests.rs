@@ -116,7 +116,7 @@ fn the_csv_names_each_column_and_guards_formulae() {
             .label("=1+1".to_owned()),
     );
     assert_eq!(
-        values::csv(&Figure::new("f", "").panel(panel), true),
+        String::from_utf8(values::csv(&Figure::new("f", "").panel(panel), true)).unwrap(),
         "'=1+1: Time (UTC),'=1+1: r0 (cm),'=1+1: r0 (cm) error,synthetic\n\
          1970-01-01T00:00:00Z,-1.5,0.1,true\n1970-01-01T00:01:00Z,2e-14,,true\n"
     );

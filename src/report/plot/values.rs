@@ -1,7 +1,6 @@
 //! The plotted values of a figure as CSV: a column for each coordinate of each layer.
 
 use std::borrow::Cow;
-use std::fmt::Write;
 
 use chrono::SecondsFormat;
 
@@ -9,7 +8,7 @@ use super::axis::AxisKind;
 use super::draw::utc;
 use super::layer::Mark;
 use super::{Axis, Figure, Layer, Panel};
-use crate::store::csv_text;
+use crate::store::{CsvStyle, CsvWriter};
 
 struct Column<'a> {
     header: String,
@@ -18,7 +17,7 @@ struct Column<'a> {
 }
 
 /// Columns are as long as their layers, so shorter ones end in empty cells.
-pub(super) fn csv(figure: &Figure, synthetic: bool) -> String {
+pub(super) fn csv(figure: &Figure, synthetic: bool) -> Vec<u8> {
     let mut columns: Vec<Column> = Vec::new();
     for (number, panel) in (1..).zip(&figure.panels) {
         let place = match figure.panels.len() {
@@ -49,60 +48,27 @@ pub(super) fn csv(figure: &Figure, synthetic: bool) -> String {
             }
         }
     }
-    let headers = columns
-        .iter()
-        .map(|column| column.header.as_str())
-        .chain(synthetic.then_some("synthetic"));
-    let mut csv = headers.map(csv_field).collect::<Vec<_>>().join(",") + "\n";
-    for row in 0..columns
-        .iter()
-        .map(|column| column.values.len())
-        .max()
-        .unwrap_or(0)
-    {
-        for (index, column) in columns.iter().enumerate() {
-            if index > 0 {
-                csv.push(',');
-            }
-            match (
-                column.values.get(row).filter(|value| value.is_finite()),
-                column.kind,
-            ) {
-                (None, _) => {}
-                (Some(&time), AxisKind::Time) => {
-                    csv += &utc(time).to_rfc3339_opts(SecondsFormat::AutoSi, true)
+    let headers = columns.iter().map(|column| &column.header);
+    let mut csv = CsvWriter::new(CsvStyle::Spreadsheet, headers, synthetic);
+    let rows = columns.iter().map(|column| column.values.len()).max();
+    for row in 0..rows.unwrap_or(0) {
+        for column in &columns {
+            let value = column.values.get(row).copied().unwrap_or(f64::NAN);
+            match column.kind {
+                AxisKind::Time if value.is_finite() => {
+                    csv.plain(utc(value).to_rfc3339_opts(SecondsFormat::AutoSi, true));
                 }
-                (Some(&at), AxisKind::Categories(names))
-                    if at >= 0.0 && at.fract() == 0.0 && (at as usize) < names.len() =>
+                AxisKind::Categories(names)
+                    if value >= 0.0 && value.fract() == 0.0 && (value as usize) < names.len() =>
                 {
-                    csv += &csv_field(&names[at as usize].to_string());
+                    csv.words(&names[value as usize]);
                 }
-                (Some(&value), _) => push_number(&mut csv, value),
+                _ => csv.number(value),
             }
         }
-        csv += if synthetic { ",true\n" } else { "\n" };
+        csv.end_row();
     }
-    csv
-}
-
-/// Words as one CSV field that no spreadsheet takes for a formula.
-pub(crate) fn csv_field(words: &str) -> String {
-    let words = csv_text(&words.replace('\u{a0}', " "));
-    if words.contains([',', ';', '"']) {
-        format!("\"{}\"", words.replace('"', "\"\""))
-    } else {
-        words
-    }
-}
-
-/// Appends a number in the fewest digits that read back the same.
-pub(crate) fn push_number(csv: &mut String, value: f64) {
-    // Writing to a String cannot fail.
-    let _ = if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
-        write!(csv, "{value}")
-    } else {
-        write!(csv, "{value:e}")
-    };
+    csv.finish()
 }
 
 fn layer_columns<'a>(panel: &'a Panel, layer: &'a Layer) -> Vec<Column<'a>> {
@@ -181,15 +147,13 @@ fn layer_columns<'a>(panel: &'a Panel, layer: &'a Layer) -> Vec<Column<'a>> {
                     .collect()
             };
             let (across, up) = (middles(&map.x_edges), middles(&map.y_edges));
-            let places = up.iter().flat_map(|&y| across.iter().map(move |&x| (x, y)));
             let (mut xs, mut ys, mut values) = (Vec::new(), Vec::new(), Vec::new());
-            for ((x, y), &value) in places
-                .zip(&map.values)
-                .filter(|(_, value)| value.is_finite())
-            {
-                xs.push(x);
-                ys.push(y);
-                values.push(value);
+            for ((row, column), &value) in map.values.indexed_iter() {
+                if value.is_finite() {
+                    xs.push(across[column]);
+                    ys.push(up[row]);
+                    values.push(value);
+                }
             }
             let values = Column {
                 header: map.label.to_string(),

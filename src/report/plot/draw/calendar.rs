@@ -5,6 +5,7 @@ use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, Utc};
 use super::extent::Domain;
 use super::scale::{Piece, Scale};
 use super::ticks::{Spacing, Ticks, multiples};
+use crate::numeric::quantile::median;
 use crate::numeric::time::{DAY_S, HOUR_S};
 use crate::report::plot::Text;
 
@@ -21,9 +22,9 @@ pub(super) fn pieces(mut covered: Vec<(f64, f64)>, length_pt: f64) -> Option<Dom
     let points = covered
         .windows(2)
         .filter(|pair| pair.iter().all(|(start, end)| start == end));
-    let mut steps: Vec<f64> = points.map(|pair| pair[1].0 - pair[0].0).collect();
-    steps.sort_by(f64::total_cmp);
-    let least_gap = (6.0 * HOUR_S as f64).max(8.0 * steps.get(steps.len() / 2).unwrap_or(&0.0));
+    // NaN if there are no points, which `max` passes over.
+    let usual_step = median(points.map(|pair| pair[1].0 - pair[0].0));
+    let least_gap = (6.0 * HOUR_S as f64).max(8.0 * usual_step);
     let sessions = merged(&covered, least_gap);
     let span = sessions.last()?.1 - sessions[0].0;
     let mut gaps: Vec<f64> = sessions

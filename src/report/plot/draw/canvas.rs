@@ -1,24 +1,23 @@
-//! Shapes, text and images as SVG.
+//! Shapes, text and images, measured in points.
 //!
-//! Lines, polygons and rectangles go through plotters, on a grid of twentieths of a point because
-//! its coordinates are whole numbers. What it lacks is added here: dashes, styled text, images,
-//! and many small marks in one element. Nothing refers to an `id`, so figures can share a page.
+//! A figure has one plotters drawing area, on a grid of twentieths of a point because its
+//! coordinates are whole numbers. What plotters has no element for goes straight to the back end.
 
-use std::fmt::Write;
+use std::cell::RefCell;
+use std::rc::Rc;
 
-use base64::Engine;
-use plotters::prelude::{Color, DrawingBackend, RGBColor, SVGBackend};
+use plotters::coord::Shift;
+use plotters::element::{Drawable, PathElement, PointCollection, Polygon, Rectangle};
+use plotters::prelude::{Color, DrawingArea, RGBColor, ShapeStyle};
 
 use super::clip::{Point, Rect};
 use super::font::{Font, SCRIPT_SCALE};
-use super::style::{INK, Marker, hex};
-use crate::report::plot::text::escape_xml;
+use super::style::{INK, Marker};
+pub(super) use super::svg::Anchor;
+use super::svg::{Svg, TextLine, TextRun};
 use crate::report::plot::{Dash, Script, Text};
 
 const UNITS_PER_PT: f64 = 20.0;
-
-/// None of the substitutes is wider than DejaVu Sans, so labels stay apart where it is not installed.
-const FONT_FAMILY: &str = "'DejaVu Sans',Verdana,Helvetica,Arial,sans-serif";
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Stroke {
@@ -35,13 +34,10 @@ impl Stroke {
             dash: Dash::Solid,
         }
     }
-}
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Anchor {
-    Start,
-    Middle,
-    End,
+    fn style(self) -> ShapeStyle {
+        self.colour.stroke_width(units(self.width).unsigned_abs())
+    }
 }
 
 /// How a line of text is set.
@@ -66,9 +62,9 @@ impl Lettering {
 }
 
 /// A drawing in points, with y downwards.
-#[derive(Default)]
 pub(super) struct Canvas {
-    body: String,
+    backend: Rc<RefCell<Svg>>,
+    page: DrawingArea<Svg, Shift>,
 }
 
 fn units(points: f64) -> i32 {
@@ -79,25 +75,32 @@ fn grid((x, y): Point) -> (i32, i32) {
     (units(x), units(y))
 }
 
+fn on_grid(points: &[Point]) -> Vec<(i32, i32)> {
+    points.iter().copied().map(grid).collect()
+}
+
 impl Canvas {
-    /// Appends what plotters draws, without the document that it wraps around it.
-    fn plot(&mut self, draw: impl FnOnce(&mut SVGBackend) -> bool) {
-        let mut document = String::new();
-        if draw(&mut SVGBackend::with_string(&mut document, (1, 1))) {
-            let elements = document
-                .split_once('\n')
-                .map_or("", |(_, rest)| rest)
-                .trim_end_matches("</svg>\n");
-            // `opacity` would make a renderer composite a separate layer for each shape.
-            self.body += &elements
-                .replace(" opacity=\"1\"", "")
-                .replace(" opacity=", " fill-opacity=");
+    /// A white page. `description` is what a screen reader says of it.
+    pub fn new(size: Point, description: &str) -> Self {
+        let (across, down) = grid(size);
+        let svg = Svg::new(
+            (across.unsigned_abs(), down.unsigned_abs()),
+            size,
+            description,
+        );
+        let backend = Rc::new(RefCell::new(svg));
+        Self {
+            page: DrawingArea::from(&backend),
+            backend,
         }
     }
 
-    fn write(&mut self, markup: std::fmt::Arguments) {
-        // Writing to a String cannot fail.
-        let _ = self.body.write_fmt(markup);
+    fn draw<E: Drawable<Svg>>(&mut self, element: E)
+    where
+        for<'a> &'a E: PointCollection<'a, (i32, i32)>,
+    {
+        let drawn = self.page.draw(&element);
+        debug_assert!(drawn.is_ok(), "the back end writes to memory");
     }
 
     pub fn lines(&mut self, lines: &[Vec<Point>], stroke: Stroke) {
@@ -108,42 +111,31 @@ impl Canvas {
             Dash::DashDot => &[5.5, 1.7, 1.1, 1.7],
         };
         if !pattern.is_empty() {
-            let lengths: Vec<String> = pattern
-                .iter()
-                .map(|length| units(*length).to_string())
-                .collect();
-            self.write(format_args!(
-                "<g stroke-dasharray=\"{}\">",
-                lengths.join(" ")
-            ));
+            self.backend
+                .borrow_mut()
+                .begin_dashes(pattern.iter().copied().map(units));
         }
-        let style = stroke
-            .colour
-            .stroke_width(units(stroke.width).unsigned_abs());
-        self.plot(|svg| {
-            lines.iter().all(|line| {
-                svg.draw_path(line.iter().copied().map(grid), &style)
-                    .is_ok()
-            })
-        });
+        for line in lines {
+            self.draw::<PathElement<(i32, i32)>>(PathElement::new(on_grid(line), stroke.style()));
+        }
         if !pattern.is_empty() {
-            self.body += "</g>\n";
+            self.backend.borrow_mut().end_dashes();
         }
     }
 
     pub fn polygon(&mut self, corners: &[Point], colour: RGBColor, opacity: f64) {
         if corners.len() > 2 {
-            self.plot(|svg| {
-                svg.fill_polygon(corners.iter().copied().map(grid), &colour.mix(opacity))
-                    .is_ok()
-            });
+            self.draw::<Polygon<(i32, i32)>>(Polygon::new(on_grid(corners), colour.mix(opacity)));
         }
     }
 
     pub fn fill(&mut self, area: Rect, colour: RGBColor, opacity: f64) {
         let (from, to) = (grid((area.left, area.top)), grid((area.right, area.bottom)));
         if from.0 < to.0 && from.1 < to.1 {
-            self.plot(|svg| svg.draw_rect(from, to, &colour.mix(opacity), true).is_ok());
+            self.draw::<Rectangle<(i32, i32)>>(Rectangle::new(
+                [from, to],
+                colour.mix(opacity).filled(),
+            ));
         }
     }
 
@@ -154,40 +146,21 @@ impl Canvas {
 
     /// Many straight, solid strokes as one element.
     pub fn segments(&mut self, segments: impl IntoIterator<Item = (Point, Point)>, stroke: Stroke) {
-        let mut path = String::new();
-        for (from, to) in segments {
-            let ((x, y), (to_x, to_y)) = (grid(from), grid(to));
-            let _ = write!(path, "M{x} {y}l{} {}", to_x - x, to_y - y);
-        }
-        if !path.is_empty() {
-            let (colour, width) = (hex(stroke.colour), units(stroke.width));
-            self.write(format_args!(
-                "<path fill=\"none\" stroke=\"{colour}\" stroke-width=\"{width}\" d=\"{path}\"/>\n"
-            ));
-        }
+        let segments = segments
+            .into_iter()
+            .map(|(from, to)| (grid(from), grid(to)));
+        self.backend
+            .borrow_mut()
+            .segments(segments, &stroke.style());
     }
 
     /// Many markers as one element. Each shape has about the area of a disc of `radius`.
     pub fn markers(&mut self, centres: &[Point], marker: Marker, radius: f64, colour: RGBColor) {
-        let corners: Vec<(i32, i32)> = marker.corners(radius).into_iter().map(grid).collect();
-        let Some(&(start_x, start_y)) = corners.first().filter(|_| !centres.is_empty()) else {
-            return;
-        };
-        let mut shape = String::from("l");
-        for pair in corners.windows(2) {
-            let _ = write!(
-                shape,
-                "{} {} ",
-                pair[1].0 - pair[0].0,
-                pair[1].1 - pair[0].1
-            );
-        }
-        let shape = shape.trim_end().replace(" -", "-");
-        self.write(format_args!("<path fill=\"{}\" d=\"", hex(colour)));
-        for (x, y) in centres.iter().copied().map(grid) {
-            self.write(format_args!("M{} {}{shape}z", x + start_x, y + start_y));
-        }
-        self.body += "\"/>\n";
+        self.backend.borrow_mut().markers(
+            centres.iter().copied().map(grid),
+            &on_grid(&marker.corners(radius)),
+            colour.to_backend_color(),
+        );
     }
 
     /// One line of text, with `at` half way up its digits.
@@ -195,86 +168,42 @@ impl Canvas {
         if text.is_empty() {
             return;
         }
-        let Lettering {
-            font,
-            anchor,
-            colour,
-            angle_deg,
-        } = lettering;
-        let (x, y) = grid(at);
-        self.write(format_args!(
-            "<text x=\"{x}\" y=\"{}\" font-size=\"{}\" fill=\"{}\"",
-            y + units(0.36 * font.size),
-            units(font.size),
-            hex(colour)
-        ));
-        self.body += match anchor {
-            Anchor::Start => "",
-            Anchor::Middle => " text-anchor=\"middle\"",
-            Anchor::End => " text-anchor=\"end\"",
-        };
-        if angle_deg != 0 {
-            self.write(format_args!(
-                " transform=\"rotate({} {x} {y})\"",
-                -angle_deg
-            ));
-        }
-        self.body += ">";
-        let mut baseline = 0;
+        let font = lettering.font;
+        let mut runs = Vec::new();
+        let mut previous_drop = 0;
         for (span, (shift, _)) in text.spans().iter().zip(font.advances(text)) {
             let drop = units(match span.script {
                 Script::Base => 0.0,
                 Script::Sub => 0.22 * font.size,
                 Script::Super => -0.42 * font.size,
             });
-            let mut style = String::new();
-            if span.script != Script::Base {
-                let _ = write!(style, " font-size=\"{}\"", units(SCRIPT_SCALE * font.size));
-            }
-            if span.italic {
-                style += " font-style=\"italic\"";
-            }
-            for (name, offset) in [("dx", units(shift)), ("dy", drop - baseline)] {
-                if offset != 0 {
-                    let _ = write!(style, " {name}=\"{offset}\"");
-                }
-            }
-            baseline = drop;
-            let letters = escape_xml(&span.text);
-            if style.is_empty() {
-                self.body += &letters;
-            } else {
-                self.write(format_args!("<tspan{style}>{letters}</tspan>"));
-            }
+            runs.push(TextRun {
+                letters: &span.text,
+                size: (span.script != Script::Base).then(|| units(SCRIPT_SCALE * font.size)),
+                italic: span.italic,
+                shift: (units(shift), drop - previous_drop),
+            });
+            previous_drop = drop;
         }
-        self.body += "</text>\n";
+        self.backend.borrow_mut().text(&TextLine {
+            at: grid(at),
+            baseline: units(at.1) + units(0.36 * font.size),
+            size: units(font.size),
+            colour: lettering.colour.to_backend_color(),
+            anchor: lettering.anchor,
+            angle_deg: lettering.angle_deg,
+            runs,
+        });
     }
 
     /// A PNG image stretched over `area`, with sharp pixels.
     pub fn image(&mut self, area: Rect, png: &[u8]) {
-        let ((x, y), (right, bottom)) =
-            (grid((area.left, area.top)), grid((area.right, area.bottom)));
-        self.write(format_args!(
-            "<image x=\"{x}\" y=\"{y}\" width=\"{}\" height=\"{}\" preserveAspectRatio=\"none\" \
-             image-rendering=\"optimizeSpeed\" style=\"image-rendering:pixelated\" \
-             xlink:href=\"data:image/png;base64,",
-            right - x,
-            bottom - y
-        ));
-        base64::engine::general_purpose::STANDARD.encode_string(png, &mut self.body);
-        self.body += "\"/>\n";
+        let (from, to) = (grid((area.left, area.top)), grid((area.right, area.bottom)));
+        self.backend.borrow_mut().image(from, to, png);
     }
 
-    /// The whole document, on white. `description` is what a screen reader says of it.
-    pub fn finish(self, (width, height): Point, description: &str) -> String {
-        let (across, down) = grid((width, height));
-        format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" \
-             width=\"{width:.2}pt\" height=\"{height:.2}pt\" viewBox=\"0 0 {across} {down}\" role=\"img\" \
-             font-family=\"{FONT_FAMILY}\" stroke-linejoin=\"bevel\">\n<desc>{}</desc>\n\
-             <rect width=\"{across}\" height=\"{down}\" fill=\"#FFFFFF\"/>\n{}</svg>\n",
-            escape_xml(description),
-            self.body
-        )
+    /// The whole document.
+    pub fn finish(self) -> String {
+        self.backend.borrow_mut().finish()
     }
 }

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use ndarray::{Array2, aview1, s};
 use plotters::prelude::RGBColor;
 
 use super::canvas::Canvas;
@@ -71,8 +72,8 @@ impl ColourKey {
         }
     }
 
-    fn encode(&self, pixels: &[u8], width: usize) -> Vec<u8> {
-        indexed_png(pixels, width, |share| (mapped(self.colours, share), 1.0))
+    fn encode(&self, pixels: &Array2<u8>) -> Vec<u8> {
+        indexed_png(pixels, |share| (mapped(self.colours, share), 1.0))
     }
 }
 
@@ -127,10 +128,8 @@ impl ColourBar {
             right: beside.right + BAR_GAP_PT + BAR_WIDTH_PT,
             ..beside
         };
-        canvas.image(
-            area,
-            &self.key.encode(&(1..=255).rev().collect::<Vec<u8>>(), 1),
-        );
+        let ramp = Array2::from_shape_fn((255, 1), |(row, _)| 255 - row as u8);
+        canvas.image(area, &self.key.encode(&ramp));
         canvas.outline(area, AXIS);
         self.ruler
             .draw(canvas, area.right, self.ruler.label_depth());
@@ -142,25 +141,23 @@ pub(super) fn heat_map(canvas: &mut Canvas, map: &HeatMap, area: Rect, x: &Scale
     let (width, columns) = pixel_spans(&map.x_edges, x, area.left, area.width());
     let (height, rows) = pixel_spans(&map.y_edges, y, area.top, area.height());
     let entry = key.entries();
-    let mut pixels = vec![0; width * height];
-    for (row, values) in rows
-        .iter()
-        .zip(map.values.chunks(columns.len().max(1)))
-        .filter(|(row, _)| !row.is_empty())
-    {
-        let first = row.start * width;
-        for (column, &value) in columns
-            .iter()
-            .zip(values)
-            .filter(|(_, value)| !value.is_nan())
-        {
-            pixels[first + column.start..first + column.end].fill(entry(value));
+    let mut pixels = Array2::zeros((height, width));
+    let mut line = vec![0; width];
+    for (row, values) in rows.into_iter().zip(map.values.rows()) {
+        if row.is_empty() {
+            continue;
         }
-        for line in row.clone().skip(1) {
-            pixels.copy_within(first..first + width, line * width);
+        // Cells narrower than a pixel share one, and a blank cell does not hide its neighbour.
+        line.clear();
+        line.extend(pixels.row(row.start));
+        for (column, &value) in columns.iter().zip(values) {
+            if !value.is_nan() {
+                line[column.clone()].fill(entry(value));
+            }
         }
+        pixels.slice_mut(s![row, ..]).assign(&aview1(&line));
     }
-    canvas.image(area, &key.encode(&pixels, width));
+    canvas.image(area, &key.encode(&pixels));
 }
 
 /// The number of pixels along an axis, and those of each cell. A visible cell gets at least one.
@@ -195,11 +192,11 @@ fn pixel_spans(
 pub(super) fn density(canvas: &mut Canvas, places: &[Point], area: Rect, colour: RGBColor) {
     let cells = |length: f64| ((length / DENSITY_CELL_PT) as usize).max(1);
     let (width, height) = (cells(area.width()), cells(area.height()));
-    let mut counts = vec![0_u32; width * height];
+    let mut counts = Array2::<u32>::zeros((height, width));
     for (x, y) in places {
         let column = (((x - area.left) / area.width() * width as f64) as usize).min(width - 1);
         let row = (((y - area.top) / area.height() * height as f64) as usize).min(height - 1);
-        counts[row * width + column] += 1;
+        counts[(row, column)] += 1;
     }
     let fullest = f64::from(counts.iter().copied().fold(4, u32::max)).ln();
     let entry = |&count: &u32| {
@@ -209,15 +206,14 @@ pub(super) fn density(canvas: &mut Canvas, places: &[Point], area: Rect, colour:
             (1.0 + 254.0 * f64::from(count).ln() / fullest) as u8
         }
     };
-    let pixels: Vec<u8> = counts.iter().map(entry).collect();
     canvas.image(
         area,
-        &indexed_png(&pixels, width, |share| (colour, 0.25 + 0.75 * share)),
+        &indexed_png(&counts.map(entry), |share| (colour, 0.25 + 0.75 * share)),
     );
 }
 
 /// Entry 0 is clear, and `shade` gives the colour and opacity of the rest, from 0 to 1.
-fn indexed_png(pixels: &[u8], width: usize, shade: impl Fn(f64) -> (RGBColor, f64)) -> Vec<u8> {
+fn indexed_png(pixels: &Array2<u8>, shade: impl Fn(f64) -> (RGBColor, f64)) -> Vec<u8> {
     let (mut palette, mut opacities) = (vec![255; 3], vec![0]);
     for (RGBColor(red, green, blue), opacity) in
         (0..255).map(|entry| shade(f64::from(entry) / 254.0))
@@ -226,7 +222,8 @@ fn indexed_png(pixels: &[u8], width: usize, shade: impl Fn(f64) -> (RGBColor, f6
         opacities.push((255.0 * opacity) as u8);
     }
     let mut bytes = Vec::new();
-    let mut encoder = png::Encoder::new(&mut bytes, width as u32, (pixels.len() / width) as u32);
+    let mut encoder = png::Encoder::new(&mut bytes, pixels.ncols() as u32, pixels.nrows() as u32);
+    let pixels = pixels.as_slice().unwrap_or_default();
     encoder.set_color(png::ColorType::Indexed);
     encoder.set_palette(palette);
     if pixels.contains(&0) || opacities[1] < 255 {

@@ -252,19 +252,10 @@ fn covered(group: &[&Panel]) -> Vec<(f64, f64)> {
                 stretches.extend(drawn.map(|(edge, _)| (edge[0], edge[1])));
             }
             Mark::Cells(map) => {
-                let columns = map.x_edges.len().saturating_sub(1);
-                let drawn = |column: &usize| {
-                    map.values
-                        .iter()
-                        .skip(*column)
-                        .step_by(columns)
-                        .any(|value| value.is_finite())
-                };
-                stretches.extend(
-                    (0..columns)
-                        .filter(drawn)
-                        .map(|column| (map.x_edges[column], map.x_edges[column + 1])),
-                );
+                let columns = map.x_edges.windows(2).zip(map.values.columns());
+                let drawn =
+                    columns.filter(|(_, cells)| cells.iter().any(|value| value.is_finite()));
+                stretches.extend(drawn.map(|(edge, _)| (edge[0], edge[1])));
             }
             Mark::Stretches { stretches: own, .. } => stretches.extend(own),
             Mark::Level(x) if !layer.horizontal => stretches.push((*x, *x)),

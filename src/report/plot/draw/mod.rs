@@ -14,6 +14,7 @@ mod rose;
 mod ruler;
 mod scale;
 mod style;
+mod svg;
 mod ticks;
 
 pub(super) use calendar::utc;
@@ -66,20 +67,9 @@ pub(super) fn svg(figure: &Figure, theme: &Theme, synthetic: bool) -> String {
         own_legends.clear();
     }
 
-    let mut canvas = Canvas::default();
-    let mut top = BORDER_PT;
-    for line in small.wrap(&figure.warning, room, 4) {
-        let at = (BORDER_PT, top + small.line_height() / 2.0);
-        canvas.text(
-            &line,
-            at,
-            Lettering {
-                colour: CAUTION,
-                ..Lettering::new(small, Anchor::Start)
-            },
-        );
-        top += small.line_height();
-    }
+    let warning = small.wrap(&figure.warning, room, 4);
+    let line_top = |line: usize| BORDER_PT + line as f64 * small.line_height();
+    let mut top = line_top(warning.len());
     let mark = Text::from(if synthetic { "Synthetic data" } else { "" });
     let mark_room = if synthetic {
         small.width(&mark) + small.size
@@ -93,18 +83,20 @@ pub(super) fn svg(figure: &Figure, theme: &Theme, synthetic: bool) -> String {
     }
 
     let (frames, bottom) = layout::frames(figure, &own_legends, page, top + legend.height());
+    let mut canvas = Canvas::new((width, bottom + BORDER_PT), &figure.caption.to_string());
+    let caution = |anchor| Lettering {
+        colour: CAUTION,
+        ..Lettering::new(small, anchor)
+    };
+    for (line, text) in warning.iter().enumerate() {
+        let at = (BORDER_PT, line_top(line) + small.line_height() / 2.0);
+        canvas.text(text, at, caution(Anchor::Start));
+    }
     let at = (
         width - BORDER_PT - 1.0,
         mark_top + 0.55 * small.line_height(),
     );
-    canvas.text(
-        &mark,
-        at,
-        Lettering {
-            colour: CAUTION,
-            ..Lettering::new(small, Anchor::End)
-        },
-    );
+    canvas.text(&mark, at, caution(Anchor::End));
     let last_start = width - BORDER_PT - legend.width() - if beside_mark { mark_room } else { 0.0 };
     let first_keyed = frames.iter().find(|frame| {
         frame
@@ -135,7 +127,7 @@ pub(super) fn svg(figure: &Figure, theme: &Theme, synthetic: bool) -> String {
             depth - (frame.y.depth() - frame.y.label_depth()),
         );
     }
-    canvas.finish((width, bottom + BORDER_PT), &figure.caption.to_string())
+    canvas.finish()
 }
 
 fn draw_frame(canvas: &mut Canvas, frame: &Frame, styles: &[Style], y_title_depth: f64) {

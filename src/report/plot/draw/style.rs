@@ -80,10 +80,6 @@ pub(super) struct Style {
     pub dense: bool,
 }
 
-pub(super) fn hex(RGBColor(red, green, blue): RGBColor) -> String {
-    format!("#{red:02X}{green:02X}{blue:02X}")
-}
-
 /// `colour` as it looks at `strength` over white.
 pub(super) fn tint(RGBColor(red, green, blue): RGBColor, strength: f64) -> RGBColor {
     let mix = |channel: u8| (255.0 - strength * (255.0 - f64::from(channel))).round() as u8;
