@@ -182,20 +182,14 @@ fn best_lag(
 
 #[cfg(test)]
 mod tests {
-    use rand::SeedableRng;
     use rand_distr::{Distribution, StandardNormal};
-    use rand_xoshiro::Xoshiro256PlusPlus;
 
     use super::*;
+    use crate::numeric::seed::stream;
 
     /// Six hours of a sky with a ten-minute memory, seen through an instrument's own noise.
     fn observed(sky_seed: u64, noise_seed: u64, clock_error_s: i64) -> Timed<1> {
-        let normal = |seed| {
-            Distribution::<f64>::sample_iter(
-                StandardNormal,
-                Xoshiro256PlusPlus::seed_from_u64(seed),
-            )
-        };
+        let normal = |seed| Distribution::<f64>::sample_iter(StandardNormal, stream(seed));
         let mut sky = 0.0;
         let values = normal(sky_seed)
             .zip(normal(noise_seed))

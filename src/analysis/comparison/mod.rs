@@ -12,9 +12,9 @@ use super::pairing::{self, Timed};
 use super::records::Records;
 use super::regression::{Line, Moments};
 use super::series::{scattered, scattered_s};
-use super::statistics::{Statistics, mean};
 use crate::campaign::{Column, Comparison, Pairing};
 use crate::error::{Error, Result};
+use crate::numeric::statistics::{Statistics, mean};
 use crate::physics::Quantity;
 use crate::store::{Outputs, TableSchema, Values, file_stem};
 
@@ -201,10 +201,8 @@ impl Agreement {
 
 impl Pairs {
     fn of(x_side: &Side, y_side: &Side) -> Self {
-        let ([x, x_error], [y, y_error]) = (
-            x_side.columns.each_ref().map(|c| scattered(c)),
-            y_side.columns.each_ref().map(|c| scattered(c)),
-        );
+        let [x, x_error] = x_side.columns.each_ref().map(|column| scattered(column));
+        let [y, y_error] = y_side.columns.each_ref().map(|column| scattered(column));
         Self {
             time_s: scattered_s(&x_side.time_us),
             mean: x.iter().zip(&y).map(|(x, y)| x.midpoint(*y)).collect(),

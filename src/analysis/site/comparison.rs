@@ -1,13 +1,14 @@
 //! Several sites side by side.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::Serialize;
 
 use super::network::Network;
 use super::{Characterisation, Coverage};
 use crate::analysis::era5::{Cloud, LINK_QUANTITIES, Split, Trace};
-use crate::physics::{Sight, Wavelength};
+use crate::error::Result;
+use crate::physics::{Quantity, Sight, Wavelength};
 use crate::sky::Location;
 
 /// Sites closer than this may share ERA5's grid boxes, and so its clouds.
@@ -39,12 +40,12 @@ pub(crate) struct Compared {
     #[serde(flatten)]
     pub site: Candidate,
     /// At zenith, by quantity.
-    pub medians: std::collections::BTreeMap<&'static str, Split<Option<f64>>>,
+    pub medians: BTreeMap<&'static str, Split<Option<f64>>>,
 }
 
 impl Compared {
     fn new(site: Candidate, wavelength: Wavelength) -> Self {
-        let median = |quantity: crate::physics::Quantity| {
+        let median = |quantity: Quantity| {
             let view = &site.site_report.turbulence.as_ref()?.zenith;
             let own = Sight::zenith(Wavelength::from_nm(view.wavelength_nm).ok()?);
             let scaled = |p50| quantity.rescale(p50, own, Sight::zenith(wavelength));
@@ -70,12 +71,12 @@ impl Compared {
 }
 
 impl Comparison {
-    pub(crate) fn of(sites: Vec<Candidate>, wavelength: Wavelength) -> Self {
+    pub(crate) fn of(sites: Vec<Candidate>, wavelength: Wavelength) -> Result<Self> {
         let covers: Vec<(&str, &Trace)> = sites
             .iter()
             .filter_map(|site| Some((&*site.name, site.cover.as_ref()?)))
             .collect();
-        let network = Network::of(&covers);
+        let network = Network::of(&covers)?;
         let mut warnings = Vec::new();
         for site in sites.iter().filter(|site| site.cover.is_none()) {
             let has = if site.cloud.is_some() {
@@ -123,12 +124,12 @@ impl Comparison {
             .into_iter()
             .map(|site| Compared::new(site, wavelength))
             .collect();
-        Self {
+        Ok(Self {
             wavelength_nm: wavelength,
             sites,
             network,
             warnings,
-        }
+        })
     }
 }
 

@@ -3,12 +3,15 @@
 //! At each step a site is blocked with the probability of its cloud cover, so the network is
 //! blocked with their product. Weather that the sites share shows in covers that rise together.
 
+use ndarray::{Array1, Array2, ArrayView1, Axis};
 use serde::Serialize;
 
 use crate::analysis::era5::Trace;
+use crate::analysis::pairing::pick;
 use crate::analysis::regression::Moments;
-use crate::analysis::statistics::mean;
+use crate::analysis::relation::join;
 use crate::campaign::Instant;
+use crate::error::Result;
 
 /// Beyond this many products, a few seconds' work, not every subset of sites is tried.
 const MOST_PRODUCTS: f64 = 4e9;
@@ -40,116 +43,133 @@ pub(crate) struct Choice {
     pub lower_limit: f64,
 }
 
+/// Some of the sites, and the share of the time in which all of them are blocked.
+#[derive(Clone, Debug, PartialEq)]
+struct Subset {
+    members: Vec<usize>,
+    blocked_share: f64,
+}
+
 impl Network {
     /// None with fewer than two sites, or no shared step.
-    pub(crate) fn of(sites: &[(&str, &Trace)]) -> Option<Self> {
-        sites.get(1)?;
-        let step = |trace: &Trace, time_us: &i64| trace.steps.time_us.binary_search(time_us).ok();
-        let mut time_us = sites[0].1.steps.time_us.clone();
-        time_us.retain(|time| sites.iter().all(|(_, trace)| step(trace, time).is_some()));
-        let (&start_us, &end_us) = (time_us.first()?, time_us.last()?);
-        let shared = |trace: &Trace| {
-            time_us
-                .iter()
-                .filter_map(|time| Some(trace.values[step(trace, time)?]))
-                .collect()
+    pub(crate) fn of(sites: &[(&str, &Trace)]) -> Result<Option<Self>> {
+        if sites.len() < 2 {
+            return Ok(None);
+        }
+        let (time_us, covers) = shared_covers(sites)?;
+        let Some(mean_covers) = covers.mean_axis(Axis(1)) else {
+            return Ok(None);
         };
-        let covers: Vec<Vec<f64>> = sites.iter().map(|(_, trace)| shared(trace)).collect();
-        let means: Vec<f64> = covers.iter().filter_map(|cover| mean(cover)).collect();
-
         let exhaustive = 2_f64.powi(sites.len() as i32) * time_us.len() as f64 <= MOST_PRODUCTS;
-        let choice = |(blocked, members): (f64, Vec<usize>)| {
-            let least = |step: usize| {
-                members
-                    .iter()
-                    .map(|&site| covers[site][step])
-                    .fold(1.0, f64::min)
-            };
-            Choice {
-                sites: members
-                    .iter()
-                    .map(|&site| sites[site].0.to_owned())
-                    .collect(),
-                availability: 1.0 - blocked,
-                if_independent: 1.0 - members.iter().map(|&site| means[site]).product::<f64>(),
-                lower_limit: 1.0
-                    - (0..time_us.len()).map(least).sum::<f64>() / time_us.len() as f64,
-            }
-        };
         let best = if exhaustive {
             best_subsets(&covers)
         } else {
             greedy_subsets(&covers)
         };
-        Some(Self {
-            sites: sites.iter().map(|(name, _)| (*name).to_owned()).collect(),
-            start: Instant(start_us),
-            end: Instant(end_us),
+        let names: Vec<&str> = sites.iter().map(|&(name, _)| name).collect();
+        let choice = |Subset {
+                          members,
+                          blocked_share,
+                      }| {
+            let clearest =
+                covers
+                    .select(Axis(0), &members)
+                    .fold_axis(Axis(0), 1.0, |least, cover| cover.min(*least));
+            Choice {
+                sites: members.iter().map(|&site| names[site].to_owned()).collect(),
+                availability: 1.0 - blocked_share,
+                if_independent: 1.0 - mean_covers.select(Axis(0), &members).product(),
+                lower_limit: 1.0 - clearest.mean().unwrap_or(1.0),
+            }
+        };
+        let correlations_with = |one: ArrayView1<f64>| {
+            let pearson_r = |other: ArrayView1<f64>| {
+                Moments::of(one.iter().copied().zip(other.iter().copied())).pearson_r()
+            };
+            covers.outer_iter().map(pearson_r).collect()
+        };
+        Ok(Some(Self {
+            sites: names.iter().map(|&name| name.to_owned()).collect(),
+            start: Instant(time_us[0]),
+            end: Instant(time_us[time_us.len() - 1]),
             steps: time_us.len(),
-            clear_sky: means.iter().map(|cover| 1.0 - cover).collect(),
-            correlation: covers
-                .iter()
-                .map(|a| {
-                    covers
-                        .iter()
-                        .map(|b| Moments::of_columns(a, b).pearson_r())
-                        .collect()
-                })
-                .collect(),
+            clear_sky: mean_covers.iter().map(|cover| 1.0 - cover).collect(),
+            correlation: covers.outer_iter().map(correlations_with).collect(),
             best: best.into_iter().map(choice).collect(),
             exhaustive,
-        })
+        }))
     }
 }
 
-/// The chance that all are blocked at each step with one more site, and its mean.
-fn with_site(blocked: &[f64], cover: &[f64]) -> (f64, Vec<f64>) {
-    let product: Vec<f64> = blocked
-        .iter()
-        .zip(cover)
-        .map(|(blocked, cover)| blocked * cover)
-        .collect();
-    (mean(&product).unwrap_or(1.0), product)
+/// The steps that every site has, and the cover at them, with a row for each site.
+fn shared_covers(sites: &[(&str, &Trace)]) -> Result<(Vec<i64>, Array2<f64>)> {
+    let mut time_us = sites[0].1.steps.time_us.clone();
+    for (_, trace) in &sites[1..] {
+        let (kept, _) = join(&time_us, &trace.steps.time_us)?;
+        time_us = pick(&time_us, &kept);
+    }
+    let mut covers = Array2::zeros((sites.len(), time_us.len()));
+    for ((_, trace), mut cover) in sites.iter().zip(covers.outer_iter_mut()) {
+        let (_, steps) = join(&time_us, &trace.steps.time_us)?;
+        cover.assign(&Array1::from(pick(&trace.values, &steps)));
+    }
+    Ok((time_us, covers))
 }
 
-/// For each size, the least blocked share and the sites that have it.
-fn best_subsets(covers: &[Vec<f64>]) -> Vec<(f64, Vec<usize>)> {
+/// For each size, the subset that is least often blocked.
+fn best_subsets(covers: &Array2<f64>) -> Vec<Subset> {
+    /// `blocked` is the chance at each step that all of `members` are blocked.
     fn extend(
-        covers: &[Vec<f64>],
+        covers: &Array2<f64>,
         members: &mut Vec<usize>,
-        blocked: &[f64],
-        best: &mut [(f64, Vec<usize>)],
+        blocked: &Array1<f64>,
+        best: &mut [Subset],
     ) {
-        for site in members.last().map_or(0, |last| last + 1)..covers.len() {
-            let (share, product) = with_site(blocked, &covers[site]);
+        for site in members.last().map_or(0, |last| last + 1)..covers.nrows() {
+            let blocked = blocked * &covers.row(site);
+            let blocked_share = blocked.mean().unwrap_or(1.0);
             members.push(site);
-            if share < best[members.len() - 1].0 {
-                best[members.len() - 1] = (share, members.clone());
+            let of_this_size = &mut best[members.len() - 1];
+            if blocked_share < of_this_size.blocked_share {
+                *of_this_size = Subset {
+                    members: members.clone(),
+                    blocked_share,
+                };
             }
-            extend(covers, members, &product, best);
+            extend(covers, members, &blocked, best);
             members.pop();
         }
     }
-    let mut best = vec![(f64::INFINITY, Vec::new()); covers.len()];
+    let none_yet = Subset {
+        members: Vec::new(),
+        blocked_share: f64::INFINITY,
+    };
+    let mut best = vec![none_yet; covers.nrows()];
     extend(
         covers,
         &mut Vec::new(),
-        &vec![1.0; covers[0].len()],
+        &Array1::ones(covers.ncols()),
         &mut best,
     );
     best
 }
 
-fn greedy_subsets(covers: &[Vec<f64>]) -> Vec<(f64, Vec<usize>)> {
-    let (mut members, mut blocked) = (Vec::new(), vec![1.0; covers[0].len()]);
+/// Each subset adds the best site to the one before.
+fn greedy_subsets(covers: &Array2<f64>) -> Vec<Subset> {
+    let mut members = Vec::new();
+    let mut blocked = Array1::<f64>::ones(covers.ncols());
     let add_best = || {
-        let unused = (0..covers.len()).filter(|site| !members.contains(site));
-        let trials = unused.map(|site| (with_site(&blocked, &covers[site]), site));
-        let ((share, product), site) = trials.min_by(|a, b| a.0.0.total_cmp(&b.0.0))?;
-        blocked = product;
+        let (blocked_share, site) = (0..covers.nrows())
+            .filter(|site| !members.contains(site))
+            .map(|site| ((&blocked * &covers.row(site)).mean().unwrap_or(1.0), site))
+            .min_by(|a, b| a.0.total_cmp(&b.0))?;
+        blocked *= &covers.row(site);
         members.push(site);
         members.sort_unstable();
-        Some((share, members.clone()))
+        Some(Subset {
+            members: members.clone(),
+            blocked_share,
+        })
     };
     std::iter::from_fn(add_best).collect()
 }
@@ -170,7 +190,9 @@ mod tests {
             trace(&[1.0, 0.0, 1.0, 0.0]),
             trace(&[0.0, 1.0, 0.0, 1.0, 0.0]),
         );
-        let network = Network::of(&[("a", &a), ("b", &b), ("c", &c)]).unwrap();
+        let network = Network::of(&[("a", &a), ("b", &b), ("c", &c)])
+            .unwrap()
+            .unwrap();
         assert_eq!(
             (network.steps, &network.best[0].sites),
             (4, &vec!["a".to_owned()])
@@ -189,10 +211,12 @@ mod tests {
         fn no_greedy_choice_beats_the_search(
             covers in prop::collection::vec(prop::collection::vec(0.0..1.0, 6), 2..6),
         ) {
+            let covers = Array2::from_shape_vec((covers.len(), 6), covers.concat()).unwrap();
             let (best, greedy) = (best_subsets(&covers), greedy_subsets(&covers));
             prop_assert_eq!(&best[0], &greedy[0]);
             for (size, (best, greedy)) in (1..).zip(best.iter().zip(&greedy)) {
-                prop_assert!(best.0 <= greedy.0 + 1e-12 && best.1.len() == size && greedy.1.len() == size);
+                prop_assert!(best.blocked_share <= greedy.blocked_share + 1e-12);
+                prop_assert_eq!([best.members.len(), greedy.members.len()], [size; 2]);
             }
         }
     }

@@ -9,10 +9,10 @@ use serde::{Deserialize, Serialize};
 use super::availability::{Usable, measured};
 use crate::analysis::era5::{LINK_QUANTITIES, Mean, Split, is_day, utc};
 use crate::analysis::records::Records;
-use crate::analysis::statistics::quantiles;
 use crate::campaign::site_report::Threshold;
 use crate::campaign::{Column, Instant};
 use crate::error::Result;
+use crate::numeric::quantile::quantiles;
 use crate::numeric::time::{DAY_US, HOUR_US};
 use crate::physics::{Quantity, Regime, Sight};
 

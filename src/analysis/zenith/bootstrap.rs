@@ -1,7 +1,9 @@
 //! A seeded block bootstrap, for samples whose neighbours in time are correlated.
 
-use rand::{RngExt, SeedableRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::RngExt;
+
+use crate::numeric::quantile::quantiles;
+use crate::numeric::seed;
 
 /// Draws resamples of a series in blocks that wrap round its end.
 pub(super) struct Bootstrap {
@@ -36,7 +38,7 @@ impl Bootstrap {
 
     /// Calls `statistic` with the rows of each resample. Long series get fewer resamples.
     pub(super) fn resample<T>(&self, mut statistic: impl FnMut(&[usize]) -> T) -> Vec<T> {
-        let mut random = Xoshiro256PlusPlus::seed_from_u64(self.seed);
+        let mut random = seed::stream(self.seed);
         let mut rows = Vec::with_capacity(self.n + self.block);
         let resample = |_| {
             rows.clear();
@@ -58,9 +60,7 @@ impl Bootstrap {
 /// The central 95% of the resampled values. They may include infinity.
 pub(super) fn interval(values: impl IntoIterator<Item = f64>) -> Option<[f64; 2]> {
     let mut values: Vec<f64> = values.into_iter().filter(|value| !value.is_nan()).collect();
-    values.sort_by(f64::total_cmp);
-    let tail = values.len() / 40;
-    Some([*values.get(tail)?, values[values.len() - 1 - tail]])
+    quantiles(&mut values, [0.025, 0.975])
 }
 
 #[cfg(test)]
@@ -75,8 +75,7 @@ mod tests {
         // For AR(1) with unit kicks the mean's standard error is 1/((1 − φ)√n): three times what
         // independent samples of the same spread would give at φ = 0.8.
         let mut level = 0.0;
-        let kicks =
-            Distribution::<f64>::sample_iter(StandardNormal, Xoshiro256PlusPlus::seed_from_u64(4));
+        let kicks = Distribution::<f64>::sample_iter(StandardNormal, seed::stream(4));
         let series: Vec<f64> = kicks
             .take(10_000)
             .map(|kick| {

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::analysis::statistics::quantiles;
+use crate::analysis::pairing::pick;
+use crate::numeric::quantile::median;
 
 /// The median takes the points within this many degrees to either side.
 const HALF_WIDTH_DEG: f64 = 1.0;
@@ -21,20 +22,24 @@ const NARROWEST_EXCURSION_DEG: f64 = 5.0;
 pub(super) struct Ratios {
     pub zenith_deg: Vec<f64>,
     pub values: Vec<f64>,
+    /// The ratio at every point, those left out included.
+    pub in_time_order: Vec<f64>,
     /// Each one's place among the points in time order.
     pub rows: Vec<usize>,
     /// The angles at which the median is taken, ascending to the largest, each with its points.
     windows: Vec<(f64, Range<usize>)>,
+    /// The angle and the median of each window.
+    pub running_median: Vec<(f64, f64)>,
 }
 
 impl Ratios {
     /// Leaves out the points that have no positive ratio.
-    pub(super) fn new(zenith_deg: &[f64], ratio: &[f64]) -> Self {
+    pub(super) fn new(zenith_deg: &[f64], ratio: Vec<f64>) -> Self {
         let mut rows: Vec<usize> = (0..ratio.len())
             .filter(|&row| ratio[row] > 0.0 && ratio[row].is_finite())
             .collect();
         rows.sort_by(|&a, &b| zenith_deg[a].total_cmp(&zenith_deg[b]));
-        let angles: Vec<f64> = rows.iter().map(|&row| zenith_deg[row]).collect();
+        let angles = pick(zenith_deg, &rows);
         let mut windows: Vec<(f64, Range<usize>)> = Vec::new();
         for &angle in angles.iter().rev() {
             if windows.last().is_none_or(|last| last.0 - angle >= STEP_DEG) {
@@ -42,24 +47,24 @@ impl Ratios {
             }
         }
         windows.reverse();
+        let values = pick(&ratio, &rows);
+        let running_median = windows
+            .iter()
+            .map(|(angle, window)| (*angle, median_in(&values, window)))
+            .collect();
         Self {
             zenith_deg: angles,
-            values: rows.iter().map(|&row| ratio[row]).collect(),
+            values,
+            in_time_order: ratio,
+            running_median,
             rows,
             windows,
         }
     }
 
-    pub(super) fn curve(&self) -> Vec<(f64, f64)> {
-        self.windows
-            .iter()
-            .map(|(angle, window)| (*angle, median_in(&self.values, window)))
-            .collect()
-    }
-
     /// The running median at each point's angle.
     pub(super) fn smooth(&self) -> Vec<f64> {
-        let curve = self.curve();
+        let curve = &self.running_median;
         self.zenith_deg
             .iter()
             .map(|&angle| curve[curve.partition_point(|point| point.0 < angle)].1)
@@ -119,12 +124,7 @@ fn window(angles: &[f64], centre: f64) -> Range<usize> {
 
 pub(super) fn median_in(values: &[f64], window: &Range<usize>) -> f64 {
     let stride = window.len().div_ceil(MOST_IN_MEDIAN).max(1);
-    let mut sample: Vec<f64> = values[window.clone()]
-        .iter()
-        .copied()
-        .step_by(stride)
-        .collect();
-    quantiles(&mut sample, [0.5]).map_or(f64::NAN, |[median]| median)
+    median(values[window.clone()].iter().copied().step_by(stride))
 }
 
 #[cfg(test)]
@@ -138,7 +138,7 @@ mod tests {
         let zenith_deg: Vec<f64> = (0..350).map(|step| 88.0 - f64::from(step) / 4.0).collect();
         let ratios = Ratios::new(
             &zenith_deg,
-            &zenith_deg
+            zenith_deg
                 .iter()
                 .map(|&angle| ratio_at(angle))
                 .collect::<Vec<_>>(),
@@ -166,7 +166,7 @@ mod tests {
             .map(|&angle| if angle < 84.0 { 1.0 } else { 1.6 })
             .collect();
         assert_eq!(
-            Ratios::new(&zenith_deg, &ratio).divergence_deg(&ratio, 0.2),
+            Ratios::new(&zenith_deg, ratio.clone()).divergence_deg(&ratio, 0.2),
             Some(84.0)
         );
     }

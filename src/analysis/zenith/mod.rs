@@ -13,6 +13,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use self::divergence::Ratios;
 pub(crate) use self::models::Model;
 use self::points::Points;
 pub(crate) use self::summary::{QuantitySummary, RunSummary, StudySummary};
@@ -92,24 +93,30 @@ pub(crate) fn study(
     };
     table::write(&study.name, &all, &runs, out)?;
 
-    let summarise = |keep: &(dyn Fn(i64) -> bool + Sync)| -> BTreeMap<Quantity, QuantitySummary> {
-        all.par_iter()
-            .map(|(&quantity, points)| {
-                (
-                    quantity,
-                    QuantitySummary::of(quantity, &points.when(keep), study),
-                )
-            })
-            .collect()
+    let (quantities_found, points): (BTreeMap<_, _>, BTreeMap<_, _>) = all
+        .par_iter()
+        .map(|(&quantity, points)| {
+            let ratios = points.ratios();
+            let summary = QuantitySummary::of(quantity, points, &ratios, study);
+            let drawn = DrawnPoints::of(points, ratios, &runs);
+            ((quantity, summary), (quantity, drawn))
+        })
+        .unzip();
+    let summarise_run = |run: &Range<i64>| {
+        let summarise = |(&quantity, points): (&Quantity, &Points)| {
+            let points = points.during(run);
+            let summary = QuantitySummary::of(quantity, &points, &points.ratios(), study);
+            (quantity, summary)
+        };
+        all.par_iter().map(summarise).collect()
     };
-    let quantities_found = summarise(&|_| true);
     let run_summary = |run: &Range<i64>| RunSummary {
         start: Instant(run.start),
         end: Instant(run.end - 1),
         quantities: if runs.len() == 1 {
             quantities_found.clone()
         } else {
-            summarise(&|time_us| run.contains(&time_us))
+            summarise_run(run)
         },
     };
     let mut notes = setting.notes(&all);
@@ -124,11 +131,10 @@ pub(crate) fn study(
             &quantities,
             study.period,
         )?;
-        let advice =
-            offset.map(|offset| offset.advice(&reference.records.about.instrument, &study.target));
-        advice
-            .iter()
-            .for_each(|advice| out.warn(format!("zenith_study {:?}: {advice}", study.name)));
+        if let Some(offset) = offset {
+            let advice = offset.advice(&reference.records.about.instrument, &study.target);
+            out.warn(format!("zenith_study {:?}: {advice}", study.name));
+        }
     }
     for why in quantities_found
         .values()
@@ -137,10 +143,6 @@ pub(crate) fn study(
     {
         out.warn(format!("zenith_study {:?}: {why}", study.name));
     }
-    let points: BTreeMap<_, _> = all
-        .iter()
-        .map(|(&quantity, points)| (quantity, DrawnPoints::of(points, &runs)))
-        .collect();
     notes.extend(excursions(&points, &quantities_found, study.tolerance));
     Ok(Studied {
         points,
@@ -234,18 +236,15 @@ fn run_of(runs: &[Range<i64>], time_us: i64) -> usize {
 }
 
 impl DrawnPoints {
-    fn of(points: &Points, runs: &[Range<i64>]) -> Self {
-        let model = |(&model, predicted): (&Model, &Vec<f64>)| {
-            let ratio = points.ratio(predicted);
-            let running_median = divergence::Ratios::new(&points.zenith_deg, &ratio).curve();
-            (
-                model,
-                DrawnModel {
-                    predicted: scattered(predicted),
-                    ratio: scattered(&ratio),
-                    running_median,
-                },
-            )
+    fn of(points: &Points, ratios: BTreeMap<Model, Ratios>, runs: &[Range<i64>]) -> Self {
+        let model = |(model, ratios): (Model, Ratios)| {
+            let predicted = &points.predicted[&model];
+            let drawn = DrawnModel {
+                predicted: scattered(predicted),
+                ratio: scattered(&ratios.in_time_order),
+                running_median: ratios.running_median,
+            };
+            (model, drawn)
         };
         let timed = scattered(&points.time_us)
             .into_iter()
@@ -258,7 +257,7 @@ impl DrawnPoints {
             measured: scattered(&points.measured),
             reference: scattered(&points.reference),
             relative: scattered(&points.relative()),
-            models: points.predicted.iter().map(model).collect(),
+            models: ratios.into_iter().map(model).collect(),
         }
     }
 }

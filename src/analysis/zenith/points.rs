@@ -1,13 +1,15 @@
 //! Joins the target to the reference, and predicts each point by each model.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 use super::Monitor;
+use super::divergence::Ratios;
 use super::models::{Model, Subaperture};
-use crate::analysis::pairing::{self, Timed, pick, window_start_us};
-use crate::analysis::statistics::median;
+use crate::analysis::pairing::{self, Timed, window_start_us};
 use crate::campaign::{Column, Span, ZenithStudy};
 use crate::error::{Error, Result};
+use crate::numeric::quantile::median;
 use crate::physics::{
     Airmass, AirmassModel, Profile, Quantity, Sight, Wavelength, strong_scintillation_index,
 };
@@ -32,20 +34,13 @@ pub(super) struct Points {
 }
 
 impl Points {
-    /// The points whose times `keep` accepts.
-    pub(super) fn when(&self, keep: impl Fn(i64) -> bool) -> Self {
-        let rows: Vec<usize> = (0..self.time_us.len())
-            .filter(|&row| keep(self.time_us[row]))
-            .collect();
-        let kept = |values: &Vec<f64>| {
-            if values.is_empty() {
-                Vec::new()
-            } else {
-                pick(values, &rows)
-            }
-        };
+    /// The points of one run.
+    pub(super) fn during(&self, run_us: &Range<i64>) -> Self {
+        let place = |bound_us: i64| self.time_us.partition_point(|&time_us| time_us < bound_us);
+        let rows = place(run_us.start)..place(run_us.end);
+        let kept = |values: &Vec<f64>| values.get(rows.clone()).unwrap_or_default().to_vec();
         Self {
-            time_us: pick(&self.time_us, &rows),
+            time_us: self.time_us[rows.clone()].to_vec(),
             zenith_deg: kept(&self.zenith_deg),
             airmass: kept(&self.airmass),
             measured: kept(&self.measured),
@@ -59,11 +54,19 @@ impl Points {
         }
     }
 
-    pub(super) fn ratio(&self, predicted: &[f64]) -> Vec<f64> {
+    fn ratio(&self, predicted: &[f64]) -> Vec<f64> {
         self.measured
             .iter()
             .zip(predicted)
             .map(|(measured, predicted)| measured / predicted)
+            .collect()
+    }
+
+    /// Measured over predicted, by each model.
+    pub(super) fn ratios(&self) -> BTreeMap<Model, Ratios> {
+        let ratios = |predicted: &[f64]| Ratios::new(&self.zenith_deg, self.ratio(predicted));
+        (self.predicted.iter())
+            .map(|(&model, predicted)| (model, ratios(predicted)))
             .collect()
     }
 

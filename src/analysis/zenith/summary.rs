@@ -12,8 +12,9 @@ use super::models::Model;
 use super::points::Points;
 use crate::analysis::pairing::pick;
 use crate::analysis::regression::Moments;
-use crate::analysis::statistics::{Statistics, quantiles};
 use crate::campaign::{Instant, ZenithStudy};
+use crate::numeric::quantile::quantiles;
+use crate::numeric::statistics::Statistics;
 use crate::physics::Quantity;
 
 const FEWEST_POINTS: usize = 20;
@@ -101,7 +102,12 @@ pub(crate) struct ZenithBin {
 }
 
 impl QuantitySummary {
-    pub(super) fn of(quantity: Quantity, points: &Points, study: &ZenithStudy) -> Self {
+    pub(super) fn of(
+        quantity: Quantity,
+        points: &Points,
+        ratios: &BTreeMap<Model, Ratios>,
+        study: &ZenithStudy,
+    ) -> Self {
         let mut summary = Self {
             n: points.time_us.len(),
             zenith_range_deg: quantiles(&mut points.zenith_deg.clone(), [0.0, 1.0]),
@@ -117,7 +123,10 @@ impl QuantitySummary {
         if summary.insufficient.is_none() {
             summary.fit_power_law(points, study.seed);
             let models = points.predicted.iter().filter_map(|(&model, predicted)| {
-                Some((model, ModelSummary::of(points, predicted, study)?))
+                Some((
+                    model,
+                    ModelSummary::of(points, predicted, &ratios[&model], study)?,
+                ))
             });
             summary.models = models.collect();
         }
@@ -162,13 +171,17 @@ fn shortcoming(points: &Points) -> Option<String> {
 }
 
 impl ModelSummary {
-    fn of(points: &Points, predicted: &[f64], study: &ZenithStudy) -> Option<Self> {
-        let ratios = Ratios::new(&points.zenith_deg, &points.ratio(predicted));
+    fn of(
+        points: &Points,
+        predicted: &[f64],
+        ratios: &Ratios,
+        study: &ZenithStudy,
+    ) -> Option<Self> {
         if ratios.rows.len() < FEWEST_POINTS {
             return None;
         }
         let divergence_deg = ratios.divergence_deg(&ratios.values, study.tolerance);
-        let bins = bins(&ratios);
+        let bins = bins(ratios);
 
         // Each resample is the running median times the scatter about it, reshuffled in time.
         let smooth = ratios.smooth();

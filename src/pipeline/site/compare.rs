@@ -71,7 +71,7 @@ pub(crate) fn compare(
         );
     }
     let first = &campaigns[0];
-    let mut comparison = Comparison::of(sites, first.analysis.wavelength);
+    let mut comparison = Comparison::of(sites, first.analysis.wavelength)?;
     comparison.warnings.extend(warnings);
 
     let summary = Summary {
