@@ -3,3 +3,4 @@
 pub(crate) mod era5;
 pub(crate) mod logs;
 pub(crate) mod shimm;
+pub(crate) mod stored_array;

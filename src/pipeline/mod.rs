@@ -5,6 +5,7 @@ pub(crate) mod era5;
 pub(crate) mod link;
 pub(crate) mod logs;
 mod options;
+mod previews;
 mod report;
 pub(crate) mod schemas;
 pub(crate) mod site;

@@ -1,9 +1,8 @@
 //! Puts the report's sections in order, and has them drawn.
 
-use super::{Findings, Run};
+use super::{Findings, Run, previews};
 use crate::campaign::Campaign;
 use crate::error::Result;
-use crate::ingest::shimm;
 use crate::report::document::{self, Document, Section};
 use crate::report::plot::{Text, fixed, text};
 use crate::report::turbulence::{self, Monitor};
@@ -23,6 +22,10 @@ pub(super) fn publish(run: &Run, logs: &[StoredLog], findings: &Findings) -> Res
             log,
         })
         .collect();
+    // Before the warnings are gathered, since it may add one.
+    let previews = (campaign.instruments.iter().zip(logs))
+        .map(|(instrument, log)| previews::measure(run, instrument, log))
+        .collect::<Result<Vec<_>>>()?;
     let studies = || {
         campaign
             .zenith_studies
@@ -44,9 +47,11 @@ pub(super) fn publish(run: &Run, logs: &[StoredLog], findings: &Findings) -> Res
     sections.extend([summary, warnings(run.workspace.warnings())]);
     sections.extend(site_details);
     sections.push(turbulence::quality(&monitors));
-    for (instrument, monitor) in campaign.instruments.iter().zip(&monitors) {
+    for ((instrument, monitor), previews) in
+        campaign.instruments.iter().zip(&monitors).zip(&previews)
+    {
         sections.push(turbulence::instrument(campaign, monitor));
-        sections.push(wave::section(instrument, &shimm::glimpses(instrument)));
+        sections.push(wave::section(instrument, previews));
     }
     for comparison in &campaign.comparisons {
         sections.push(turbulence::comparison(

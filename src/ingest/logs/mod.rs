@@ -15,6 +15,7 @@ mod mkwc;
 mod record;
 mod repeated_hour;
 mod scidar;
+mod shimm;
 mod stream;
 mod table;
 
@@ -51,8 +52,8 @@ pub(crate) fn reader(format: Format) -> &'static Reader {
         Format::Mkwc => &mkwc::FORMAT,
         Format::StereoScidar => &scidar::FORMAT,
         Format::EsoAmbient => &eso::FORMAT,
-        Format::ShimmCentroids => &super::shimm::CENTROIDS,
-        Format::ShimmFrames => &super::shimm::FRAMES,
+        Format::ShimmCentroids => &shimm::CENTROIDS,
+        Format::ShimmFrames => &shimm::FRAMES,
     }
 }
 

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 
 use fitsrs::card::Value;
 use fitsrs::{Fits, HDU};
+use ndarray::ArrayView2;
 
 use crate::error::{Error, Result};
 use crate::optics::propagation::kernels::vectorised;
@@ -15,7 +16,7 @@ use crate::text::contain;
 /// The most pixels in a frame: 64 megapixels.
 const MAX_PIXELS: u64 = 1 << 26;
 
-pub(super) struct Cube {
+pub(crate) struct Cube {
     path: PathBuf,
     /// The image's own cards, over those of the primary header.
     cards: BTreeMap<String, Value>,
@@ -133,11 +134,11 @@ impl Cube {
         stored * f64::from(self.scale) + f64::from(self.zero)
     }
 
-    /// Hands each of the `frames` to `visit`, row by row and in counts.
+    /// Hands each of the `frames` to `visit`, in counts and indexed by row and column.
     pub fn read(
         &self,
         frames: impl IntoIterator<Item = usize>,
-        mut visit: impl FnMut(&[f32]) -> Result<()>,
+        mut visit: impl FnMut(ArrayView2<f32>) -> Result<()>,
     ) -> Result<()> {
         let io = |error| Error::io(&self.path, error);
         let mut file = File::open(&self.path).map_err(io)?;
@@ -163,7 +164,8 @@ impl Cube {
                 -32 => self.decode(&bytes, &mut pixels, f32::from_be_bytes),
                 _ => self.decode_wide(&bytes, &mut pixels, f64::from_be_bytes),
             }
-            visit(&pixels)?;
+            let frame = ArrayView2::from_shape((self.height, self.width), &pixels);
+            visit(frame.map_err(|error| damaged(error.to_string()))?)?;
         }
         Ok(())
     }
@@ -198,7 +200,7 @@ impl Cube {
     }
 }
 
-pub(super) fn is_fits(path: &Path) -> bool {
+pub(crate) fn is_fits(path: &Path) -> bool {
     let mut signature = [0; 9];
     File::open(path)
         .and_then(|mut file| file.read_exact(&mut signature))

@@ -1,27 +1,9 @@
-//! Raw Shack-Hartmann data, reduced to measurements as they are read.
+//! FITS cubes of Shack-Hartmann frames, and the spots in them.
 
-mod centroids;
 mod cube;
-mod frames;
-mod glimpse;
-mod measurement;
+mod preview;
+mod recording;
 
-pub(crate) use self::glimpse::{Glimpse, glimpses};
-use super::logs::Reader;
-use crate::campaign::Reference;
-
-pub(super) const CENTROIDS: Reader = Reader {
-    read: centroids::read,
-    recognises: centroids::recognises,
-    wavelength_nm: None,
-    reference: Some(Reference::LineOfSight),
-    zone: None,
-    is_raw: true,
-};
-
-pub(super) const FRAMES: Reader = Reader {
-    read: frames::read,
-    recognises: cube::is_fits,
-    zone: Some(crate::text::time::Zone::UTC),
-    ..CENTROIDS
-};
+pub(super) use self::cube::{Cube, is_fits};
+pub(crate) use self::preview::{CubePreview, previews};
+pub(super) use self::recording::{Recording, ZENITH_KEYS};

@@ -2,12 +2,12 @@
 
 use crate::campaign::Instrument;
 use crate::campaign::instrument::Format;
-use crate::ingest::shimm::Glimpse;
+use crate::ingest::shimm::CubePreview;
 use crate::report::document::Section;
 use crate::report::plot::{Axis, Colours, Figure, HeatMap, Layer, Panel, Text, fixed, text};
 
 /// Empty unless the instrument's files are raw data.
-pub(crate) fn section(instrument: &Instrument, glimpses: &[Glimpse]) -> Section {
+pub(crate) fn section(instrument: &Instrument, previews: &[CubePreview]) -> Section {
     let name = &instrument.name;
     let mut section = Section::new(text!("Raw data of {}", name.clone()));
     if !matches!(
@@ -22,9 +22,9 @@ pub(crate) fn section(instrument: &Instrument, glimpses: &[Glimpse]) -> Section 
          at the instrument's wavelength, nears 1.",
     );
     let finite = || {
-        glimpses
+        previews
             .iter()
-            .flat_map(|glimpse| &glimpse.frame)
+            .flat_map(|preview| &preview.frame)
             .copied()
             .filter(|value| value.is_finite())
     };
@@ -39,12 +39,12 @@ pub(crate) fn section(instrument: &Instrument, glimpses: &[Glimpse]) -> Section 
             name.clone()
         ),
     );
-    let patterns = if glimpses.len() > 1 {
+    let patterns = if previews.len() > 1 {
         patterns.wide().columns(2)
     } else {
         patterns
     };
-    section.figure(patterns.panels(glimpses.iter().map(|glimpse| pattern(glimpse, range))));
+    section.figure(patterns.panels(previews.iter().map(|preview| pattern(preview, range))));
     let fluxes = Figure::new(
         format!("{name}-spot-flux"),
         text!(
@@ -52,48 +52,54 @@ pub(crate) fn section(instrument: &Instrument, glimpses: &[Glimpse]) -> Section 
             name.clone()
         ),
     );
-    section.figure(fluxes.share_x().panels(glimpses.iter().map(flux)));
+    section.figure(fluxes.share_x().panels(previews.iter().map(flux)));
     section
 }
 
-fn title(glimpse: &Glimpse) -> Text {
-    glimpse.zenith_deg.map_or_else(
-        || glimpse.file.clone().into(),
+fn title(preview: &CubePreview) -> Text {
+    preview.zenith_deg.map_or_else(
+        || preview.file.clone().into(),
         |angle| text!("{}° from zenith", fixed(angle, 0)),
     )
 }
 
-fn pattern(glimpse: &Glimpse, (least, most): (f64, f64)) -> Panel {
-    let [x_edges, y_edges] = glimpse.edges_px.each_ref();
-    let image = HeatMap::new(x_edges, y_edges, &glimpse.frame, "Counts")
-        .colours(Colours::Intensity)
-        .range(least, most);
+fn pattern(preview: &CubePreview, (least, most): (f64, f64)) -> Panel {
+    let edges_px = |cells: usize| (0..=cells).map(|edge| (edge * preview.bin_px) as f64);
+    let frame = &preview.frame;
+    let image = HeatMap::new(
+        edges_px(frame.ncols()),
+        edges_px(frame.nrows()),
+        frame.iter().copied(),
+        "Counts",
+    )
+    .colours(Colours::Intensity)
+    .range(least, most);
     let image = if least > 0.0 { image.log() } else { image };
     Panel::new(Axis::linear("*x* (pixels)"), Axis::linear("*y* (pixels)"))
         .equal_aspect()
-        .title(title(glimpse))
+        .title(title(preview))
         .layer(image)
 }
 
-fn flux(glimpse: &Glimpse) -> Panel {
-    let together = glimpse
+fn flux(preview: &CubePreview) -> Panel {
+    let together = preview
         .flux
         .iter()
-        .zip(&glimpse.background)
+        .zip(&preview.background)
         .map(|(spot, background)| spot + background);
     Panel::new(
         Axis::linear("Time (s)"),
         Axis::linear("Counts in the window").min(0.0),
     )
-    .title(title(glimpse))
+    .title(title(preview))
     .layer(
-        Layer::line(&glimpse.time_s, together)
+        Layer::line(&preview.time_s, together)
             .thin()
             .label("In all")
             .series(0),
     )
     .layer(
-        Layer::line(&glimpse.time_s, &glimpse.background)
+        Layer::line(&preview.time_s, &preview.background)
             .thin()
             .label("Background")
             .series(1),
