@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::ingest::era5::{self as reader, Extract, Holdings, Target};
 use crate::numeric::time::SECOND_US;
 use crate::report::document::Section;
-use crate::report::site::WeatherReport;
+use crate::report::site::{WIND_MAP_GRID, WeatherReport};
 use crate::store::{Done, Hash, Inputs, TableSchema};
 
 /// None without an `[era5]` section, or if none of its steps lies in the period.
@@ -168,7 +168,7 @@ pub(super) fn analyse(
     let inputs = Inputs::new().with("the ERA5 series", &holdings.fingerprint);
     let study = workspace.task("analyse ERA5", inputs.with("[era5]", &(cloud, blocked_above, dew_margin_k)), |out| {
         let monthly = holdings.value.monthly_beside.as_ref().map(|tables| Series::read(workspace, tables)).transpose()?;
-        let study = Study::of(&Series::read(workspace, tables)?, monthly.as_ref(), era5, setting, out)?;
+        let study = Study::of(&Series::read(workspace, tables)?, monthly.as_ref(), era5, setting, WIND_MAP_GRID, out)?;
         let cloud = study.climate.cloud.as_ref();
         cloud.iter().flat_map(|cloud| &cloud.cautions).for_each(|caution| out.warn(caution));
         if monthly.is_some() {
@@ -202,7 +202,12 @@ pub(super) fn analyse(
         for (name, done) in monitors {
             joins.insert(
                 name.clone(),
-                Join::of(&Records::open(workspace, &done.value)?, &weather, out)?,
+                Join::of(
+                    &Records::open(workspace, &done.value)?,
+                    &weather,
+                    WIND_MAP_GRID,
+                    out,
+                )?,
             );
         }
         Ok(joins)

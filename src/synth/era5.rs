@@ -9,13 +9,13 @@ use std::f64::consts::TAU;
 use std::path::Path;
 
 use chrono::{DateTime, Datelike, Timelike};
-use rand::SeedableRng;
+use ndarray::{Array2, Array3, Axis, array, s};
 use rand_distr::{Distribution, StandardNormal};
-use rand_xoshiro::Xoshiro256PlusPlus;
 
-use self::download::{Download, Field};
+use self::download::{Download, SyntheticField};
 use crate::error::Result;
 use crate::ingest::era5::{GRAVITY_M_S2, standard_geopotential_m2_s2};
+use crate::numeric::seed::{self, Random};
 use crate::numeric::time::HOUR_S;
 
 /// Appended to the Barcelona campaign file.
@@ -50,7 +50,7 @@ const WIND_LEVELS_HPA: [f64; 20] = [
 
 /// Writes the extract into the Barcelona example's folder.
 pub(super) fn write(folder: &Path, seed: u64) -> Result<()> {
-    let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+    let mut random = seed::stream(seed);
     let years: Vec<i64> = YEARS_S.step_by(3 * HOUR_S as usize).collect();
     let campaign: Vec<i64> = CAMPAIGN_S.step_by(HOUR_S as usize).collect();
     let decks = cloud_decks(&years, &mut random);
@@ -65,7 +65,7 @@ pub(super) fn write(folder: &Path, seed: u64) -> Result<()> {
 }
 
 /// A series of unit variance that forgets its past over `memory` steps.
-fn red_noise(steps: usize, memory: f64, random: &mut Xoshiro256PlusPlus) -> Vec<f64> {
+fn red_noise(steps: usize, memory: f64, random: &mut Random) -> Vec<f64> {
     let kept = (-1.0 / memory).exp();
     let mut draw = || -> f64 { StandardNormal.sample(random) };
     let mut value = draw();
@@ -98,7 +98,7 @@ fn storm(time_s: i64) -> f64 {
 }
 
 /// The cover of low, middle and high cloud at each step.
-fn cloud_decks(time_s: &[i64], random: &mut Xoshiro256PlusPlus) -> Vec<[f64; 3]> {
+fn cloud_decks(time_s: &[i64], random: &mut Random) -> Vec<[f64; 3]> {
     let fronts = red_noise(time_s.len(), 9.0, random);
     let own = [3.0, 3.0, 4.0].map(|memory| red_noise(time_s.len(), memory, random));
     let step = |(step, &time_s): (usize, &i64)| {
@@ -120,10 +120,16 @@ fn cloud_levels(time_s: &[i64], decks: &[[f64; 3]]) -> Download {
             .map(|deck| cover[deck] - (hpa - centres_hpa[deck]).abs() / 120.0)
             .fold(0.0, f64::max)
     };
-    let values = decks
-        .iter()
-        .flat_map(|cover| CLOUD_LEVELS_HPA.map(|hpa| fraction(cover, hpa)));
-    let cloud = Field::new("cc", "Fraction of cloud cover", "(0 - 1)", 32.0, values);
+    let values = Array2::from_shape_fn((decks.len(), CLOUD_LEVELS_HPA.len()), |(step, level)| {
+        fraction(&decks[step], CLOUD_LEVELS_HPA[level])
+    });
+    let cloud = SyntheticField::new(
+        "cc",
+        "Fraction of cloud cover",
+        "(0 - 1)",
+        32.0,
+        values.view(),
+    );
     Download {
         time_s: time_s.to_vec(),
         levels_hpa: &CLOUD_LEVELS_HPA,
@@ -131,7 +137,7 @@ fn cloud_levels(time_s: &[i64], decks: &[[f64; 3]]) -> Download {
     }
 }
 
-fn single_levels(time_s: &[i64], decks: &[[f64; 3]], random: &mut Xoshiro256PlusPlus) -> Download {
+fn single_levels(time_s: &[i64], decks: &[[f64; 3]], random: &mut Random) -> Download {
     let [warmth, dryness, east, north] =
         [16.0, 8.0, 5.0, 5.0].map(|memory| red_noise(time_s.len(), memory, random));
     let rows: Vec<[f64; 5]> = (time_s.iter().enumerate())
@@ -154,6 +160,7 @@ fn single_levels(time_s: &[i64], decks: &[[f64; 3]], random: &mut Xoshiro256Plus
             ]
         })
         .collect();
+    let rows = Array2::from(rows);
     let variables = [
         ("tcc", "Total cloud cover", "(0 - 1)", 32.0),
         ("t2m", "2 metre temperature", "K", 4.0),
@@ -166,13 +173,7 @@ fn single_levels(time_s: &[i64], decks: &[[f64; 3]], random: &mut Xoshiro256Plus
             .into_iter()
             .enumerate()
             .map(|(column, (name, long_name, unit, per_unit))| {
-                Field::new(
-                    name,
-                    long_name,
-                    unit,
-                    per_unit,
-                    rows.iter().map(|row| row[column]),
-                )
+                SyntheticField::new(name, long_name, unit, per_unit, rows.column(column))
             });
     Download {
         time_s: time_s.to_vec(),
@@ -181,7 +182,7 @@ fn single_levels(time_s: &[i64], decks: &[[f64; 3]], random: &mut Xoshiro256Plus
     }
 }
 
-fn wind_levels(time_s: &[i64], random: &mut Xoshiro256PlusPlus) -> Download {
+fn wind_levels(time_s: &[i64], random: &mut Random) -> Download {
     // Smoothed, since a reanalysis's wind changes little in an hour.
     let mut slow = || -> Vec<f64> {
         red_noise(time_s.len() + 7, 30.0, random)
@@ -190,9 +191,9 @@ fn wind_levels(time_s: &[i64], random: &mut Xoshiro256PlusPlus) -> Download {
             .collect()
     };
     let (jet, drift, veer) = (slow(), slow(), slow());
-    let mut rows = Vec::new();
+    let mut values = Array3::zeros((time_s.len(), WIND_LEVELS_HPA.len(), 3));
     for (step, &time_s) in time_s.iter().enumerate() {
-        for hpa in WIND_LEVELS_HPA {
+        for (level, hpa) in WIND_LEVELS_HPA.into_iter().enumerate() {
             let geopotential =
                 standard_geopotential_m2_s2(100.0 * hpa) + 400.0 * (1.0 - storm(time_s));
             let height_km = geopotential / GRAVITY_M_S2 / 1e3;
@@ -203,18 +204,18 @@ fn wind_levels(time_s: &[i64], random: &mut Xoshiro256PlusPlus) -> Download {
                 + 13.0 * storm(time_s) * bump(height_km - 1.5, 4.0)
                 + jet_m_s;
             let towards = -0.2 + 0.3 * veer[step] - 0.015 * height_km;
-            rows.push([
+            values.slice_mut(s![step, level, ..]).assign(&array![
                 geopotential,
                 speed_m_s * towards.cos(),
                 speed_m_s * towards.sin(),
             ]);
         }
     }
-    let column = |column: usize| rows.iter().map(move |row| row[column]);
+    let column = |variable: usize| values.index_axis(Axis(2), variable);
     let fields = vec![
-        Field::new("z", "Geopotential", "m**2 s**-2", 0.125, column(0)),
-        Field::new("u", "U component of wind", "m s**-1", 8.0, column(1)),
-        Field::new("v", "V component of wind", "m s**-1", 8.0, column(2)),
+        SyntheticField::new("z", "Geopotential", "m**2 s**-2", 0.125, column(0)),
+        SyntheticField::new("u", "U component of wind", "m s**-1", 8.0, column(1)),
+        SyntheticField::new("v", "V component of wind", "m s**-1", 8.0, column(2)),
     ];
     Download {
         time_s: time_s.to_vec(),

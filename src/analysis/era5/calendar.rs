@@ -1,12 +1,14 @@
 //! Means of a series by month, by hour, and by day and night.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use chrono::{DateTime, Datelike, NaiveDate, NaiveTime, Timelike, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::steps::Trace;
+use crate::analysis::relation::Groups;
+use crate::error::Result;
 use crate::numeric::time::{DAY_US, HOUR_US};
 use crate::sky::{Daylight, Location, SunTrack};
 
@@ -90,29 +92,6 @@ pub(crate) struct Climatology {
     pub month_by_hour: Vec<Vec<Option<f64>>>,
 }
 
-#[derive(Default)]
-struct Tally {
-    means: Split<Mean>,
-    days: usize,
-    /// The share of daylight on the middle day of each step's month.
-    daylight: Mean,
-}
-
-impl Tally {
-    fn average(&self) -> Average {
-        let Split { all, day, night } = self.means;
-        let day_share = match day.count + night.count {
-            0 => self.daylight.value().unwrap_or(0.0),
-            _ => day.count as f64 / all.count as f64,
-        };
-        Average {
-            mean: self.means.map(Mean::value),
-            day_share,
-            days: self.days,
-        }
-    }
-}
-
 /// How many days each step adds to the coverage.
 pub(super) fn new_days(trace: &Trace, monthly_means: bool) -> impl Iterator<Item = usize> + '_ {
     trace
@@ -130,42 +109,60 @@ pub(super) fn new_days(trace: &Trace, monthly_means: bool) -> impl Iterator<Item
 }
 
 impl Climatology {
-    pub(crate) fn of(trace: &Trace, monthly_means: bool, location: Location) -> Self {
-        let hours: BTreeSet<u32> = trace
-            .steps
-            .time_us
-            .iter()
-            .map(|&time| utc(time).hour())
-            .collect();
-        let daylight = daylight_by_month(location);
+    pub(crate) fn of(trace: &Trace, monthly_means: bool, location: Location) -> Result<Self> {
+        let time_us = &trace.steps.time_us;
+        let (month_of, hour_of): (Vec<u32>, Vec<u32>) = (time_us.iter())
+            .map(|&time_us| utc(time_us))
+            .map(|time| (time.month0(), time.hour()))
+            .unzip();
+        let hours = Vec::from_iter(BTreeSet::from_iter(hour_of.iter().copied()));
         let mut sun = SunTrack::new(location);
         // A monthly mean is stamped on the first, but the Sun of the fifteenth is more like it.
         let to_middle_us = if monthly_means { 14 * DAY_US } else { 0 };
-        let (mut overall, mut months) = (Tally::default(), <[Tally; 12]>::default());
-        let mut cells: BTreeMap<(usize, u32), Mean> = BTreeMap::new();
-        for ((time_us, value), days) in trace.points().zip(new_days(trace, monthly_means)) {
-            let (time, month) = (utc(time_us), utc(time_us).month0() as usize);
-            let by_day = (hours.len() >= FEWEST_HOURS)
-                .then(|| is_day(sun.at_us(time_us + to_middle_us).elevation_deg));
-            for tally in [&mut overall, &mut months[month]] {
-                tally.means.update(by_day, |mean| mean.add(value));
-                tally.daylight.add(daylight[month]);
-                tally.days += days;
+        let by_day: Vec<Option<bool>> = (time_us.iter())
+            .map(|time_us| {
+                (hours.len() >= FEWEST_HOURS)
+                    .then(|| is_day(sun.at_us(time_us + to_middle_us).elevation_deg))
+            })
+            .collect();
+        let days: Vec<usize> = new_days(trace, monthly_means).collect();
+        let daylight = daylight_by_month(location);
+        let average = |steps: Vec<usize>| {
+            let mut means = Split::<Mean>::default();
+            let mut day_share = Mean::default();
+            for &step in &steps {
+                means.update(by_day[step], |mean| mean.add(trace.values[step]));
+                day_share.add(by_day[step].map_or(daylight[month_of[step] as usize], f64::from));
             }
-            cells.entry((month, time.hour())).or_default().add(value);
-        }
-        let row = |month| {
-            hours
-                .iter()
-                .map(|&hour| cells.get(&(month, hour))?.value())
-                .collect()
+            Average {
+                mean: means.map(Mean::value),
+                day_share: day_share.value().unwrap_or(0.0),
+                days: steps.iter().map(|&step| days[step]).sum(),
+            }
         };
-        Self {
-            overall: overall.average(),
-            months: months.each_ref().map(Tally::average),
-            month_by_hour: (0..12).map(row).collect(),
-            hours: hours.into_iter().collect(),
+
+        let mut months = [Average::default(); 12];
+        let by_month = Groups::by_key(month_of.iter().map(|&month| month.into()).collect())?;
+        for (&month, steps) in by_month.keys.iter().zip(by_month.rows()) {
+            months[month as usize] = average(steps);
         }
+        let cell = |month: u32, hour: u32| i64::from(24 * month + hour);
+        let cells = month_of
+            .iter()
+            .zip(&hour_of)
+            .map(|(&month, &hour)| cell(month, hour));
+        let by_cell = Groups::by_key(cells.collect())?;
+        let means = by_cell.means(&trace.values);
+        let mean_in =
+            |month, hour| Some(means[by_cell.keys.binary_search(&cell(month, hour)).ok()?]);
+        Ok(Self {
+            overall: average((0..time_us.len()).collect()),
+            months,
+            month_by_hour: (0..12)
+                .map(|month| hours.iter().map(|&hour| mean_in(month, hour)).collect())
+                .collect(),
+            hours,
+        })
     }
 
     /// Whether the hours are spread evenly round the clock, so that their mean is that of the day.

@@ -6,13 +6,15 @@ use chrono::Datelike;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::calendar::{Climatology, Mean, new_days, utc};
+use super::calendar::{Climatology, new_days, utc};
 use super::series::{Levels, Series};
 use super::spells::Spells;
 use super::steps::Trace;
-use crate::analysis::statistics::{Statistics, mean};
+use crate::analysis::relation::{Every, Groups};
 use crate::campaign::Instant;
 use crate::campaign::era5::{CloudSource, Era5};
+use crate::error::Result;
+use crate::numeric::statistics::{Statistics, mean};
 use crate::numeric::time::HOUR_US;
 use crate::sky::Location;
 
@@ -98,7 +100,7 @@ impl Cloud {
         series: &Series,
         settings: &Era5,
         location: Location,
-    ) -> Option<(Self, Trace)> {
+    ) -> Result<Option<(Self, Trace)>> {
         use CloudSource::*;
         let mut covers: BTreeMap<CloudSource, Trace> = [LayerMaximum, MaximumRandom, Random, Total]
             .into_iter()
@@ -109,11 +111,14 @@ impl Cloud {
             .filter_map(|(&source, trace)| Some((source, mean(&trace.values)?)))
             .collect();
         let choices = settings.cloud.into_iter().chain([LayerMaximum, Total]);
-        let (source, trace) = choices
+        let Some((source, trace)) = choices
             .into_iter()
-            .find_map(|source| covers.remove_entry(&source))?;
+            .find_map(|source| covers.remove_entry(&source))
+        else {
+            return Ok(None);
+        };
 
-        let climatology = Climatology::of(&trace, series.monthly_means, location);
+        let climatology = Climatology::of(&trace, series.monthly_means, location)?;
         let mut cautions = Vec::new();
         if settings.cloud.is_some_and(|wanted| wanted != source) {
             cautions.push(match source {
@@ -145,7 +150,7 @@ impl Cloud {
             ));
         }
 
-        let (monthly, yearly) = by_month_and_year(&trace, series.monthly_means);
+        let yearly = by_year(&trace, series.monthly_means)?;
         let time_us = &trace.steps.time_us;
         let cloud = Self {
             source,
@@ -159,7 +164,7 @@ impl Cloud {
             cadence_h: (!series.monthly_means)
                 .then(|| trace.steps.cadence_us as f64 / HOUR_US as f64),
             mean_by_source,
-            monthly,
+            monthly: by_month(&trace)?,
             year_to_year: Statistics::of(
                 yearly
                     .values()
@@ -171,43 +176,31 @@ impl Cloud {
             spells: Spells::of(&trace, settings.blocked_above).filter(|_| !series.monthly_means),
             cautions,
         };
-        Some((cloud, trace))
+        Ok(Some((cloud, trace)))
     }
 }
 
-fn by_month_and_year(
-    trace: &Trace,
-    monthly_means: bool,
-) -> (BTreeMap<String, f64>, BTreeMap<String, Year>) {
-    let mut months: BTreeMap<(i32, u32), Mean> = BTreeMap::new();
-    let mut years: BTreeMap<i32, (Mean, usize)> = BTreeMap::new();
-    for ((time_us, cover), days) in trace.points().zip(new_days(trace, monthly_means)) {
-        let time = utc(time_us);
-        months
-            .entry((time.year(), time.month()))
-            .or_default()
-            .add(cover);
-        let year = years.entry(time.year()).or_default();
-        year.0.add(cover);
-        year.1 += days;
-    }
-    let month = |((year, month), mean): ((i32, u32), Mean)| {
-        Some((format!("{year}-{month:02}"), mean.value()?))
+fn by_month(trace: &Trace) -> Result<BTreeMap<String, f64>> {
+    let months = Groups::in_time(&trace.steps.time_us, Every::Month)?;
+    let names = (months.keys.iter()).map(|&start_us| utc(start_us).format("%Y-%m").to_string());
+    Ok(names.zip(months.means(&trace.values)).collect())
+}
+
+fn by_year(trace: &Trace, monthly_means: bool) -> Result<BTreeMap<String, Year>> {
+    let years = Groups::in_time(&trace.steps.time_us, Every::Year)?;
+    let new_days: Vec<usize> = new_days(trace, monthly_means).collect();
+    let year = |(steps, mean): (Vec<usize>, f64)| {
+        let days = steps.iter().map(|&step| new_days[step]).sum();
+        Year {
+            mean,
+            days,
+            whole: days >= WHOLE_YEAR_DAYS,
+        }
     };
-    let year = |(year, (mean, days)): (i32, (Mean, usize))| {
-        Some((
-            year.to_string(),
-            Year {
-                mean: mean.value()?,
-                days,
-                whole: days >= WHOLE_YEAR_DAYS,
-            },
-        ))
-    };
-    (
-        months.into_iter().filter_map(month).collect(),
-        years.into_iter().filter_map(year).collect(),
-    )
+    let names = (years.keys.iter()).map(|&start_us| utc(start_us).year().to_string());
+    Ok(names
+        .zip(years.rows().zip(years.means(&trace.values)).map(year))
+        .collect())
 }
 
 fn missed_heights(levels: &Levels) -> Option<String> {

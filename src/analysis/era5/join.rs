@@ -8,14 +8,16 @@ use serde::{Deserialize, Serialize};
 
 use super::calendar::utc;
 use super::steps::Trace;
-use super::wind::{WindAt, WindMap};
+use super::wind::{MapGrid, WindAt, WindMap};
 use super::winds::{WindProfile, Winds};
 use crate::analysis::frame::Frame;
 use crate::analysis::records::Records;
 use crate::analysis::regression::spearman_r;
-use crate::analysis::statistics::{Statistics, median};
+use crate::analysis::relation::Groups;
 use crate::campaign::Column;
 use crate::error::Result;
+use crate::numeric::quantile::median;
+use crate::numeric::statistics::Statistics;
 use crate::numeric::time::{DAY_US, HOUR_US};
 use crate::physics::{Layer, Profile, Quantity, Wavelength};
 use crate::store::{Outputs, TableSchema, Values, Workspace, file_stem};
@@ -100,7 +102,12 @@ pub(crate) struct Weather {
 }
 
 impl Join {
-    pub(crate) fn of(records: &Records, weather: &Weather, out: &Outputs) -> Result<Self> {
+    pub(crate) fn of(
+        records: &Records,
+        weather: &Weather,
+        grid: MapGrid,
+        out: &Outputs,
+    ) -> Result<Self> {
         let time_us = &records.time_us;
         let sample = |trace: Option<&Trace>| -> Vec<f64> {
             time_us
@@ -115,10 +122,17 @@ impl Join {
         let own_tau0 = records.values(Column::Value(Quantity::Tau0))?;
         let both_tau0 = || era5_tau0.iter().copied().zip(own_tau0.iter().copied());
 
-        let (ground_m_s, aloft_m_s) = (
-            hourly_medians(time_us, &ground),
-            hourly_medians(time_us, &aloft),
-        );
+        // Records around one hour share one ERA5 value, so they count as one point.
+        let nearest_hours = time_us
+            .iter()
+            .map(|time| (time + HOUR_US / 2).div_euclid(HOUR_US));
+        let by_hour = Groups::by_key(nearest_hours.collect())?;
+        let hourly_medians = |values: &[f64]| -> Vec<f64> {
+            let of_hour = |rows: Vec<usize>| median(rows.into_iter().map(|row| values[row]));
+            by_hour.rows().map(of_hour).collect()
+        };
+        let ground_m_s = hourly_medians(&ground);
+        let aloft_m_s = hourly_medians(&aloft);
         let (mut hourly, mut against_wind) = (BTreeMap::new(), BTreeMap::new());
         for quantity in LINK_QUANTITIES {
             let values = match quantity {
@@ -127,7 +141,7 @@ impl Join {
                     .collect(),
                 _ => records.values(Column::Value(quantity))?,
             };
-            let medians = hourly_medians(time_us, &values);
+            let medians = hourly_medians(&values);
             let is_paired =
                 |&hour: &usize| !(medians[hour] + ground_m_s[hour].max(aloft_m_s[hour])).is_nan();
             let hours = (0..medians.len()).filter(is_paired).count();
@@ -175,7 +189,7 @@ impl Join {
         let map = weather
             .winds
             .as_ref()
-            .and_then(|winds| WindMap::of(winds, longest_run_us(time_us, winds)?));
+            .and_then(|winds| WindMap::of(winds, longest_run_us(time_us, winds)?, grid));
         Ok(Self {
             summary,
             table,
@@ -232,16 +246,6 @@ fn coherence_time_ms(profile: &Profile, wind: WindProfile, wavelength: Wavelengt
         .ok()?
         .tau0_ms(wavelength)
         .filter(|tau0_ms| tau0_ms.is_finite())
-}
-
-/// Records within an hour share one ERA5 value, so they count as one point.
-fn hourly_medians(time_us: &[i64], values: &[f64]) -> Vec<f64> {
-    let hour = |time_us: &i64| (time_us + HOUR_US / 2).div_euclid(HOUR_US);
-    let mut rest = values.iter().copied();
-    time_us
-        .chunk_by(|a, b| hour(a) == hour(b))
-        .map(|times| median(rest.by_ref().take(times.len())))
-        .collect()
 }
 
 /// The longest stretch of records with wind and no break of two days, and six hours either side.

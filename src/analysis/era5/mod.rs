@@ -23,14 +23,14 @@ pub(crate) use self::join::{Join, JoinSummary, LINK_QUANTITIES, Weather, joined_
 pub(crate) use self::series::Series;
 pub(crate) use self::spells::Spells;
 pub(crate) use self::steps::Trace;
-pub(crate) use self::wind::{MAP_TOP_M, Rose, WindMap};
+pub(crate) use self::wind::{MapGrid, Rose, WindMap};
 pub(crate) use self::winds::Winds;
 
 use self::wind::WindAt;
 use super::frame::Frame;
-use super::statistics::Statistics;
 use crate::campaign::era5::Era5;
 use crate::error::Result;
+use crate::numeric::statistics::Statistics;
 use crate::sky::Location;
 use crate::store::{Outputs, TableSchema, Values, Workspace};
 
@@ -94,28 +94,27 @@ impl Study {
         monthly: Option<&Series>,
         era5: &Era5,
         setting: Setting,
+        grid: MapGrid,
         out: &Outputs,
     ) -> Result<Self> {
         let location = setting.location;
+        let cloud = || match (Cloud::of(series, era5, location)?, monthly) {
+            (None, Some(monthly)) => Cloud::of(monthly, era5, location),
+            (cloud, _) => Ok(cloud),
+        };
         let ((cloud, levels), (wind_map, wind_rose)) = rayon::join(
-            || {
-                (
-                    Cloud::of(series, era5, location)
-                        .or_else(|| Cloud::of(monthly?, era5, location)),
-                    level_statistics(series),
-                )
-            },
+            || (cloud(), level_statistics(series)),
             || {
                 let on_ground = setting.is_on_model_ground();
                 let map = Winds::of(series, on_ground)
-                    .and_then(|winds| WindMap::of(&winds, i64::MIN..i64::MAX));
+                    .and_then(|winds| WindMap::of(&winds, i64::MIN..i64::MAX, grid));
                 let ground = WindAt::ground_and_aloft(series, on_ground)
                     .0
                     .filter(|_| !series.monthly_means);
                 (map, ground.as_ref().and_then(Rose::of))
             },
         );
-        let (cloud, cover) = cloud.unzip();
+        let (cloud, cover) = cloud?.unzip();
         let cover = cover.filter(|_| {
             cloud
                 .as_ref()
@@ -138,7 +137,7 @@ impl Study {
             levels,
             cloud,
             wind_rose,
-            dew: dew(series, era5.dew_margin_k, location),
+            dew: dew(series, era5.dew_margin_k, location)?,
         };
         Ok(Self {
             climate,
@@ -191,17 +190,17 @@ fn level_statistics(series: &Series) -> BTreeMap<String, BTreeMap<String, Statis
         ("wind_speed_m_s", &levels.wind_speed_m_s),
         ("cloud_fraction", &levels.cloud_fraction),
     ];
-    let of_level = |(hpa, rows): (f64, Vec<usize>)| {
+    let of_level = |(hpa, rows): &(f64, Vec<usize>)| {
         let columns = columns
             .iter()
             .map(|&(name, values)| (name, rows.iter().map(move |&row| values[row])));
         (hpa.to_string(), statistics(columns))
     };
-    levels.by_level().into_par_iter().map(of_level).collect()
+    levels.by_level.par_iter().map(of_level).collect()
 }
 
 /// Monthly means hide the nights on which dew forms, so they give none.
-fn dew(series: &Series, margin_k: f64, location: Location) -> Option<Dew> {
+fn dew(series: &Series, margin_k: f64, location: Location) -> Result<Option<Dew>> {
     let surface = &series.surface;
     let spreads_k = surface
         .column("temperature_k")
@@ -214,10 +213,12 @@ fn dew(series: &Series, margin_k: f64, location: Location) -> Option<Dew> {
         .copied()
         .zip(spreads_k)
         .filter(|(_, spread_k)| !spread_k.is_nan());
-    let at_risk =
-        Trace::new(steps.map(|(time, spread_k)| (time, f64::from(spread_k <= margin_k))))?;
-    (!series.monthly_means).then(|| Dew {
+    let at_risk = steps.map(|(time, spread_k)| (time, f64::from(spread_k <= margin_k)));
+    let Some(at_risk) = Trace::new(at_risk).filter(|_| !series.monthly_means) else {
+        return Ok(None);
+    };
+    Ok(Some(Dew {
         margin_k,
-        risk: Climatology::of(&at_risk, false, location),
-    })
+        risk: Climatology::of(&at_risk, false, location)?,
+    }))
 }

@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::steps::Trace;
 use crate::analysis::frame::Frame;
+use crate::analysis::relation::Groups;
 use crate::error::Result;
 use crate::ingest::era5::{SURFACE_COLUMNS, Tables};
 use crate::store::Workspace;
@@ -27,7 +28,8 @@ pub(crate) struct Surface {
 #[derive(Default)]
 pub(crate) struct Levels {
     pub time_us: Vec<i64>,
-    pub pressure_hpa: Vec<f64>,
+    /// Each level's pressure and rows, from the ground up.
+    pub by_level: Vec<(f64, Vec<usize>)>,
     pub height_m: Vec<f64>,
     pub height_above_site_m: Vec<f64>,
     pub temperature_k: Vec<f64>,
@@ -58,9 +60,10 @@ impl Series {
             // A column at a time, so that a decade is not in memory twice.
             let frame = |name| Frame::read(&workspace.locate(table), &[name], None);
             let numbers = |name| frame(name)?.numbers(name);
+            let pressure_hpa = numbers("pressure_hpa")?;
             series.levels = Levels {
                 time_us: frame("time")?.integers("time")?,
-                pressure_hpa: numbers("pressure_hpa")?,
+                by_level: by_level(&pressure_hpa)?,
                 height_m: numbers("height_m")?,
                 height_above_site_m: numbers("height_above_site_m")?,
                 temperature_k: numbers("temperature_k")?,
@@ -96,17 +99,14 @@ impl Levels {
             Some((step[0], *end - step.len()..*end))
         })
     }
+}
 
-    /// Each level's pressure and rows, from the ground up.
-    pub(crate) fn by_level(&self) -> Vec<(f64, Vec<usize>)> {
-        let mut rows: BTreeMap<u64, Vec<usize>> = BTreeMap::new();
-        // Positive floats sort as their bits do.
-        for (row, hpa) in self.pressure_hpa.iter().enumerate() {
-            rows.entry(hpa.to_bits()).or_default().push(row);
-        }
-        rows.into_iter()
-            .rev()
-            .map(|(bits, rows)| (f64::from_bits(bits), rows))
-            .collect()
-    }
+fn by_level(pressure_hpa: &[f64]) -> Result<Vec<(f64, Vec<usize>)>> {
+    // Negated, so that the ground comes first.
+    let keys = pressure_hpa.iter().map(|hpa| -(100.0 * hpa).round() as i64);
+    let levels = Groups::by_key(keys.collect())?;
+    Ok(levels
+        .rows()
+        .map(|rows| (pressure_hpa[rows[0]], rows))
+        .collect())
 }

@@ -4,7 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::steps::Trace;
-use crate::analysis::statistics::{mean, quantiles};
+use crate::numeric::quantile::sorted_quantile;
+use crate::numeric::statistics::mean;
 use crate::numeric::time::HOUR_US;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -70,7 +71,6 @@ impl Lengths {
             .filter(|spell| spell.1)
             .map(|spell| spell.0)
             .collect();
-        let found = quantiles(&mut whole_h, [0.5, 0.9]);
         whole_h.sort_by(f64::total_cmp);
         let n = whole_h.len();
         let at_least = whole_h.chunk_by(PartialEq::eq).scan(n, |left, equal| {
@@ -82,8 +82,8 @@ impl Lengths {
             n,
             cut_off: spells.len() - n,
             mean_h: mean(&whole_h),
-            median_h: found.map(|[median, _]| median),
-            p90_h: found.map(|[_, p90]| p90),
+            median_h: sorted_quantile(&whole_h, 0.5),
+            p90_h: sorted_quantile(&whole_h, 0.9),
             longest_h: spells.iter().map(|spell| spell.0).reduce(f64::max),
             at_least: at_least.collect(),
         }

@@ -1,5 +1,6 @@
 //! A series of ERA5 steps, which knows where its gaps are.
 
+use crate::numeric::quantile::lower_median;
 use crate::numeric::time::HOUR_US;
 
 /// Steps further apart than this say nothing of the weather between them.
@@ -15,12 +16,10 @@ pub(crate) struct Steps {
 
 impl Steps {
     pub(crate) fn new(time_us: Vec<i64>) -> Self {
-        let mut spacings: Vec<i64> = time_us.windows(2).map(|pair| pair[1] - pair[0]).collect();
-        spacings.sort_unstable();
-        let cadence_us = spacings.get(spacings.len().saturating_sub(1) / 2).copied();
+        let spacings_us = time_us.windows(2).map(|pair| (pair[1] - pair[0]) as f64);
         Self {
+            cadence_us: lower_median(spacings_us).map_or(HOUR_US, |us| us as i64),
             time_us,
-            cadence_us: cadence_us.unwrap_or(HOUR_US),
         }
     }
 
@@ -88,14 +87,6 @@ impl Trace {
             steps: Steps::new(time_us),
             values,
         })
-    }
-
-    pub(crate) fn points(&self) -> impl Iterator<Item = (i64, f64)> + '_ {
-        self.steps
-            .time_us
-            .iter()
-            .copied()
-            .zip(self.values.iter().copied())
     }
 
     /// Linear in time, and NaN where the steps do not reach.

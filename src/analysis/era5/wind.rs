@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use ndarray::Array2;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -9,20 +10,18 @@ use super::calendar::Mean;
 use super::series::Series;
 use super::steps::Trace;
 use super::winds::{SURFACE_WINDS, Winds};
-use crate::analysis::statistics::{median, quantiles};
+use crate::numeric::quantile::{median, quantiles};
 use crate::numeric::time::SECOND_US;
 
 /// The jet stream's level, whose wind astronomers have long used as a guide to τ0.
 const JET_HPA: f64 = 200.0;
 /// A level is "at the ground" up to this height, and "aloft" from the second.
 const GROUND_AND_ALOFT_M: (f64, f64) = (1500.0, 4000.0);
+/// How far below its lowest level, or above its top, a wind profile is trusted.
+const BEYOND_LEVELS_M: f64 = 500.0;
 const SECTORS: usize = 16;
 /// The lower edge of each speed class. Below the first it is calm.
 const SPEED_CLASSES_M_S: [f64; 5] = [0.5, 2.0, 4.0, 6.0, 10.0];
-const MAP_COLUMNS: usize = 400;
-const MAP_ROW_M: f64 = 250.0;
-/// Optical turbulence is negligible above this height.
-pub(crate) const MAP_TOP_M: f64 = 25_000.0;
 
 /// The wind at one height.
 pub(super) struct WindAt {
@@ -64,7 +63,7 @@ impl WindAt {
                     Self::new(format!("{height_m} m"), rows)
                 })
         };
-        let mut windy = levels.by_level();
+        let mut windy = levels.by_level.clone();
         windy
             .iter_mut()
             .for_each(|(_, rows)| rows.retain(|&row| !levels.wind_speed_m_s[row].is_nan()));
@@ -158,32 +157,41 @@ impl Rose {
     }
 }
 
+/// How fine a map the caller wants.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct MapGrid {
+    pub most_columns: usize,
+    pub row_m: f64,
+    pub top_m: f64,
+}
+
 /// Wind speed on a grid of time and height (thesis fig. 6.5).
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct WindMap {
     pub time_edges_s: Vec<f64>,
     pub height_edges_m: Vec<f64>,
-    /// Row by row from the ground up; NaN in gaps and beyond the levels.
-    pub speed_m_s: Vec<f32>,
+    /// By height and time; NaN in gaps and beyond the levels.
+    #[serde(with = "crate::ingest::stored_array")]
+    pub speed_m_s: Array2<f32>,
     /// The time over which each column is a mean.
     pub column_us: i64,
 }
 
 impl WindMap {
     /// Of the steps in `period_us`. None with fewer than two.
-    pub(super) fn of(winds: &Winds, period_us: Range<i64>) -> Option<Self> {
+    pub(super) fn of(winds: &Winds, period_us: Range<i64>, grid: MapGrid) -> Option<Self> {
         let (time_us, cadence_us) = (&winds.steps.time_us, winds.steps.cadence_us);
         let steps: Vec<usize> = (0..time_us.len())
             .filter(|&step| period_us.contains(&time_us[step]))
             .collect();
         steps.get(1)?;
-        let top_m = median(steps.iter().map(|&step| winds.at_step(step).top_m())).min(MAP_TOP_M);
-        let rows = ((top_m / MAP_ROW_M).floor() as usize).max(1);
-        let column_us = cadence_us * steps.len().div_ceil(MAP_COLUMNS) as i64;
+        let top_m = median(steps.iter().map(|&step| winds.at_step(step).top_m())).min(grid.top_m);
+        let rows = ((top_m / grid.row_m).floor() as usize).max(1);
+        let column_us = cadence_us * steps.len().div_ceil(grid.most_columns) as i64;
         let start_us = time_us[steps[0]] - cadence_us / 2;
         let slot = |step: usize| (time_us[step] - start_us) / column_us;
 
-        let (mut edges_us, mut columns) = (vec![start_us], Vec::new());
+        let (mut edges_us, mut columns) = (vec![start_us], Vec::<&[usize]>::new());
         let groups: Vec<&[usize]> = steps.chunk_by(|&a, &b| slot(a) == slot(b)).collect();
         for (index, group) in groups.iter().enumerate() {
             let begins_us = start_us + slot(group[0]) * column_us;
@@ -193,24 +201,20 @@ impl WindMap {
                 edges_us[last_edge] = begins_us;
             } else if edges_us[last_edge] < begins_us {
                 edges_us.push(begins_us);
-                columns.push(vec![f32::NAN; rows]);
+                columns.push(&[]);
             }
             edges_us.push(begins_us + column_us);
-            columns.push(
-                (0..rows)
-                    .map(|row| mean_speed(winds, group, (row as f64 + 0.5) * MAP_ROW_M))
-                    .collect(),
-            );
+            columns.push(group);
         }
         Some(Self {
             time_edges_s: edges_us
                 .into_iter()
                 .map(|us| (us / SECOND_US) as f64)
                 .collect(),
-            height_edges_m: (0..=rows).map(|row| row as f64 * MAP_ROW_M).collect(),
-            speed_m_s: (0..rows)
-                .flat_map(|row| columns.iter().map(move |column| column[row]))
-                .collect(),
+            height_edges_m: (0..=rows).map(|row| row as f64 * grid.row_m).collect(),
+            speed_m_s: Array2::from_shape_fn((rows, columns.len()), |(row, column)| {
+                mean_speed(winds, columns[column], (row as f64 + 0.5) * grid.row_m)
+            }),
             column_us,
         })
     }
@@ -219,7 +223,7 @@ impl WindMap {
 fn mean_speed(winds: &Winds, steps: &[usize], height_m: f64) -> f32 {
     let mut mean = Mean::default();
     for profile in steps.iter().map(|&step| winds.at_step(step)) {
-        if (profile.bottom_m() - 2.0 * MAP_ROW_M..=profile.top_m() + 2.0 * MAP_ROW_M)
+        if (profile.bottom_m() - BEYOND_LEVELS_M..=profile.top_m() + BEYOND_LEVELS_M)
             .contains(&height_m)
         {
             let [east, north] = profile.velocity_m_s(height_m);

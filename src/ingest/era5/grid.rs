@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::campaign::era5::Interpolation;
 use crate::error::{Error, Result};
+use crate::numeric::quantile::lower_median;
 
 /// ERA5's own spacing, taken as the step of an axis with a single value.
 const ERA5_STEP_DEG: f64 = 0.25;
@@ -115,11 +116,10 @@ fn weights(offsets: &[f64], interpolation: Interpolation) -> Option<Weights> {
 
 /// The median spacing, which a jump at the date line does not disturb.
 fn step_deg(axis: &[f64]) -> f64 {
-    let mut steps: Vec<f64> = (axis.windows(2))
-        .map(|pair| wrapped_deg(pair[1] - pair[0]).abs())
-        .collect();
-    steps.sort_by(f64::total_cmp);
-    (steps.get(steps.len().saturating_sub(1) / 2).copied()).unwrap_or(ERA5_STEP_DEG)
+    let steps = axis
+        .windows(2)
+        .map(|pair| wrapped_deg(pair[1] - pair[0]).abs());
+    lower_median(steps).unwrap_or(ERA5_STEP_DEG)
 }
 
 /// The area of a grid, in words.

@@ -12,6 +12,7 @@ mod words;
 use std::collections::BTreeMap;
 
 pub(crate) use self::comparison::comparison;
+pub(crate) use self::wind::WIND_MAP_GRID;
 use super::document::Section;
 use crate::analysis::era5::{Cloud, Join, Setting, Study};
 use crate::analysis::site::Characterisation;

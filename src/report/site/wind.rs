@@ -3,7 +3,7 @@
 
 use super::WeatherReport;
 use super::words::{month_by_hour, month_name, or_nan};
-use crate::analysis::era5::{Climate, Dew, Join, LINK_QUANTITIES, MAP_TOP_M, Rose, WindMap};
+use crate::analysis::era5::{Climate, Dew, Join, LINK_QUANTITIES, MapGrid, Rose, WindMap};
 use crate::numeric::time::HOUR_US;
 use crate::physics::Wavelength;
 use crate::report::document::{Cell, Section, Table, row};
@@ -13,6 +13,12 @@ use crate::report::plot::{
 };
 use crate::report::turbulence::Measure;
 
+/// Optical turbulence is negligible above the top.
+pub(crate) const WIND_MAP_GRID: MapGrid = MapGrid {
+    most_columns: 400,
+    row_m: 250.0,
+    top_m: 25_000.0,
+};
 const SPEED: &str = "Wind speed (m\u{a0}s^{−1})";
 const HEIGHT: &str = "Height above site (km)";
 const COMPASS: [&str; 16] = [
@@ -74,7 +80,7 @@ fn wind_profile(climate: &Climate) -> Option<Figure> {
                 level.get("height_above_site_m")?.mean?,
                 level.get("wind_speed_m_s")?,
             );
-            (height_m <= MAP_TOP_M).then(|| {
+            (height_m <= WIND_MAP_GRID.top_m).then(|| {
                 [
                     height_m / 1e3,
                     or_nan(speed.q1),

@@ -1,5 +1,6 @@
 //! Writes one grid point as the Climate Data Store lays out a NetCDF 4 download.
 
+use ndarray::{ArrayD, ArrayView, Dimension};
 use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteFormat, NcWriteOptions, VariableId};
 
 use crate::error::{Error, Result};
@@ -11,18 +12,18 @@ pub(super) struct Download {
     pub time_s: Vec<i64>,
     /// Empty for single levels.
     pub levels_hpa: &'static [f64],
-    pub fields: Vec<Field>,
+    pub fields: Vec<SyntheticField>,
 }
 
-pub(super) struct Field {
+pub(super) struct SyntheticField {
     name: &'static str,
     long_name: &'static str,
     unit: &'static str,
-    /// Step by step, and level by level within a step.
-    values: Vec<f32>,
+    /// By step, and then by level if there are any.
+    values: ArrayD<f32>,
 }
 
-impl Field {
+impl SyntheticField {
     /// Rounds to `per_unit` steps a unit: a power of two leaves the low bits zero, so that the
     /// file compresses well.
     pub(super) fn new(
@@ -30,11 +31,11 @@ impl Field {
         long_name: &'static str,
         unit: &'static str,
         per_unit: f64,
-        values: impl Iterator<Item = f64>,
+        values: ArrayView<f64, impl Dimension>,
     ) -> Self {
         let values = values
-            .map(|value| ((value * per_unit).round() / per_unit) as f32)
-            .collect();
+            .mapv(|value| ((value * per_unit).round() / per_unit) as f32)
+            .into_dyn();
         Self {
             name,
             long_name,
@@ -95,7 +96,8 @@ impl Download {
             file.set_variable_fill_value(variable, f32::NAN)?;
             file.set_variable_chunking(variable, shape.clone())?;
             file.set_variable_deflate(variable, Some(9), true)?;
-            file.write_variable(variable, &field.values)?;
+            let values: Vec<f32> = field.values.iter().copied().collect();
+            file.write_variable(variable, &values)?;
         }
         Ok(file
             .to_vec(NcWriteOptions {

@@ -4,10 +4,10 @@ use grib_reader::grib1::{ProductDefinition, bitmap_payload, parse_message_sectio
 use grib_reader::sections::SectionRef;
 
 use super::parameter::{Code, Level, Parameter};
-use super::{Field, MarsLabels, unix_s};
+use super::{GribField, MarsLabels, unix_s};
 use crate::ingest::era5::extract::Averaging;
 
-pub(super) fn field(message: &[u8]) -> grib_reader::Result<Field<'_>> {
+pub(super) fn field(message: &[u8]) -> grib_reader::Result<GribField<'_>> {
     let sections = parse_message_sections(message)?;
     let bytes = |section: SectionRef| &message[section.offset..section.offset + section.length];
     let product = &sections.product;
@@ -32,7 +32,7 @@ pub(super) fn field(message: &[u8]) -> grib_reader::Result<Field<'_>> {
         }
         _ => MarsLabels::default(),
     };
-    Ok(Field {
+    Ok(GribField {
         edition: 1,
         parameter: Parameter { code, level },
         time: time(product),

@@ -8,14 +8,14 @@ use grib_reader::{
 };
 
 use super::parameter::{Code, Level, Parameter};
-use super::{Field, MarsLabels, unix_s};
+use super::{GribField, MarsLabels, unix_s};
 use crate::ingest::era5::extract::Averaging;
 use crate::numeric::time::DAY_S;
 
 /// Under this discipline ECMWF files its edition 1 tables.
 const ECMWF_TABLES: u8 = 192;
 
-pub(super) fn fields(message: &[u8]) -> grib_reader::Result<Vec<Field<'_>>> {
+pub(super) fn fields(message: &[u8]) -> grib_reader::Result<Vec<GribField<'_>>> {
     let bytes = |section: SectionRef| &message[section.offset..section.offset + section.length];
     let mut fields = Vec::new();
     for sections in index_fields(message)? {
@@ -44,7 +44,7 @@ pub(super) fn fields(message: &[u8]) -> grib_reader::Result<Vec<Field<'_>>> {
                 ..MarsLabels::default()
             },
         };
-        fields.push(Field {
+        fields.push(GribField {
             edition: 2,
             parameter: Parameter {
                 code,

@@ -21,7 +21,7 @@ use points::Points;
 use stream::{Messages, Next};
 
 /// One field of a message, in the terms that both editions share.
-struct Field<'a> {
+struct GribField<'a> {
     edition: u8,
     parameter: Parameter,
     /// None for what is neither an instant nor a monthly mean, such as an accumulation.
@@ -36,7 +36,7 @@ struct Field<'a> {
     data: &'a [u8],
 }
 
-impl Field<'_> {
+impl GribField<'_> {
     fn representation(&self, encoded: usize) -> grib_reader::Result<DataRepresentation> {
         match self.edition {
             1 => grib_reader::BinaryDataSection::parse(self.packing, self.decimal_scale, encoded)
@@ -137,7 +137,7 @@ pub(super) fn read(path: &Path, target: Target) -> Result<Extract> {
 }
 
 impl Reader {
-    fn take(&mut self, field: &Field) -> Result<()> {
+    fn take(&mut self, field: &GribField) -> Result<()> {
         self.seen.insert(field.parameter.without_pressure());
         let Some((time_s, mut averaging)) = field.time else {
             return Ok(());

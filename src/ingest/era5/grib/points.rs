@@ -4,7 +4,7 @@ use grib_reader::{
     DataRepresentation, GridDefinition, GridDescription, LatLonGrid, ScaledPackingParams,
 };
 
-use super::Field;
+use super::GribField;
 use crate::error::{Error, Result};
 use crate::ingest::era5::DOWNLOAD_AGAIN;
 use crate::ingest::era5::grid::{Place, Stencil, Target, area, blend, wrapped_deg};
@@ -24,7 +24,7 @@ pub(super) struct Points {
 }
 
 impl Points {
-    pub fn new(field: &Field, target: Target) -> Result<Self> {
+    pub fn new(field: &GribField, target: Target) -> Result<Self> {
         let definition = match field.edition {
             1 => GridDescription::parse(field.grid).map(|description| description.grid),
             _ => GridDefinition::parse(field.grid),
@@ -32,7 +32,8 @@ impl Points {
         let Ok(GridDefinition::LatLon(grid)) = definition else {
             return Err(irregular(field));
         };
-        let (columns, rows) = (grid.ni as usize, grid.nj as usize);
+        let columns = grid.ni as usize;
+        let rows = grid.nj as usize;
         // A grid whose rows differ in length gives their length as all ones.
         if columns >= usize::from(u16::MAX) || rows >= usize::from(u16::MAX) {
             return Err(irregular(field));
@@ -66,11 +67,11 @@ impl Points {
         })
     }
 
-    pub fn are_for(&self, field: &Field) -> bool {
+    pub fn are_for(&self, field: &GribField) -> bool {
         self.grid == field.grid
     }
 
-    pub fn value(&self, field: &Field) -> Result<f64> {
+    pub fn value(&self, field: &GribField) -> Result<f64> {
         let encoded = match field.bitmap {
             Some(bitmap) if bitmap.len() * 8 < self.count => return Err(damaged("a short bitmap")),
             Some(bitmap) => ones_before(bitmap, self.count),
@@ -102,7 +103,11 @@ impl Points {
     }
 
     /// Packings other than the simple one cannot be entered in the middle.
-    fn value_from_whole_field(&self, field: &Field, packing: &DataRepresentation) -> Result<f64> {
+    fn value_from_whole_field(
+        &self,
+        field: &GribField,
+        packing: &DataRepresentation,
+    ) -> Result<f64> {
         if matches!(packing.template_number(), 40..=42) {
             return Err(
                 Error::data("the GRIB file is packed as JPEG 2000, PNG or CCSDS").with_help(
@@ -179,7 +184,7 @@ fn unpack(data: &[u8], packing: &ScaledPackingParams, index: usize) -> f64 {
     (f64::from(packing.reference_value) + scaled) / 10_f64.powi(packing.decimal_scale.into())
 }
 
-fn irregular(field: &Field) -> Error {
+fn irregular(field: &GribField) -> Error {
     Error::data(format!(
         "{} is not on a regular latitude-longitude grid",
         field.parameter

@@ -1,5 +1,6 @@
 //! Reads one NetCDF variable at the site, whatever the order of its axes.
 
+use ndarray::{Array1, Array3, ArrayD, s};
 use netcdf_reader::{NcDimension, NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
 use super::axes::{Axes, Axis};
@@ -81,19 +82,8 @@ pub(super) fn why_unusable(source: &NcVariable, axes: &Axes) -> Option<String> {
         return None;
     }
     let levels = levels_of(source, axes);
-    let is_known = |d: &NcDimension| {
-        d.size == 1
-            || axes.latitude.runs_along(d)
-            || axes.longitude.runs_along(d)
-            || axes.time.runs_along(d)
-            || levels.is_some_and(|axis| axis.runs_along(d))
-            || axes.member.as_ref().is_some_and(|axis| axis.runs_along(d))
-            || axes
-                .preliminary
-                .as_ref()
-                .is_some_and(|axis| axis.runs_along(d))
-    };
-    if let Some(stray) = source.dimensions.iter().find(|d| !is_known(d)) {
+    let is_stray = |d: &&NcDimension| d.size != 1 && Role::of(d, axes, levels) == Role::Idle;
+    if let Some(stray) = source.dimensions.iter().find(is_stray) {
         return Some(format!(
             "along {:?}, which is not a pressure level",
             stray.name
@@ -113,19 +103,57 @@ pub(super) fn why_unusable(source: &NcVariable, axes: &Axes) -> Option<String> {
     }
 }
 
-pub(super) struct Field<'a> {
+/// What a dimension of a variable runs along, in the order of the values at the site.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Role {
+    /// The place among the time coordinate's own dimensions.
+    Time(usize),
+    Release,
+    Level,
+    /// It has a single value.
+    Idle,
+    Member,
+    Latitude,
+    Longitude,
+}
+
+impl Role {
+    fn of(dimension: &NcDimension, axes: &Axes, levels: Option<&Axis<u32>>) -> Self {
+        let mut times = axes.time.dimensions.iter();
+        if axes.latitude.runs_along(dimension) {
+            Self::Latitude
+        } else if axes.longitude.runs_along(dimension) {
+            Self::Longitude
+        } else if axes.member.iter().any(|axis| axis.runs_along(dimension)) {
+            Self::Member
+        } else if let Some(place) = times.position(|own| own.name == dimension.name) {
+            Self::Time(place)
+        } else if levels.is_some_and(|axis| axis.runs_along(dimension)) {
+            Self::Level
+        } else if axes
+            .preliminary
+            .iter()
+            .any(|axis| axis.runs_along(dimension))
+        {
+            Self::Release
+        } else {
+            Self::Idle
+        }
+    }
+}
+
+pub(super) struct NetCdfField<'a> {
     source: &'a NcVariable,
     variable: Variable,
     conversion: Conversion,
     levels: Option<&'a Axis<u32>>,
     /// The index and number of the ensemble's lowest member.
     member: (usize, u16),
-    /// How far apart neighbours along each dimension lie in the values at the site.
-    strides: Vec<usize>,
-    length: usize,
+    /// For each dimension of `source`.
+    roles: Vec<Role>,
 }
 
-impl<'a> Field<'a> {
+impl<'a> NetCdfField<'a> {
     pub fn of(source: &'a NcVariable, axes: &'a Axes) -> Result<Option<Self>> {
         let levels = levels_of(source, axes);
         let usable = why_unusable(source, axes).is_none() && !source.shape().contains(&0);
@@ -143,182 +171,162 @@ impl<'a> Field<'a> {
             .map(|&number| number as u16)
             .enumerate()
             .min_by_key(|&(_, n)| n);
-
-        let mut strides = vec![0; source.ndim()];
-        let mut length = 1_usize;
-        for (stride, dimension) in strides.iter_mut().zip(&source.dimensions).rev() {
-            let collapses = axes.latitude.runs_along(dimension)
-                || axes.longitude.runs_along(dimension)
-                || axes
-                    .member
-                    .as_ref()
-                    .is_some_and(|axis| axis.runs_along(dimension));
-            if !collapses {
-                *stride = length;
-                length = length.saturating_mul(dimension.size as usize);
-            }
-        }
-        if length > MAX_VALUES / 5 {
-            return Err(too_many_values());
-        }
-        let member = member.unwrap_or((0, 0));
-        Ok(Some(Self {
+        let field = Self {
             source,
             variable,
             conversion,
             levels,
-            member,
-            strides,
-            length,
-        }))
+            member: member.unwrap_or((0, 0)),
+            roles: (source.dimensions.iter())
+                .map(|dimension| Role::of(dimension, axes, levels))
+                .collect(),
+        };
+        if field.count(|role| role < Role::Member) > MAX_VALUES / 5 {
+            return Err(too_many_values());
+        }
+        Ok(Some(field))
     }
 
-    /// The values at the site, in the order of the remaining dimensions.
-    pub fn read(&self, file: &NcFile, axes: &Axes, stencil: &Stencil) -> Result<Vec<f32>> {
+    /// The number of values along the dimensions that `has_role` accepts.
+    fn count(&self, has_role: impl Fn(Role) -> bool) -> usize {
+        (self.roles.iter().zip(&self.source.dimensions))
+            .filter(|(role, _)| has_role(**role))
+            .fold(1, |count, (_, d)| count.saturating_mul(d.size as usize))
+    }
+
+    /// The values at the site, by step, release and level.
+    pub fn read(&self, file: &NcFile, stencil: &Stencil) -> Result<Array3<f32>> {
         let member = vec![(self.member.0, 1.0)];
-        let picks: Vec<Option<&Weights>> = (self.source.dimensions.iter())
-            .map(|dimension| match &axes.member {
-                _ if axes.latitude.runs_along(dimension) => Some(&stencil.rows),
-                _ if axes.longitude.runs_along(dimension) => Some(&stencil.columns),
-                Some(members) if members.runs_along(dimension) => Some(&member),
+        let picks: Vec<Option<&Weights>> = (self.roles.iter())
+            .map(|role| match role {
+                Role::Latitude => Some(&stencil.rows),
+                Role::Longitude => Some(&stencil.columns),
+                Role::Member => Some(&member),
                 _ => None,
             })
             .collect();
-        let selections = (picks.iter().zip(&self.source.dimensions))
-            .map(|(pick, dimension)| {
-                let (start, last) = pick.map_or((0, dimension.size - 1), |points| {
-                    (points[0].0 as u64, points[points.len() - 1].0 as u64)
-                });
-                // The two columns either side of a global grid's seam are its first and last.
-                let step = if pick.is_some() {
-                    (last - start).max(1)
-                } else {
-                    1
-                };
+        let mut order: Vec<usize> = (0..picks.len()).collect();
+        order.sort_by_key(|&dimension| self.roles[dimension]);
+        let mut corner_weights = vec![1.0];
+        for points in order.iter().filter_map(|&dimension| picks[dimension]) {
+            let split = |outer: f64| points.iter().map(move |(_, weight)| outer * weight);
+            corner_weights = corner_weights.into_iter().flat_map(split).collect();
+        }
+
+        let steps = self.count(|role| matches!(role, Role::Time(_)));
+        let releases = self.count(|role| role == Role::Release);
+        let levels = self.count(|role| role == Role::Level);
+        let stored = self.read_around_site(file, &picks)?.permuted_axes(order);
+        let stored = stored.as_standard_layout();
+        // A slice for the inner loop: its corners are too few to pay for a view each.
+        let corners = stored.as_slice().ok_or_else(|| self.misshapen())?;
+        let packing = Packing::of(self.source);
+        let at_site = corners.chunks_exact(corner_weights.len()).map(|corners| {
+            let values = corners.iter().map(|&stored| packing.unpack(stored));
+            let blended = blend(values.zip(corner_weights.iter().copied()));
+            self.conversion.apply(blended) as f32
+        });
+        Array1::from_iter(at_site)
+            .into_shape_with_order((steps, releases, levels))
+            .map_err(|_| self.misshapen())
+    }
+
+    /// The stored numbers: all along a dimension, unless `picks` names its points.
+    fn read_around_site(&self, file: &NcFile, picks: &[Option<&Weights>]) -> Result<ArrayD<f64>> {
+        let select = |(pick, dimension): (&Option<&Weights>, &NcDimension)| match pick {
+            None => NcSliceInfoElem::Slice {
+                start: 0,
+                end: dimension.size,
+                step: 1,
+            },
+            Some(points) => {
+                let start = points[0].0 as u64;
+                let last = points[points.len() - 1].0 as u64;
                 NcSliceInfoElem::Slice {
                     start,
                     end: last + 1,
-                    step,
+                    // The two columns either side of a global grid's seam are its first and last.
+                    step: (last - start).max(1),
                 }
-            })
-            .collect();
-        let (name, slice) = (&self.source.name, NcSliceInfo { selections });
-        let stored = match self.source.dtype {
+            }
+        };
+        let slice = NcSliceInfo {
+            selections: picks
+                .iter()
+                .zip(&self.source.dimensions)
+                .map(select)
+                .collect(),
+        };
+        let name = &self.source.name;
+        match self.source.dtype {
             NcType::Float => (file.read_variable_slice_parallel::<f32>(name, &slice))
                 .map(|values| values.mapv(f64::from)),
             _ => file.read_variable_slice_as_f64(name, &slice),
-        };
-        let stored = stored.map_err(damaged)?;
-
-        // Split each position in the slab into a step of the series and a corner of the stencil.
-        let (mut steps, mut corners) = (vec![0], vec![(0, 1.0)]);
-        for ((pick, &size), &stride) in picks.iter().zip(stored.shape()).zip(stored.strides()) {
-            let along = move |start: usize| (0..size).map(move |i| start + i * stride as usize);
-            match pick {
-                None => steps = steps.into_iter().flat_map(along).collect(),
-                Some(points) => {
-                    let split = |(start, weight): (usize, f64)| {
-                        along(start)
-                            .zip(*points)
-                            .map(move |(at, point)| (at, weight * point.1))
-                    };
-                    corners = corners.into_iter().flat_map(split).collect();
-                }
-            }
         }
-        let stored = stored.as_slice().filter(|_| steps.len() == self.length);
-        let stored = stored.ok_or_else(|| self.misshapen())?;
-        let packing = Packing::of(self.source);
-        let value_at = |step: usize| {
-            let points = corners
-                .iter()
-                .map(|&(at, w)| (packing.unpack(stored[step + at]), w));
-            self.conversion.apply(blend(points)) as f32
-        };
-        Ok(steps.into_iter().map(value_at).collect())
+        .map_err(damaged)
     }
 
     /// Files the result of `read` by release, level and time.
-    pub fn collect(&self, values: &[f32], axes: &Axes, collector: &mut Collector) -> Result<()> {
+    pub fn collect(
+        &self,
+        values: &Array3<f32>,
+        axes: &Axes,
+        collector: &mut Collector,
+    ) -> Result<()> {
         if self.variable == Variable::SurfaceGeopotential {
-            values
-                .iter()
-                .for_each(|&value| collector.put_ground(value.into()));
+            values.for_each(|&value| collector.put_ground(value.into()));
             return Ok(());
         }
-        let steps = self.offsets(&axes.time)?;
-        let levels: Vec<(Option<u32>, usize)> = match self.levels {
-            Some(axis) => axis
-                .values
-                .iter()
-                .copied()
-                .map(Some)
-                .zip(self.offsets(axis)?)
-                .collect(),
-            None => vec![(None, 0)],
+        let levels_pa: Vec<Option<u32>> = match self.levels {
+            Some(axis) => axis.values.iter().copied().map(Some).collect(),
+            None => vec![None],
         };
-        for (preliminary, rows) in self.releases(axes)? {
-            let averaging = self.averaging(axes);
+        let (steps, stored_releases, levels) = values.dim();
+        if steps != axes.time.values.len() || levels != levels_pa.len() {
+            return Err(self.misshapen());
+        }
+        for (release, (preliminary, steps)) in self.releases(axes)?.into_iter().enumerate() {
             let part = collector.part(Origin {
                 member: self.member.1,
                 preliminary,
-                averaging,
+                averaging: self.averaging(axes),
             });
-            let rows: Vec<(usize, usize)> = (rows.into_iter())
-                .map(|(step, at)| Ok((part.row(axes.time.values[step])?, steps[step] + at)))
+            let rows: Vec<usize> = (steps.iter())
+                .map(|&step| part.row(axes.time.values[step]))
                 .collect::<Result<_>>()?;
-            for &(level_pa, level_at) in &levels {
-                let column = rows
-                    .iter()
-                    .map(|&(row, at)| (row, values[at + level_at].into()));
-                part.put(
-                    Key {
-                        level_pa,
-                        variable: self.variable,
-                    },
-                    column,
-                );
+            let by_level = values.slice(s![.., release.min(stored_releases - 1), ..]);
+            for (&level_pa, column) in levels_pa.iter().zip(by_level.columns()) {
+                let key = Key {
+                    level_pa,
+                    variable: self.variable,
+                };
+                let values = steps.iter().map(|&step| f64::from(column[step]));
+                part.put(key, rows.iter().copied().zip(values));
             }
         }
         Ok(())
     }
 
-    /// For each release: whether it is preliminary, and its steps with their offsets.
-    #[expect(clippy::type_complexity)]
-    fn releases(&self, axes: &Axes) -> Result<Vec<(bool, Vec<(usize, usize)>)>> {
+    /// For each release: whether it is preliminary, and its steps.
+    fn releases(&self, axes: &Axes) -> Result<Vec<(bool, Vec<usize>)>> {
         let steps = || 0..axes.time.values.len();
         Ok(match &axes.preliminary {
-            None => vec![(false, steps().map(|step| (step, 0)).collect())],
+            None => vec![(false, steps().collect())],
             Some(labels) if labels.dimensions.iter().any(|d| axes.time.runs_along(d)) => {
-                let labelled = |flag| {
-                    let own = steps().filter(|&step| labels.values.get(step) == Some(&flag));
-                    (flag, own.map(|step| (step, 0)).collect())
-                };
                 if labels.values.len() != axes.time.values.len() {
                     return Err(self.misshapen());
                 }
-                vec![labelled(false), labelled(true)]
+                let labelled = |flag| {
+                    steps()
+                        .filter(|&step| labels.values[step] == flag)
+                        .collect()
+                };
+                vec![(false, labelled(false)), (true, labelled(true))]
             }
-            Some(versions) => (versions.values.iter().zip(self.offsets(versions)?))
-                .map(|(&flag, at)| (flag, steps().map(|step| (step, at)).collect()))
+            Some(versions) => (versions.values.iter())
+                .map(|&flag| (flag, steps().collect()))
                 .collect(),
         })
-    }
-
-    /// Where each value of `axis` begins in the result of `read`.
-    fn offsets<T>(&self, axis: &Axis<T>) -> Result<Vec<usize>> {
-        let mut offsets = vec![0];
-        for dimension in &axis.dimensions {
-            let own = self.source.dimensions.iter().position(|d| d == dimension);
-            let stride = own.map_or(0, |index| self.strides[index]);
-            let along = |start| (0..dimension.size as usize).map(move |i| start + i * stride);
-            offsets = offsets.into_iter().flat_map(along).collect();
-        }
-        if offsets.len() == axis.values.len() {
-            Ok(offsets)
-        } else {
-            Err(self.misshapen())
-        }
     }
 
     fn averaging(&self, axes: &Axes) -> Averaging {

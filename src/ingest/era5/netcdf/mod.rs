@@ -17,7 +17,7 @@ use super::{DOWNLOAD_AGAIN, Reading};
 use crate::error::{Error, Result};
 use crate::text::contain;
 use axes::Axes;
-use field::Field;
+use field::NetCdfField;
 
 pub(super) fn read(path: &Path, reading: Reading) -> Result<Extract> {
     let file = open::whole(path)?;
@@ -32,8 +32,8 @@ pub(super) fn read(path: &Path, reading: Reading) -> Result<Extract> {
         Err(error) if variables.iter().any(field::may_be_useful) => return Err(error),
         Err(_) => return collector.finish(format, None, contents(&file)),
     };
-    let fields: Vec<Field> = (variables.iter())
-        .filter_map(|variable| Field::of(variable, &axes).transpose())
+    let fields: Vec<NetCdfField> = (variables.iter())
+        .filter_map(|variable| NetCdfField::of(variable, &axes).transpose())
         .collect::<Result<_>>()?;
     if fields.is_empty() {
         return collector.finish(format, None, contents(&file));
@@ -44,12 +44,8 @@ pub(super) fn read(path: &Path, reading: Reading) -> Result<Extract> {
         reading.target,
     )?;
     keep_chunk_buffers();
-    let values: Vec<Result<Vec<f32>>> = (fields.par_iter())
-        .map(|field| {
-            contain(reading.shown, "NetCDF", || {
-                field.read(&file, &axes, &stencil)
-            })
-        })
+    let values: Vec<Result<_>> = (fields.par_iter())
+        .map(|field| contain(reading.shown, "NetCDF", || field.read(&file, &stencil)))
         .collect();
     for (field, values) in fields.iter().zip(values) {
         field.collect(&values?, &axes, &mut collector)?;
