@@ -2,15 +2,16 @@
 
 usage: python benches/propagation.py target/release/rytov     (needs aotools)
 
-Each program is timed as a whole process. Both print the scintillation index, so that a
-quick wrong answer would show.
+Each program is timed as a whole process. The run fails if their scintillation indices
+differ, since a quick wrong answer is worth nothing.
 """
 
+import re
 import subprocess
 import sys
+import time
 
 import numpy as np
-from measure import measure
 
 LAYERS = [(20e3, 3e-14), (12e3, 6e-14), (4e3, 2e-13), (500.0, 1e-12)]
 WAVELENGTH_M = 1550e-9
@@ -18,6 +19,8 @@ POINTS = 512
 PIXEL_M = 0.008
 OUTER_SCALE_M = 25.0
 REALISATIONS = 64
+# The Monte Carlo error of each index is under 0.5%.
+TOLERANCE = 0.03
 
 
 def run_aotools(subharmonics: bool) -> None:
@@ -40,11 +43,18 @@ def run_aotools(subharmonics: bool) -> None:
             )
         # Subharmonics do not wrap round, and so spoil the edges.
         indices.append(np.var(np.abs(field[64:-64, 64:-64]) ** 2))
-    print(f"AOtools: scintillation index {np.mean(indices):.4f}", file=sys.stderr)
+    print(f"scintillation index {np.mean(indices):.4f}")
 
 
-def median_s(command: list[str]) -> float:
-    return sorted(measure(command).wall_s for _ in range(3))[1]
+def timed(command: list[str], repeats: int) -> tuple[float, float]:
+    """The median time in seconds, and the scintillation index that is printed."""
+    times_s = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        printed = subprocess.check_output(command, text=True)
+        times_s.append(time.perf_counter() - started)
+    (index,) = re.findall(r"scintillation index +(\S+)", printed)
+    return float(np.median(times_s)), float(index)
 
 
 def main(binary: str) -> None:
@@ -53,16 +63,23 @@ def main(binary: str) -> None:
     command += [f"--outer-scale-m={OUTER_SCALE_M}"]
     command += [f"--layer={height_m}:{cn2dh}" for height_m, cn2dh in LAYERS]
     peer = [sys.executable, __file__]
-    subprocess.run(command, check=True)
     runs = {
-        "rytov": median_s(command),
-        "rytov, one thread": median_s(["env", "RAYON_NUM_THREADS=1", *command]),
-        "AOtools": measure([*peer, "--plain"]).wall_s,
-        "AOtools, subharmonics": measure([*peer, "--subharmonics"]).wall_s,
+        "rytov": timed(command, 3),
+        "rytov, one thread": timed(["env", "RAYON_NUM_THREADS=1", *command], 3),
+        "AOtools": timed([*peer, "--plain"], 1),
+        "AOtools, subharmonics": timed([*peer, "--subharmonics"], 1),
     }
-    for name, seconds in runs.items():
-        each_ms, ratio = 1e3 * seconds / REALISATIONS, seconds / runs["rytov"]
-        print(f"{name:22} {seconds:6.2f} s, {each_ms:7.1f} ms each, {ratio:6.1f} times")
+    (rytov_s, rytov_index), (one_thread_s, _) = runs["rytov"], runs["rytov, one thread"]
+    print(f"{'':22} {'each':>10} {'/ rytov':>8} {'/ one thread':>13} {'index':>7}")
+    for name, (seconds, index) in runs.items():
+        print(
+            f"{name:22} {1e3 * seconds / REALISATIONS:7.1f} ms {seconds / rytov_s:8.1f}"
+            f" {seconds / one_thread_s:13.1f} {index:7.4f}"
+        )
+    # AOtools' subharmonics do not wrap round, which adds scintillation of their own.
+    for name in ("rytov, one thread", "AOtools"):
+        if not abs(runs[name][1] / rytov_index - 1) < TOLERANCE:
+            sys.exit(f"rytov and {name} disagree by over {TOLERANCE:.0%}")
 
 
 if __name__ == "__main__":

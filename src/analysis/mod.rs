@@ -14,5 +14,6 @@ pub(crate) mod site;
 pub(crate) mod standardise;
 pub(crate) mod statistics;
 pub(crate) mod theory;
+pub(crate) mod wave;
 pub(crate) mod weather;
 pub(crate) mod zenith;

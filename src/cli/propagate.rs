@@ -6,14 +6,16 @@ use clap::builder::PossibleValuesParser;
 use rayon::prelude::*;
 
 use super::say;
+use crate::analysis::wave::scenes::SCENES;
+use crate::analysis::wave::trial::{Trial, TrialStatistics, Uplink};
 use crate::campaign::Campaign;
 use crate::campaign::theme::Theme;
-use crate::error::{Error, Result};
-use crate::optics::link::{SlantLayer, SlantPath};
-use crate::optics::propagation::{Field, GridRequest, Light, Simulation};
-use crate::physics::{AirmassModel, Wavelength};
+use crate::error::Result;
+use crate::optics::link::SlantPath;
+use crate::optics::propagation::GridRequest;
+use crate::physics::{AirmassModel, Layer, Profile, Wavelength};
 use crate::report::plot::{self, Figure, short, text};
-use crate::report::wave::{SCENES, beam_figure, field_figure};
+use crate::report::wave::{scene_figure, snapshot_figure};
 
 const OWN_LAYERS: &str = "Your own atmosphere";
 
@@ -83,7 +85,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
             .iter()
             .filter(|(name, _)| args.only.is_empty() || args.only.iter().any(|only| only == name));
         wanted
-            .map(|(name, scene)| scene(name, args.seed))
+            .map(|(name, simulate)| Ok(scene_figure(name, &simulate(args.seed)?)))
             .collect::<Result<_>>()?
     } else {
         Vec::from_iter(own_atmosphere(args)?)
@@ -99,66 +101,29 @@ pub(super) fn run(args: &Args) -> Result<()> {
 
 fn own_atmosphere(args: &Args) -> Result<Option<Figure>> {
     let wavelength = Wavelength::from_nm(args.wavelength_nm)?;
-    let airmass = AirmassModel::KastenYoung.airmass(args.zenith_deg)?.value();
     let layers = args
         .layer
         .iter()
-        .map(|(height_m, cn2dh)| SlantLayer::new(height_m * airmass, cn2dh * airmass, [0.0; 2]));
-    let mut path = SlantPath::new(layers.collect());
+        .map(|&(height_m, cn2dh)| Layer::new(height_m, cn2dh));
+    let profile = Profile::new(layers.collect())?;
+    let mut path =
+        SlantPath::from_profile(&profile, AirmassModel::KastenYoung, args.zenith_deg, 0.0)?;
     path.outer_scale_m = args.outer_scale_m;
-    let light = args
+    let uplink = args
         .beam_waist_m
-        .map_or(Light::PlaneWave, |waist_m| Light::GaussianBeam { waist_m });
-    let simulate = |points| {
-        let pixel_m = args.grid_pixel_m;
-        Simulation::new(&path, wavelength, light, GridRequest { points, pixel_m })
+        .zip(args.range_km)
+        .map(|(waist_m, range_km)| Uplink {
+            waist_m,
+            range_m: range_km * 1e3,
+        });
+    let request = GridRequest {
+        points: args.grid_points,
+        pixel_m: args.grid_pixel_m,
     };
-    let mut simulation = simulate(args.grid_points)?;
-    if light != Light::PlaneWave && args.grid_points.is_none() {
-        // The far field is only as finely sampled as the near grid is wide.
-        simulation = simulate(Some(simulation.grid().points().max(256)))?;
-    }
-    let field = |index: u64| {
-        let field = simulation.realisation(args.seed, index).field(0.0)?;
-        match args.range_km {
-            Some(range_km) => onwards(field, range_km * 1e3, &path),
-            None => Ok(field),
-        }
-    };
-    let measure = |index: u64| {
-        field(index).map(|field| match light {
-            Light::PlaneWave => [
-                field
-                    .intensity()
-                    .map(|intensity| (intensity - 1.0).powi(2))
-                    .sum::<f64>()
-                    / field.values().len() as f64,
-                0.0,
-            ],
-            _ => [
-                field
-                    .centroid_m()
-                    .iter()
-                    .map(|offset| offset * offset)
-                    .sum(),
-                field.beam_radius_m().powi(2),
-            ],
-        })
-    };
-    let measured = (0..args.realisations)
-        .into_par_iter()
-        .map(measure)
-        .collect::<Result<Vec<_>>>()?;
-    let [first, second] = [0, 1].map(|place| {
-        mean_and_error(
-            &measured
-                .iter()
-                .map(|values| values[place])
-                .collect::<Vec<_>>(),
-        )
-    });
+    let trial = Trial::new(&path, wavelength, uplink, request, args.seed)?;
+    let statistics = trial.statistics(args.realisations)?;
 
-    let grid = simulation.grid();
+    let grid = trial.grid();
     say(format_args!(
         "grid                 {} points of {:.3} mm",
         grid.points(),
@@ -172,67 +137,35 @@ fn own_atmosphere(args: &Args) -> Result<Option<Figure>> {
         "Rytov variance       {:.4}",
         path.rytov_variance(wavelength)
     ));
-    let caption = if let Some(range_km) = args.range_km {
-        for (name, (square, error)) in [("beam wander (rms)", first), ("beam radius", second)] {
-            say(format_args!(
-                "{name:<20} {:.3} ± {:.3} m",
-                square.sqrt(),
-                (square + error).sqrt() - square.sqrt()
-            ));
+    match statistics {
+        TrialStatistics::PlaneWave {
+            scintillation_index: index,
+        } => say(format_args!(
+            "scintillation index  {:.4} ± {:.4}",
+            index.value, index.error
+        )),
+        TrialStatistics::Beam { wander_m, radius_m } => {
+            for (name, length) in [("beam wander (rms)", wander_m), ("beam radius", radius_m)] {
+                say(format_args!(
+                    "{name:<20} {:.3} ± {:.3} m",
+                    length.value, length.error
+                ));
+            }
         }
-        text!(
+    }
+    if args.no_figure {
+        return Ok(None);
+    }
+    let caption = match args.range_km {
+        Some(range_km) => text!(
             "A Gaussian beam of {} nm at {} km, above the given layers.",
             short(args.wavelength_nm),
             short(range_km)
-        )
-    } else {
-        say(format_args!(
-            "scintillation index  {:.4} ± {:.4}",
-            first.0, first.1
-        ));
-        text!(
+        ),
+        None => text!(
             "A plane wave of {} nm at the ground, below the given layers.",
             short(args.wavelength_nm)
-        )
+        ),
     };
-    let draw = if light == Light::PlaneWave {
-        field_figure
-    } else {
-        beam_figure
-    };
-    (!args.no_figure)
-        .then(|| Ok(draw(&field(0)?, caption)))
-        .transpose()
-}
-
-/// Takes a beam from the last layer to `range_m`, by whichever step its grid samples well.
-fn onwards(beam: Field, range_m: f64, path: &SlantPath) -> Result<Field> {
-    let last_m = path
-        .layers
-        .iter()
-        .filter(|layer| layer.cn2dz > 0.0)
-        .map(|layer| layer.distance_m)
-        .fold(0.0, f64::max);
-    match range_m - last_m {
-        left_m if left_m >= beam.critical_distance_m() => beam.fresnel_step(left_m),
-        left_m if left_m >= 0.0 => beam.angular_spectrum_step(left_m),
-        _ => Err(Error::usage(format!(
-            "--range-km must reach the last layer, {:.1} km away",
-            last_m / 1e3
-        ))),
-    }
-}
-
-fn mean_and_error(values: &[f64]) -> (f64, f64) {
-    let count = values.len() as f64;
-    let mean = values.iter().sum::<f64>() / count;
-    (
-        mean,
-        (values
-            .iter()
-            .map(|value| (value - mean).powi(2))
-            .sum::<f64>()
-            / (count * (count - 1.0)))
-            .sqrt(),
-    )
+    Ok(Some(snapshot_figure(&trial.snapshot()?, caption)))
 }

@@ -4,18 +4,19 @@ use std::f64::consts::{PI, TAU};
 
 use rustfft::num_complex::Complex32;
 
+use super::arrays::RowMajor;
 use super::fft::{Fft2, cycles, transpose};
-use super::{Field, Grid};
+use super::{Grid, WaveField};
 use crate::error::{Error, OutOfRange, Result};
 
-impl Field {
+impl WaveField {
     /// N Δx²/λ: angular-spectrum steps are well sampled up to this distance, and Fresnel steps
     /// from it on (Schmidt 2010, chapter 7).
     pub fn critical_distance_m(&self) -> f64 {
         self.grid.width_m() * self.grid.pixel_m() / self.wavelength.m()
     }
 
-    /// A short step, on the same grid. Fails beyond [`Field::critical_distance_m`].
+    /// A short step, on the same grid. Fails beyond [`WaveField::critical_distance_m`].
     pub fn angular_spectrum_step(mut self, distance_m: f64) -> Result<Self> {
         if OutOfRange::not_negative("distance_m", distance_m)? > self.critical_distance_m() {
             return Err(self.undersampled(
@@ -30,7 +31,7 @@ impl Field {
     }
 
     /// A long step, to a grid whose pixel is λz over the present width. Fails short of
-    /// [`Field::critical_distance_m`].
+    /// [`WaveField::critical_distance_m`].
     pub fn fresnel_step(mut self, distance_m: f64) -> Result<Self> {
         if OutOfRange::positive("distance_m", distance_m)? < self.critical_distance_m() {
             return Err(self.undersampled(
@@ -60,7 +61,7 @@ impl Field {
         };
         self.multiply(&alternating(1.0), Complex32::ONE);
         Fft2::new(side).forward(&mut self.values);
-        transpose(&mut self.values, side);
+        transpose(&mut self.values);
         self.multiply(
             &alternating(self.grid.pixel_m() / scale_m2.sqrt()),
             -Complex32::I,
@@ -99,9 +100,9 @@ impl Field {
 
     /// Multiplies by `common × factors[x] × factors[y]`.
     fn multiply(&mut self, factors: &[Complex32], common: Complex32) {
-        for (row, along_y) in self.values.chunks_exact_mut(factors.len()).zip(factors) {
+        for (y, along_y) in factors.iter().enumerate() {
             let along_y = along_y * common;
-            for (value, along_x) in row.iter_mut().zip(factors) {
+            for (value, along_x) in self.values.line_mut(y).iter_mut().zip(factors) {
                 *value *= along_x * along_y;
             }
         }

@@ -3,15 +3,17 @@
 use std::fmt;
 use std::sync::Arc;
 
+use ndarray::Array2;
 use rustfft::num_complex::Complex32;
 use rustfft::{Fft, FftPlanner};
 
+use super::arrays::RowMajor;
 use super::kernels::vectorised;
 
 /// Arrays are transposed in tiles one cache line wide, so their side is a multiple of this.
 pub(super) const TILE: usize = 8;
 
-/// Unnormalised transforms. An image is indexed `[y][x]` and its spectrum `[kx][ky]`, which saves
+/// Unnormalised transforms. An image is indexed `[y, x]` and its spectrum `[kx, ky]`, which saves
 /// a transposition each way.
 #[derive(Clone)]
 pub(crate) struct Fft2 {
@@ -36,30 +38,30 @@ impl Fft2 {
         }
     }
 
-    pub(crate) fn forward(&self, values: &mut [Complex32]) {
+    pub(crate) fn forward(&self, values: &mut Array2<Complex32>) {
         self.transform(&*self.forward, values);
     }
 
-    pub(super) fn inverse(&self, values: &mut [Complex32]) {
+    pub(super) fn inverse(&self, values: &mut Array2<Complex32>) {
         self.transform(&*self.inverse, values);
     }
 
-    fn transform(&self, rows: &dyn Fft<f32>, values: &mut [Complex32]) {
-        rows.process(values);
-        transpose(values, self.side);
-        rows.process(values);
+    fn transform(&self, rows: &dyn Fft<f32>, values: &mut Array2<Complex32>) {
+        rows.process(values.flat_mut());
+        transpose(values);
+        rows.process(values.flat_mut());
     }
 
     /// Multiplies the spectrum by `gain(kx) × gain(ky)`. Each row goes there and back while it is
     /// still in the cache.
-    pub(super) fn filter(&self, values: &mut [Complex32], gain: &[Complex32]) {
+    pub(super) fn filter(&self, values: &mut Array2<Complex32>, gain: &[Complex32]) {
         let length = self
             .forward
             .get_inplace_scratch_len()
             .max(self.inverse.get_inplace_scratch_len());
         let mut scratch = vec![Complex32::ZERO; length];
         for _axis in 0..2 {
-            for row in values.chunks_exact_mut(self.side) {
+            for row in values.flat_mut().chunks_exact_mut(self.side) {
                 self.forward.process_with_scratch(row, &mut scratch);
                 vectorised(
                     #[inline(always)]
@@ -71,7 +73,7 @@ impl Fft2 {
                 );
                 self.inverse.process_with_scratch(row, &mut scratch);
             }
-            transpose(values, self.side);
+            transpose(values);
         }
     }
 }
@@ -87,7 +89,8 @@ pub(super) fn cycles(index: usize, side: usize) -> f64 {
 
 type Tile = [[Complex32; TILE]; TILE];
 
-pub(super) fn transpose(values: &mut [Complex32], side: usize) {
+/// Moves the values themselves, since the transforms need rows that are contiguous.
+pub(super) fn transpose(array: &mut Array2<Complex32>) {
     #[inline(always)]
     fn load(values: &[Complex32], start: usize, side: usize) -> Tile {
         let mut tile = [[Complex32::ZERO; TILE]; TILE];
@@ -104,6 +107,8 @@ pub(super) fn transpose(values: &mut [Complex32], side: usize) {
             }
         }
     }
+    let side = array.nrows();
+    let values = array.flat_mut();
     vectorised(
         #[inline(always)]
         || {

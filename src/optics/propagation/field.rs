@@ -2,18 +2,20 @@
 
 use std::f32::consts::PI;
 
+use ndarray::{Array2, ArrayView2};
 use rustfft::num_complex::Complex32;
 
 use super::Grid;
+use super::arrays::RowMajor;
 use crate::error::{Error, OutOfRange, Result};
 use crate::physics::Wavelength;
 
 /// The complex amplitude of monochromatic light across a plane (eq. 3.20).
 #[derive(Clone, Debug, PartialEq)]
-pub struct Field {
+pub struct WaveField {
     pub(super) grid: Grid,
     pub(super) wavelength: Wavelength,
-    pub(super) values: Vec<Complex32>,
+    pub(super) values: Array2<Complex32>,
 }
 
 /// A zero of the field, around which the phase winds by a whole turn.
@@ -26,13 +28,13 @@ pub struct BranchPoint {
     pub positive: bool,
 }
 
-impl Field {
+impl WaveField {
     /// A plane wave of unit intensity.
     pub fn plane_wave(grid: Grid, wavelength: Wavelength) -> Self {
         Self {
             grid,
             wavelength,
-            values: vec![Complex32::ONE; grid.len()],
+            values: Array2::ones(grid.shape()),
         }
     }
 
@@ -47,10 +49,7 @@ impl Field {
                 0.0
             }
         };
-        let values = grid
-            .positions_m()
-            .map(|(x, y)| amplitude((x * x + y * y) / waist_m.powi(2)).into())
-            .collect();
+        let values = grid.sample(|x, y| amplitude((x * x + y * y) / waist_m.powi(2)).into());
         Ok(Self {
             grid,
             wavelength,
@@ -60,14 +59,13 @@ impl Field {
 
     /// Any field, from its values row by row.
     pub fn from_values(grid: Grid, wavelength: Wavelength, values: Vec<Complex32>) -> Result<Self> {
-        if values.len() != grid.len() {
-            let cause = format!(
-                "the grid has {} points, but the field has {} values",
-                grid.len(),
-                values.len()
-            );
-            return Err(Error::settings(cause));
-        }
+        let count = values.len();
+        let values = Array2::from_shape_vec(grid.shape(), values).map_err(|_| {
+            Error::settings(format!(
+                "the grid has {} points, but the field has {count} values",
+                grid.len()
+            ))
+        })?;
         Ok(Self {
             grid,
             wavelength,
@@ -80,19 +78,26 @@ impl Field {
         self.grid
     }
 
+    /// The complex amplitude, indexed `[y, x]`.
+    pub fn array(&self) -> ArrayView2<'_, Complex32> {
+        self.values.view()
+    }
+
     /// The complex amplitude, row by row.
     pub fn values(&self) -> &[Complex32] {
-        &self.values
+        self.values.flat()
     }
 
     /// The intensity, row by row.
     pub fn intensity(&self) -> impl Iterator<Item = f64> {
-        self.values.iter().map(|value| f64::from(value.norm_sqr()))
+        self.values()
+            .iter()
+            .map(|value| f64::from(value.norm_sqr()))
     }
 
     /// The phase from −π to π, row by row.
     pub fn phase_rad(&self) -> impl Iterator<Item = f64> {
-        self.values.iter().map(|value| f64::from(value.arg()))
+        self.values().iter().map(|value| f64::from(value.arg()))
     }
 
     /// The integral of the intensity, in units of intensity × m².
@@ -102,7 +107,8 @@ impl Field {
 
     /// The field behind a circular aperture on the axis.
     pub fn through_aperture(mut self, diameter_m: f64) -> Self {
-        for (value, (x, y)) in self.values.iter_mut().zip(self.grid.positions_m()) {
+        for ((row, column), value) in self.values.indexed_iter_mut() {
+            let [x, y] = [column, row].map(|index| self.grid.position_m(index));
             if 4.0 * (x * x + y * y) > diameter_m * diameter_m {
                 *value = Complex32::ZERO;
             }
@@ -113,8 +119,8 @@ impl Field {
     fn weighted_mean(&self, of: impl Fn(f64, f64) -> f64) -> f64 {
         let sum: f64 = self
             .intensity()
-            .zip(self.grid.positions_m())
-            .map(|(weight, (x, y))| weight * of(x, y))
+            .zip(self.grid.sample(of).flat())
+            .map(|(weight, value)| weight * value)
             .sum();
         sum / self.intensity().sum::<f64>()
     }
@@ -132,24 +138,20 @@ impl Field {
 
     /// Every square of four neighbouring points around which the phase winds (Fried 1998).
     pub fn branch_points(&self) -> Vec<BranchPoint> {
-        let (side, half_m) = (self.grid.points(), self.grid.pixel_m() / 2.0);
-        let step = |from: usize, to: usize| (self.values[to] * self.values[from].conj()).arg();
+        let half_m = self.grid.pixel_m() / 2.0;
         let mut found = Vec::new();
-        for row in 0..side - 1 {
-            for column in 0..side - 1 {
-                let (low, high) = (row * side + column, (row + 1) * side + column);
-                let winding = step(low, low + 1)
-                    + step(low + 1, high + 1)
-                    + step(high + 1, high)
-                    + step(high, low);
-                if winding.abs() > PI {
-                    let position_m =
-                        [column, row].map(|index| self.grid.position_m(index) + half_m);
-                    found.push(BranchPoint {
-                        position_m,
-                        positive: winding > 0.0,
-                    });
-                }
+        for (row, column) in ndarray::indices((self.grid.points() - 1, self.grid.points() - 1)) {
+            let corners = [(0, 0), (0, 1), (1, 1), (1, 0), (0, 0)]
+                .map(|(up, right)| self.values[[row + up, column + right]]);
+            let winding: f32 = corners
+                .windows(2)
+                .map(|step| (step[1] * step[0].conj()).arg())
+                .sum();
+            if winding.abs() > PI {
+                found.push(BranchPoint {
+                    position_m: [column, row].map(|index| self.grid.position_m(index) + half_m),
+                    positive: winding > 0.0,
+                });
             }
         }
         found

@@ -3,25 +3,27 @@
 
 use std::f64::consts::TAU;
 
-use rand_xoshiro::Xoshiro256PlusPlus;
+use ndarray::Array2;
 use rustfft::num_complex::Complex32;
 
+use super::arrays::RowMajor;
 use super::coarse::COARSE_CELLS;
 use super::fft::{Fft2, cycles};
 use super::kernels::{complex_normal, sinc, vectorised};
 use super::path::Motion;
 use super::{Grid, Path};
+use crate::numeric::seed::Random;
 
-/// The deviation of each Fourier coefficient for unit ∫Cn² dz, on the half plane kx ≥ 0.
+/// The deviation of each Fourier coefficient for unit ∫Cn² dz, indexed `[kx, ky]` for kx ≥ 0.
 #[derive(Clone, Debug)]
 pub(super) struct FineSpectrum {
     grid: Grid,
-    deviation: Vec<f32>,
+    deviation: Array2<f32>,
 }
 
-/// The Fourier coefficients of one screen, on the half plane kx ≥ 0.
+/// The Fourier coefficients of one screen, indexed `[kx, ky]` for kx ≥ 0.
 #[derive(Clone, Debug)]
-pub(super) struct FineScreen(Vec<Complex32>);
+pub(super) struct FineScreen(Array2<Complex32>);
 
 impl FineSpectrum {
     pub fn new(path: &Path, grid: Grid) -> Self {
@@ -42,35 +44,38 @@ impl FineSpectrum {
             .map(|index| image(side / 4, side / 4, index))
             .sum();
 
-        let mut deviation = vec![0.0; grid.len() / 2];
+        let mut deviation = Array2::zeros((side / 2, side));
         for x in COARSE_CELLS + 1..side / 2 {
             for y in 0..=x {
                 let power = images(1).map(|index| image(x, y, index)).sum::<f64>() + distant;
                 let value = ((power / 2.0).sqrt() * step) as f32;
                 for (row, column) in [(x, y), (y, x)] {
-                    deviation[row * side + column] = value;
-                    deviation[row * side + (side - column) % side] = value;
+                    deviation[[row, column]] = value;
+                    deviation[[row, (side - column) % side]] = value;
                 }
             }
         }
         Self { grid, deviation }
     }
 
-    pub fn draw(&self, cn2dz: f64, random: &mut Xoshiro256PlusPlus) -> FineScreen {
+    pub fn draw(&self, cn2dz: f64, random: &mut Random) -> FineScreen {
         let (side, scale) = (self.grid.points(), cn2dz.sqrt() as f32);
-        let mut modes: Vec<Complex32> = self
+        let mut modes = self
             .deviation
-            .iter()
-            .map(|deviation| complex_normal(random) * (deviation * scale))
-            .collect();
+            .map(|deviation| complex_normal(random) * (deviation * scale));
         for y in 1..side / 2 {
-            modes[side - y] = modes[y].conj();
+            modes[[0, side - y]] = modes[[0, y]].conj();
         }
         FineScreen(modes)
     }
 
     /// Puts one or two screens into the real and imaginary parts of `phases`, by one transform.
-    pub fn render(&self, screens: &[(&FineScreen, Motion)], fft: &Fft2, phases: &mut [Complex32]) {
+    pub fn render(
+        &self,
+        screens: &[(&FineScreen, Motion)],
+        fft: &Fft2,
+        phases: &mut Array2<Complex32>,
+    ) {
         let side = self.grid.points();
         let movers: Vec<Mover> = screens
             .iter()
@@ -82,26 +87,26 @@ impl FineSpectrum {
             || {
                 for x in 0..side / 2 {
                     for (((screen, _), mover), row) in screens.iter().zip(&movers).zip(&mut rows) {
-                        row.copy_from_slice(&screen.0[x * side..][..side]);
+                        row.copy_from_slice(screen.0.line(x));
                         mover.apply(x, row);
                     }
-                    let [first, second] = &rows;
+                    let [as_real, as_imaginary] = &rows;
                     for ((out, a), b) in
-                        phases[x * side..][..side].iter_mut().zip(first).zip(second)
+                        phases.line_mut(x).iter_mut().zip(as_real).zip(as_imaginary)
                     {
                         *out = Complex32::new(a.re - b.im, a.im + b.re);
                     }
                     if x > 0 {
                         // Both screens are real, so the other half plane holds their conjugates.
-                        let mirror = &mut phases[(side - x) * side..][..side];
+                        let mirror = phases.line_mut(side - x);
                         let conjugate =
                             |a: &Complex32, b: &Complex32| Complex32::new(a.re + b.im, b.re - a.im);
-                        mirror[0] = conjugate(&first[0], &second[0]);
+                        mirror[0] = conjugate(&as_real[0], &as_imaginary[0]);
                         for ((out, a), b) in mirror[1..]
                             .iter_mut()
                             .rev()
-                            .zip(&first[1..])
-                            .zip(&second[1..])
+                            .zip(&as_real[1..])
+                            .zip(&as_imaginary[1..])
                         {
                             *out = conjugate(a, b);
                         }
@@ -109,7 +114,7 @@ impl FineSpectrum {
                 }
             },
         );
-        phases[side * side / 2..][..side].fill(Complex32::ZERO);
+        phases.row_mut(side / 2).fill(Complex32::ZERO);
         fft.inverse(phases);
     }
 }

@@ -1,12 +1,14 @@
 //! The square grid on which fields and screens are sampled.
 
+use ndarray::Array2;
+
 use super::fft::TILE;
 use crate::error::{OutOfRange, Result};
 
 /// The most points along a side. A field of this size takes 134 MB.
 pub(super) const MAX_POINTS: usize = 4096;
 
-/// A square grid. Arrays on it run row by row, with the optical axis at index `points / 2`.
+/// A square grid. Arrays on it are indexed `[y, x]`, with the optical axis at index `points / 2`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Grid {
     points: usize,
@@ -58,14 +60,15 @@ impl Grid {
         (index as f64 - (self.points / 2) as f64) * self.pixel_m
     }
 
-    /// The (x, y) of every point, in the order of an array.
-    pub(super) fn positions_m(self) -> impl Iterator<Item = (f64, f64)> {
-        (0..self.len()).map(move |i| {
-            (
-                self.position_m(i % self.points),
-                self.position_m(i / self.points),
-            )
+    /// The value of `at(x, y)` at every point.
+    pub(super) fn sample<T>(self, at: impl Fn(f64, f64) -> T) -> Array2<T> {
+        Array2::from_shape_fn(self.shape(), |(row, column)| {
+            at(self.position_m(column), self.position_m(row))
         })
+    }
+
+    pub(super) fn shape(self) -> (usize, usize) {
+        (self.points, self.points)
     }
 
     pub(super) fn len(self) -> usize {

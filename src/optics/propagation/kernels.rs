@@ -2,12 +2,16 @@
 //!
 //! They use no fused multiply-add, so every instruction set gives the same bits.
 
-use std::f32::consts::{FRAC_PI_2, PI, TAU};
+use std::f32::consts::{FRAC_PI_2, PI};
 
-use rand::{RngExt, SeedableRng};
+use ndarray::Array2;
+use rand::RngExt;
 use rand_distr::StandardNormal;
-use rand_xoshiro::Xoshiro256PlusPlus;
 use rustfft::num_complex::Complex32;
+
+use super::arrays::RowMajor;
+use crate::numeric::seed::Random;
+use crate::numeric::sine::sin_cos;
 
 /// Runs `work`, an `#[inline(always)]` closure, with the widest vectors that this processor has.
 #[inline(always)]
@@ -18,18 +22,8 @@ pub(crate) fn vectorised<T>(work: impl FnOnce() -> T) -> T {
 /// exp(i `angle`), good to about 2e-7 × (1 + |angle|).
 #[inline(always)]
 pub(crate) fn phasor(angle: f32) -> Complex32 {
-    // Adding 1.5 × 2²³ rounds to a whole number.
-    const ROUND: f32 = 12_582_912.0;
-    let turns = angle * (1.0 / TAU);
-    let half = PI * (turns - ((turns + ROUND) - ROUND));
-    let square = half * half;
-    let sin = 1.0 / 362_880.0 - square * (1.0 / 39_916_800.0);
-    let sin = 1.0 / 120.0 + square * (-1.0 / 5040.0 + square * sin);
-    let sin = half + half * square * (-1.0 / 6.0 + square * sin);
-    let cos = 1.0 / 40_320.0 + square * (-1.0 / 3_628_800.0 + square * (1.0 / 479_001_600.0));
-    let cos = 1.0 / 24.0 + square * (-1.0 / 720.0 + square * cos);
-    let cos = 1.0 + square * (-0.5 + square * cos);
-    Complex32::new(cos * cos - sin * sin, 2.0 * sin * cos)
+    let (sin, cos) = sin_cos(angle);
+    Complex32::new(cos, sin)
 }
 
 /// sin x / x.
@@ -61,7 +55,12 @@ pub(super) fn argument(value: Complex32) -> f32 {
 }
 
 /// Multiplies each value by exp(i φ), where `phase` reads φ from the matching entry of `screen`.
-pub(super) fn add_phase<T: Copy>(values: &mut [Complex32], screen: &[T], phase: impl Fn(T) -> f32) {
+pub(super) fn add_phase<T: Copy>(
+    values: &mut Array2<Complex32>,
+    screen: &Array2<T>,
+    phase: impl Fn(T) -> f32,
+) {
+    let (values, screen) = (values.flat_mut(), screen.flat());
     vectorised(
         #[inline(always)]
         || {
@@ -72,15 +71,9 @@ pub(super) fn add_phase<T: Copy>(values: &mut [Complex32], screen: &[T], phase: 
     );
 }
 
-/// The random numbers of one piece of work, so that no result depends on which thread did it.
-pub(crate) fn random_stream(seed: u64, index: u64) -> Xoshiro256PlusPlus {
-    let base: u64 = Xoshiro256PlusPlus::seed_from_u64(seed).random();
-    Xoshiro256PlusPlus::seed_from_u64(base.wrapping_add(index))
-}
-
 /// A complex number whose two parts are independent unit normals.
 #[inline(always)]
-pub(crate) fn complex_normal(random: &mut Xoshiro256PlusPlus) -> Complex32 {
+pub(crate) fn complex_normal(random: &mut Random) -> Complex32 {
     Complex32::new(random.sample(StandardNormal), random.sample(StandardNormal))
 }
 

@@ -19,6 +19,7 @@
 //! # Ok::<(), rytov::Error>(())
 //! ```
 
+pub(crate) mod arrays;
 mod coarse;
 mod diffraction;
 pub(crate) mod fft;
@@ -27,7 +28,6 @@ mod fine;
 mod grid;
 pub(crate) mod kernels;
 mod link;
-pub(super) mod panels;
 mod path;
 mod sampling;
 mod simulation;
@@ -35,7 +35,9 @@ mod simulation;
 mod tests;
 mod zernike;
 
-pub use field::{BranchPoint, Field};
+/// The first name of [`WaveField`].
+pub use field::WaveField as Field;
+pub use field::{BranchPoint, WaveField};
 pub use grid::{Grid, GridRequest};
 pub use link::{LinkPower, LinkSeries, link_power, link_power_series};
 use path::Path;

@@ -4,8 +4,8 @@ use std::f64::consts::TAU;
 
 use crate::error::Result;
 use crate::optics::link::{SlantLayer, SlantPath};
-use crate::physics::Wavelength;
 use crate::physics::models::Spectrum;
+use crate::physics::{Wavelength, integrals};
 
 /// The slabs that hold any turbulence, nearest first, and the light that crosses them.
 #[derive(Clone, Debug)]
@@ -67,7 +67,7 @@ impl Path {
             .map(|slab| slab.cn2dz * lever(slab).powf(5.0 / 3.0))
             .sum();
         // The sum of no slabs is −0.
-        0.423 * self.wavelength.wavenumber_rad_m().powi(2) * sum.abs()
+        integrals::inverse_r0_five_thirds(sum.abs(), self.wavelength)
     }
 
     /// √(λz) at the distance from which most scintillation comes, unless there is next to none.

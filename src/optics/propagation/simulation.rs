@@ -1,16 +1,18 @@
 //! Split-step propagation through random phase screens (§3.2.2.1).
 
-use rand_xoshiro::Xoshiro256PlusPlus;
+use ndarray::Array2;
 use rustfft::num_complex::Complex32;
 
+use super::arrays::{RowMajor, square};
 use super::coarse::{CoarseDraw, CoarseMotion, CoarseSpectrum, Patch};
 use super::fft::Fft2;
 use super::fine::{FineScreen, FineSpectrum};
-use super::kernels::{add_phase, phasor, random_stream, vectorised};
+use super::kernels::{add_phase, phasor, vectorised};
 use super::path::View;
 use super::sampling::Sampling;
-use super::{Field, Grid, GridRequest, Light, Path};
+use super::{Grid, GridRequest, Light, Path, WaveField};
 use crate::error::{Error, Result};
+use crate::numeric::seed::{Random, random_stream};
 use crate::optics::link::SlantPath;
 use crate::physics::Wavelength;
 
@@ -46,7 +48,7 @@ pub struct Realisation<'a> {
 #[derive(Clone, Debug)]
 pub(crate) struct Arrival<'a> {
     simulation: &'a Simulation,
-    pub(super) fine: Field,
+    pub(super) fine: WaveField,
     motion: CoarseMotion,
 }
 
@@ -105,7 +107,7 @@ impl Simulation {
         self.draw(&mut random_stream(seed, index))
     }
 
-    pub(crate) fn draw(&self, random: &mut Xoshiro256PlusPlus) -> Realisation<'_> {
+    pub(crate) fn draw(&self, random: &mut Random) -> Realisation<'_> {
         let fine = self
             .path
             .slabs()
@@ -119,7 +121,7 @@ impl Simulation {
         }
     }
 
-    pub(crate) fn draw_coarse(&self, random: &mut Xoshiro256PlusPlus) -> Vec<CoarseDraw> {
+    pub(crate) fn draw_coarse(&self, random: &mut Random) -> Vec<CoarseDraw> {
         self.coarse.draw(random)
     }
 
@@ -134,8 +136,8 @@ impl Simulation {
 
 impl<'a> Realisation<'a> {
     /// The light at the end of the path, `time_s` into the frozen flow: a plane wave at the ground,
-    /// or a beam just past the last slab, from where [`Field::fresnel_step`] can take it on.
-    pub fn field(&self, time_s: f64) -> Result<Field> {
+    /// or a beam just past the last slab, from where [`WaveField::fresnel_step`] can take it on.
+    pub fn field(&self, time_s: f64) -> Result<WaveField> {
         let Simulation {
             path,
             grid,
@@ -147,19 +149,19 @@ impl<'a> Realisation<'a> {
         match *light {
             Light::PlaneWave => {
                 let arrival = self.arrival(View::at(time_s));
-                let mut field = Field {
+                let mut field = WaveField {
                     values: arrival.cut_out(whole, [0, 0], &self.coarse),
                     ..arrival.fine
                 };
                 // The large scales move a little light across the edges. Restoring it keeps the power exact.
                 let scale = (grid.width_m() / field.power().sqrt()) as f32;
-                field.values.iter_mut().for_each(|value| *value *= scale);
+                field.values.mapv_inplace(|value| value * scale);
                 Ok(field)
             }
             Light::GaussianBeam { waist_m } => {
-                let mut beam = Field::gaussian_beam(*grid, path.wavelength(), waist_m)?;
+                let mut beam = WaveField::gaussian_beam(*grid, path.wavelength(), waist_m)?;
                 let mut reached_m = 0.0;
-                for (slab, screen) in path.slabs().iter().zip(self.screens_rad(time_s)) {
+                for (slab, screen) in path.slabs().iter().zip(self.screen_arrays_rad(time_s)) {
                     beam.advance(fft, slab.distance_m - reached_m);
                     add_phase(&mut beam.values, &screen, |phase| phase);
                     reached_m = slab.distance_m;
@@ -169,8 +171,15 @@ impl<'a> Realisation<'a> {
         }
     }
 
-    /// The phase screen of each layer that holds turbulence, nearest first, at `time_s` and row by row.
+    /// As [`Realisation::screen_arrays_rad`], with each screen row by row.
     pub fn screens_rad(&self, time_s: f64) -> impl Iterator<Item = Vec<f32>> {
+        self.screen_arrays_rad(time_s)
+            .map(|screen| screen.into_raw_vec_and_offset().0)
+    }
+
+    /// The phase screen of each layer that holds turbulence, nearest first, at `time_s` and
+    /// indexed `[y, x]`.
+    pub fn screen_arrays_rad(&self, time_s: f64) -> impl Iterator<Item = Array2<f32>> {
         let Simulation {
             path,
             grid,
@@ -182,14 +191,11 @@ impl<'a> Realisation<'a> {
         } = self.simulation;
         let view = View::at(time_s);
         let motion = coarse.motion(view);
-        let mut small = vec![Complex32::ZERO; grid.len()];
+        let mut small = Array2::zeros(grid.shape());
         path.slabs().iter().enumerate().map(move |(index, slab)| {
             fine.render(&[(&self.fine[index], view.motion(slab))], fft, &mut small);
             let mut screen = whole.sample(&coarse.at_slab(index, &self.coarse, &motion));
-            screen
-                .iter_mut()
-                .zip(&small)
-                .for_each(|(phase, small)| *phase += small.re);
+            screen.zip_mut_with(&small, |phase, small| *phase += small.re);
             screen
         })
     }
@@ -199,8 +205,8 @@ impl<'a> Realisation<'a> {
         let Simulation {
             path, grid, fft, ..
         } = simulation;
-        let mut fine = Field::plane_wave(*grid, path.wavelength());
-        let mut phases = vec![Complex32::ZERO; grid.len()];
+        let mut fine = WaveField::plane_wave(*grid, path.wavelength());
+        let mut phases = Array2::zeros(grid.shape());
         let mut reached_m = path.length_m();
         let downwards: Vec<_> = path.slabs().iter().zip(&self.fine).rev().collect();
         for pair in downwards.chunks(2) {
@@ -235,15 +241,18 @@ impl Arrival<'_> {
         patch: &Patch,
         corner: [usize; 2],
         coarse: &[CoarseDraw],
-    ) -> Vec<Complex32> {
+    ) -> Array2<Complex32> {
         let surfaces = self.simulation.coarse.at_ground(coarse, &self.motion);
         let [phase, log_amplitude] = surfaces.map(|surface| patch.sample(&surface));
-        let mut values = square(&self.fine.values, self.fine.grid, corner, patch.side());
+        let mut values = square(&self.fine.values, corner, patch.side()).to_owned();
         vectorised(
             #[inline(always)]
             || {
-                for ((value, &phase), &log_amplitude) in
-                    values.iter_mut().zip(&phase).zip(&log_amplitude)
+                for ((value, &phase), &log_amplitude) in values
+                    .flat_mut()
+                    .iter_mut()
+                    .zip(phase.flat())
+                    .zip(log_amplitude.flat())
                 {
                     *value *= phasor(phase) * small_exp(log_amplitude);
                 }
@@ -253,24 +262,10 @@ impl Arrival<'_> {
     }
 
     /// The phase of the large scales alone.
-    pub(super) fn coarse_phase(&self, patch: &Patch, coarse: &[CoarseDraw]) -> Vec<f32> {
+    pub(super) fn coarse_phase(&self, patch: &Patch, coarse: &[CoarseDraw]) -> Array2<f32> {
         let [phase, _] = self.simulation.coarse.at_ground(coarse, &self.motion);
         patch.sample(&phase)
     }
-}
-
-/// The `side` × `side` part of an array on `grid` that starts at column and row `corner`.
-pub(super) fn square<T: Copy>(
-    values: &[T],
-    grid: Grid,
-    [column, row]: [usize; 2],
-    side: usize,
-) -> Vec<T> {
-    let mut part = Vec::with_capacity(side * side);
-    for line in values.chunks_exact(grid.points()).skip(row).take(side) {
-        part.extend_from_slice(&line[column..][..side]);
-    }
-    part
 }
 
 /// exp x to 1e-5 for |x| < 1, which the large scales' log-amplitude stays well within.

@@ -3,8 +3,8 @@ use std::f64::consts::{PI, TAU};
 use proptest::prelude::*;
 use rayon::prelude::*;
 
-use super::panels::gauss_panels;
 use super::*;
+use crate::numeric::quadrature::panels;
 use crate::optics::link::{SlantLayer, SlantPath};
 use crate::physics::{Layer, Wavelength};
 use crate::testing::{assert_close, seeded};
@@ -72,15 +72,16 @@ fn screens_have_the_structure_function_from_one_pixel_to_the_whole_grid() {
             &simulate(&path, Light::PlaneWave, 32, 0.02),
             3000,
             |realisation| {
-                let screen = realisation.screens_rad(0.0).next().unwrap();
+                let screen = realisation.screen_arrays_rad(0.0).next().unwrap();
                 LAGS.map(|lag| {
-                    let square = |a: usize, b: usize| f64::from(screen[a] - screen[b]).powi(2);
+                    let square =
+                        |a: [usize; 2], b: [usize; 2]| f64::from(screen[a] - screen[b]).powi(2);
                     let lines = (0..32)
                         .step_by(4)
                         .flat_map(|line| (0..32 - lag).map(move |along| (line, along)));
                     let both = |(line, along)| {
-                        square(line * 32 + along, line * 32 + along + lag)
-                            + square(along * 32 + line, (along + lag) * 32 + line)
+                        square([line, along], [line, along + lag])
+                            + square([along, line], [along + lag, line])
                     };
                     lines.map(both).sum::<f64>() / (16 * (32 - lag)) as f64
                 })
@@ -156,26 +157,23 @@ fn frozen_flow_carries_a_screen_with_the_wind() {
     let [before, after] = [0.0, 0.02].map(|time_s| {
         simulation
             .realisation(1, 0)
-            .screens_rad(time_s)
+            .screen_arrays_rad(time_s)
             .next()
             .unwrap()
     });
-    let change = |x: usize, y: usize| after[(y - 2) * 64 + x + 3] - before[y * 64 + x];
+    let change = |x: usize, y: usize| after[[y - 2, x + 3]] - before[[y, x]];
     assert!((2..64).all(|y| (0..61).all(|x| (change(x, y) - change(0, 2)).abs() < 1e-2)));
 }
 
 #[test]
 fn a_gaussian_beam_spreads_in_vacuum_as_theory_says() {
     // Siegman (1986), chapter 17: w = w0 √(1 + (z/zR)²), and on the axis a phase of −atan(z/zR).
-    let beam = Field::gaussian_beam(Grid::new(128, 0.005).unwrap(), infrared(), 0.03).unwrap();
+    let beam = WaveField::gaussian_beam(Grid::new(128, 0.005).unwrap(), infrared(), 0.03).unwrap();
     let range_m = PI * 0.03 * 0.03 / infrared().m();
     let near = beam.clone().angular_spectrum_step(2e3).unwrap();
     let far = beam.clone().fresnel_step(6e3).unwrap();
     for (field, distance_m) in [(near, 2e3), (far, 6e3)] {
-        let (growth, axis) = (
-            1f64.hypot(distance_m / range_m),
-            field.values()[64 * 128 + 64],
-        );
+        let (growth, axis) = (1f64.hypot(distance_m / range_m), field.array()[[64, 64]]);
         assert_close(field.beam_radius_m(), 0.03 * growth, 1e-3);
         assert_close(f64::from(axis.norm()), 1.0 / growth, 1e-3);
         assert_close(f64::from(axis.arg()), -(distance_m / range_m).atan(), 1e-3);
@@ -248,10 +246,10 @@ fn beam_wander_is_the_mean_slope_of_the_screen() {
 fn a_vortex_is_one_branch_point() {
     let grid = Grid::new(32, 1.0).unwrap();
     let values = grid
-        .positions_m()
-        .map(|(x, y)| Complex32::new(x as f32 - 3.5, y as f32 + 1.5))
+        .sample(|x, y| Complex32::new(x as f32 - 3.5, y as f32 + 1.5))
+        .into_iter()
         .collect();
-    let points = Field::from_values(grid, infrared(), values)
+    let points = WaveField::from_values(grid, infrared(), values)
         .unwrap()
         .branch_points();
     assert_eq!(
@@ -312,7 +310,7 @@ proptest! {
                 let points = (0..16).map(|i| (f64::from(i) * TAU / 16.0).sin_cos());
                 points.map(|(y, x)| a.at(r * x, r * y) * b.at(r * x, r * y)).sum::<f64>() * weight * r / 8.0
             };
-            gauss_panels(&[0.0, 0.25, 0.5, 0.7, 0.85, 1.0]).iter().map(ring).sum()
+            panels(&[0.0, 0.25, 0.5, 0.7, 0.85, 1.0], 4).iter().map(ring).sum()
         };
         prop_assert!((overlap(a, a) - 1.0).abs() < 1e-4);
         prop_assert!(a == b || overlap(a, b).abs() < 1e-4);

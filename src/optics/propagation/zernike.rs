@@ -1,5 +1,7 @@
 //! Zernike polynomials (fig. 3.15).
 
+use statrs::function::factorial;
+
 use crate::error::{OutOfRange, Result};
 
 /// A Zernike mode in the order of Noll (1976), with unit mean square over the unit disc.
@@ -55,7 +57,7 @@ impl Zernike {
     /// The value at (x, y), in units of the pupil's radius.
     pub fn at(self, x: f64, y: f64) -> f64 {
         let (n, m) = (self.radial, self.azimuthal.abs());
-        let factorial = |of: i32| (2..=of).map(f64::from).product::<f64>();
+        let factorial = |of: i32| factorial::factorial(of as u64);
         let term = |s: i32| {
             let size = factorial(n - s)
                 / (factorial(s) * factorial((n + m) / 2 - s) * factorial((n - m) / 2 - s));

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use ndarray::{Array1, Array2, Axis};
+
 use super::covariance::{Covariances, SpotState, Sums};
 use super::nnls::non_negative_least_squares;
 use super::weighting::weightings;
@@ -192,8 +194,8 @@ struct Fit {
     subapertures: Vec<usize>,
     baselines: BTreeMap<Baseline, Vec<Pair>>,
     slant_layers: Vec<Layer>,
-    /// The response of each baseline to each layer, and then to slope noise.
-    responses: Vec<Vec<f64>>,
+    /// The response of each baseline (a row) to each layer, and in the last column to slope noise.
+    responses: Array2<f64>,
 }
 
 struct Solution {
@@ -201,7 +203,7 @@ struct Solution {
     slope_noise_rad: f64,
     scintillation_index: f64,
     /// Measured less fitted, as a share of the measured, on each baseline.
-    misfits: Vec<f64>,
+    misfits: Array1<f64>,
 }
 
 impl Fit {
@@ -220,9 +222,9 @@ impl Fit {
         let often = |a: usize, b: usize| total.pair(a, b).frames() >= 0.25 * frames as f64;
         let used: Vec<_> = covariances.kept().filter(|&(a, _)| often(a, a)).collect();
         let (mut baselines, mut reach) = (BTreeMap::<Baseline, Vec<Pair>>::new(), 0);
-        for (place, &(a, first)) in used.iter().enumerate() {
-            for &(b, second) in used[..place].iter().filter(|&&(b, _)| often(a, b)) {
-                let [x, y] = [0, 1].map(|axis| first[axis].abs_diff(second[axis]) as usize);
+        for (place, &(a, a_place)) in used.iter().enumerate() {
+            for &(b, b_place) in used[..place].iter().filter(|&&(b, _)| often(a, b)) {
+                let [x, y] = [0, 1].map(|axis| a_place[axis].abs_diff(b_place[axis]) as usize);
                 for (baseline, axis) in [
                     (Baseline::Slope(x, y), 0),
                     (Baseline::Slope(y, x), 1),
@@ -241,37 +243,27 @@ impl Fit {
                 100.0 * covariances.share(SpotState::Lost)
             )));
         }
-        let mut slant_layers = monitor.layers.clone();
-        slant_layers
-            .iter_mut()
-            .for_each(|layer| layer.height_m *= airmass.value());
+        let slant_layers: Vec<Layer> = monitor
+            .layers
+            .iter()
+            .map(|layer| layer.along(airmass))
+            .collect();
         let distances_m: Vec<f64> = slant_layers.iter().map(|layer| layer.height_m).collect();
-        let mut responses: Vec<Vec<f64>> = Vec::new();
-        for weighting in weightings(
+        let weightings = weightings(
             monitor.wavelength,
             monitor.subaperture_m,
             &distances_m,
             reach,
-        ) {
-            let response = |baseline: &Baseline| match *baseline {
-                Baseline::Slope(x, y) => weighting.slope[x][y],
-                Baseline::Flux(x, y) => weighting.flux[x][y],
-            };
-            responses.push(baselines.keys().map(response).collect());
-        }
-        // Independent noise adds twice its variance to every difference of slopes.
-        responses.push(
-            baselines
-                .keys()
-                .map(|baseline| {
-                    if matches!(baseline, Baseline::Slope(..)) {
-                        2.0
-                    } else {
-                        0.0
-                    }
-                })
-                .collect(),
         );
+        let rows: Vec<Baseline> = baselines.keys().copied().collect();
+        let response = |(row, layer): (usize, usize)| match (rows[row], weightings.get(layer)) {
+            (Baseline::Slope(x, y), Some(weighting)) => weighting.slope[[x, y]],
+            (Baseline::Flux(x, y), Some(weighting)) => weighting.flux[[x, y]],
+            // Independent noise adds twice its variance to every difference of slopes.
+            (Baseline::Slope(..), None) => 2.0,
+            (Baseline::Flux(..), None) => 0.0,
+        };
+        let responses = Array2::from_shape_fn((rows.len(), weightings.len() + 1), response);
         Ok(Self {
             subapertures: used.iter().map(|&(a, _)| a).collect(),
             baselines,
@@ -306,26 +298,13 @@ impl Fit {
             });
             weights.push((pairs.len() as f64).sqrt() / size);
         }
-        let weighted = |values: &Vec<f64>| {
-            values
-                .iter()
-                .zip(&weights)
-                .map(|(value, weight)| value * weight)
-                .collect::<Vec<f64>>()
-        };
+        let [measured, sizes, weights] = [measured, sizes, weights].map(Array1::from);
         let strengths = non_negative_least_squares(
-            &self.responses.iter().map(weighted).collect::<Vec<_>>(),
-            &weighted(&measured),
+            &(&self.responses * &weights.view().insert_axis(Axis(1))),
+            &(&measured * &weights),
         );
-        let fitted = |row: usize| {
-            self.responses
-                .iter()
-                .zip(&strengths)
-                .map(|(response, strength)| response[row] * strength)
-                .sum::<f64>()
-        };
         // A trace left by rounding would give a θ0 of degrees where there is no measurable one.
-        let least = 1e-6 * strengths[..self.slant_layers.len()].iter().sum::<f64>();
+        let least = 1e-6 * strengths.iter().take(self.slant_layers.len()).sum::<f64>();
         let kept = strengths
             .iter()
             .map(|&strength| if strength < least { 0.0 } else { strength });
@@ -339,9 +318,7 @@ impl Fit {
             slope_noise_rad: strengths[self.slant_layers.len()].sqrt(),
             scintillation_index: self.subapertures.iter().map(|&a| flux(a, a)).sum::<f64>()
                 / self.subapertures.len() as f64,
-            misfits: (0..measured.len())
-                .map(|row| (measured[row] - fitted(row)) / sizes[row])
-                .collect(),
+            misfits: (measured - self.responses.dot(&strengths)) / sizes,
         })
     }
 }

@@ -1,8 +1,10 @@
 //! Finds the square lattice of spots in a mean frame.
 
+use ndarray::{Array2, ArrayView2};
 use rustfft::num_complex::Complex64;
 
 use crate::error::{Error, Result};
+use crate::numeric::quantile::median;
 
 /// Spots that peak under this share of the brightest are far from fully lit.
 const THRESHOLD: f32 = 0.3;
@@ -21,9 +23,9 @@ pub(super) struct Lattice {
 }
 
 impl Lattice {
-    pub fn find(image: &[f32], width: usize) -> Result<Self> {
+    pub fn find(image: ArrayView2<f32>) -> Result<Self> {
         let refuse = |cause: String| Error::data(format!("no grid of spots was found: {cause}"));
-        let centres = bright_patches(&smoothed(image, width), width);
+        let centres = bright_patches(&smoothed(image));
         if !(4..=MAX_PATCHES).contains(&centres.len()) {
             return Err(refuse(format!(
                 "the mean frame has {} bright patches",
@@ -39,9 +41,8 @@ impl Lattice {
                 .min_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr()))
                 .unwrap_or_default()
         };
-        let mut steps: Vec<Complex64> = centres.iter().map(to_nearest).collect();
-        steps.sort_by(|a, b| a.norm_sqr().total_cmp(&b.norm_sqr()));
-        let pitch = steps[steps.len() / 2].norm();
+        let steps: Vec<Complex64> = centres.iter().map(to_nearest).collect();
+        let pitch = median(steps.iter().map(|step| step.norm()));
         if pitch < MIN_PITCH_PX {
             return Err(refuse(format!(
                 "the bright patches are {pitch:.1} pixels apart, and {MIN_PITCH_PX} are needed"
@@ -111,55 +112,49 @@ impl Lattice {
 }
 
 /// The image without its hot pixels or its median level, averaged over 3 × 3 pixels.
-fn smoothed(image: &[f32], width: usize) -> Vec<f32> {
-    let mut sorted: Vec<f32> = image
-        .iter()
-        .copied()
-        .filter(|value| value.is_finite())
-        .collect();
-    let middle = sorted.len() / 2;
-    let level = if sorted.is_empty() {
-        0.0
-    } else {
-        *sorted.select_nth_unstable_by(middle, f32::total_cmp).1
-    };
+fn smoothed(image: ArrayView2<f32>) -> Array2<f32> {
+    let finite = image.iter().filter(|value| value.is_finite());
+    let level = median(finite.map(|&value| f64::from(value))) as f32;
+    let (height, width) = image.dim();
     let inner = || {
-        (1..(image.len() / width).saturating_sub(1))
-            .flat_map(|y| (1..width - 1).map(move |x| y * width + x))
+        (1..height.saturating_sub(1))
+            .flat_map(|y| (1..width.saturating_sub(1)).map(move |x| [y, x]))
     };
-    let (mut clean, mut smooth) = (vec![0.0; image.len()], vec![0.0; image.len()]);
-    for i in inner() {
-        let neighbour = image[i - 1]
-            .max(image[i + 1])
-            .max(image[i - width])
-            .max(image[i + width]);
-        let value = (image[i] - level).min(3.0 * (neighbour - level).abs());
-        clean[i] = if value.is_finite() { value } else { 0.0 };
-    }
-    for i in inner() {
-        smooth[i] = [i - width, i, i + width]
+    let mut clean = Array2::zeros(image.dim());
+    for pixel in inner() {
+        let brightest = neighbours(pixel)
             .iter()
-            .map(|&at| clean[at - 1] + clean[at] + clean[at + 1])
-            .sum::<f32>()
-            / 9.0;
+            .fold(f32::NAN, |most, &next| most.max(image[next]));
+        let value = (image[pixel] - level).min(3.0 * (brightest - level).abs());
+        clean[pixel] = if value.is_finite() { value } else { 0.0 };
+    }
+    let mut smooth = Array2::zeros(image.dim());
+    for [y, x] in inner() {
+        let across = |y: usize| clean[[y, x - 1]] + clean[[y, x]] + clean[[y, x + 1]];
+        smooth[[y, x]] = (across(y - 1) + across(y) + across(y + 1)) / 9.0;
     }
     smooth
 }
 
+/// The four pixels that share an edge with one that is not on the border.
+fn neighbours([y, x]: [usize; 2]) -> [[usize; 2]; 4] {
+    [[y, x - 1], [y, x + 1], [y - 1, x], [y + 1, x]]
+}
+
 /// The centre of light of each connected patch above the threshold. The image's border is zero.
-fn bright_patches(image: &[f32], width: usize) -> Vec<Complex64> {
+fn bright_patches(image: &Array2<f32>) -> Vec<Complex64> {
     let threshold = THRESHOLD * image.iter().copied().fold(0.0, f32::max);
-    let mut unseen: Vec<bool> = image.iter().map(|&value| value > threshold).collect();
+    let mut unseen = image.map(|&value| value > threshold);
     let mut centres = Vec::new();
-    for start in 0..image.len() {
+    for (y, x) in ndarray::indices(image.dim()) {
         let (mut waiting, mut moment, mut light) = (Vec::new(), Complex64::ZERO, 0.0);
-        waiting.extend(std::mem::take(&mut unseen[start]).then_some(start));
-        while let Some(i) = waiting.pop() {
-            let weight = f64::from(image[i] - threshold);
-            moment += Complex64::new((i % width) as f64, (i / width) as f64) * weight;
+        waiting.extend(std::mem::take(&mut unseen[[y, x]]).then_some([y, x]));
+        while let Some([y, x]) = waiting.pop() {
+            let weight = f64::from(image[[y, x]] - threshold);
+            moment += Complex64::new(x as f64, y as f64) * weight;
             light += weight;
             waiting.extend(
-                [i - 1, i + 1, i - width, i + width]
+                neighbours([y, x])
                     .into_iter()
                     .filter(|&next| std::mem::take(&mut unseen[next])),
             );

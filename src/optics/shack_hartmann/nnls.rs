@@ -2,39 +2,34 @@
 
 use faer::Mat;
 use faer::linalg::solvers::SolveLstsq;
+use ndarray::{Array1, Array2, Axis};
 
-/// The x ≥ 0 that minimises |Σ x_j `columns[j]` − `target`|.
-pub(super) fn non_negative_least_squares(columns: &[Vec<f64>], target: &[f64]) -> Vec<f64> {
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let norms: Vec<f64> = columns
-        .iter()
-        .map(|column| dot(column, column).sqrt().max(f64::MIN_POSITIVE))
-        .collect();
-    let tolerance = 1e-10 * dot(target, target).sqrt();
-    let (mut x, mut free) = (vec![0.0; columns.len()], Vec::new());
+/// The x ≥ 0 that minimises |`matrix` x − `target`|.
+pub(super) fn non_negative_least_squares(
+    matrix: &Array2<f64>,
+    target: &Array1<f64>,
+) -> Array1<f64> {
+    let norms = matrix.map_axis(Axis(0), |column| {
+        column.dot(&column).sqrt().max(f64::MIN_POSITIVE)
+    });
+    let tolerance = 1e-10 * target.dot(target).sqrt();
+    let mut x = Array1::<f64>::zeros(matrix.ncols());
+    let mut free: Vec<usize> = Vec::new();
     // The method ends by itself in exact arithmetic; the limit guards against rounding.
-    for _ in 0..4 * columns.len() {
-        let left: Vec<f64> = (0..target.len())
-            .map(|i| {
-                target[i]
-                    - free
-                        .iter()
-                        .map(|&j: &usize| x[j] * columns[j][i])
-                        .sum::<f64>()
-            })
-            .collect();
-        let gains = (0..columns.len())
+    for _ in 0..4 * matrix.ncols() {
+        let residual = target - &matrix.dot(&x);
+        let gains = (0..matrix.ncols())
             .filter(|j| !free.contains(j))
-            .map(|j| (j, dot(&columns[j], &left) / norms[j]));
+            .map(|j| (j, matrix.column(j).dot(&residual) / norms[j]));
         match gains.max_by(|a, b| a.1.total_cmp(&b.1)) {
             Some((best, gain)) if gain > tolerance && free.len() < target.len() => free.push(best),
             _ => break,
         }
         while !free.is_empty() {
-            let matrix = Mat::from_fn(target.len(), free.len(), |i, j| {
-                columns[free[j]][i] / norms[free[j]]
+            let free_columns = Mat::from_fn(target.len(), free.len(), |i, j| {
+                matrix[[i, free[j]]] / norms[free[j]]
             });
-            let solution = matrix
+            let solution = free_columns
                 .qr()
                 .solve_lstsq(Mat::from_fn(target.len(), 1, |i, _| target[i]));
             let wanted: Vec<f64> = free
@@ -75,7 +70,8 @@ mod tests {
             columns in prop::collection::vec(prop::collection::vec(-1.0..1.0, 8), 1..6),
             target in prop::collection::vec(-1.0..1.0, 8),
         ) {
-            let x = non_negative_least_squares(&columns, &target);
+            let matrix = Array2::from_shape_fn((8, columns.len()), |(i, j)| columns[j][i]);
+            let x = non_negative_least_squares(&matrix, &Array1::from(target.clone()));
             let left = |i: usize| target[i] - x.iter().zip(&columns).map(|(x, column)| x * column[i]).sum::<f64>();
             for (&x, column) in x.iter().zip(&columns) {
                 let gain: f64 = (0..8).map(|i| column[i] * left(i)).sum();

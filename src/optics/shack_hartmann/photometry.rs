@@ -1,10 +1,12 @@
 //! The centroid and flux of each spot, less the background in an annulus around it (§4.2).
 
+use ndarray::ArrayView2;
 use rustfft::num_complex::Complex64;
 
 use super::lattice::Lattice;
 use super::{Spot, SpotState};
 use crate::error::{Error, OutOfRange, Result};
+use crate::optics::propagation::arrays::RowMajor;
 use crate::optics::propagation::kernels::vectorised;
 
 /// The radius of the window and the outer radius of the annulus, as shares of the pitch.
@@ -65,34 +67,36 @@ struct Moments {
 }
 
 impl SpotGrid {
-    /// Finds the spots in the mean of many frames, given row by row. They must lie on a square
-    /// lattice, at any angle, 6 or more pixels apart.
+    /// As [`SpotGrid::find_in`], for a frame given row by row.
     pub fn find(mean_frame: &[f32], width: usize) -> Result<Self> {
-        if width < 3 || !mean_frame.len().is_multiple_of(width) {
-            return Err(Error::data(format!(
-                "{} pixels do not make a frame {width} wide",
-                mean_frame.len()
-            )));
-        }
-        let lattice = Lattice::find(mean_frame, width)?;
+        let count = mean_frame.len();
+        let frame = (width >= 3 && count.is_multiple_of(width))
+            .then(|| ArrayView2::from_shape((count / width, width), mean_frame).ok())
+            .flatten()
+            .ok_or_else(|| {
+                Error::data(format!("{count} pixels do not make a frame {width} wide"))
+            })?;
+        Self::find_in(frame)
+    }
+
+    /// Finds the spots in the mean of many frames, indexed `[y, x]`. They must lie on a square
+    /// lattice, at any angle, 6 or more pixels apart.
+    pub fn find_in(mean_frame: ArrayView2<f32>) -> Result<Self> {
+        let lattice = Lattice::find(mean_frame)?;
         let reach = (ANNULUS * lattice.step.norm() + 0.5).ceil() as usize;
         let side = 2 * reach + 1;
-        let offsets =
-            [|i, side| i % side, |i, side| i / side].map(|place: fn(usize, usize) -> usize| {
-                let offset = |i| {
-                    if i < side * side {
-                        place(i, side) as f32 - reach as f32
-                    } else {
-                        2.0 * side as f32
-                    }
-                };
-                (0..(side * side).next_multiple_of(LANES))
-                    .map(offset)
-                    .collect()
-            });
+        let mut offsets = [Vec::new(), Vec::new()];
+        for (row, column) in ndarray::indices((side, side)) {
+            offsets[0].push(column as f32 - reach as f32);
+            offsets[1].push(row as f32 - reach as f32);
+        }
+        for along_axis in &mut offsets {
+            // The padding lies outside every window.
+            along_axis.resize((side * side).next_multiple_of(LANES), 2.0 * side as f32);
+        }
         Ok(Self {
             lattice,
-            size: [width, mean_frame.len() / width],
+            size: [mean_frame.ncols(), mean_frame.nrows()],
             offsets,
             reach,
         })
@@ -111,7 +115,20 @@ impl SpotGrid {
             .map(|&(place, centre)| (place, [centre.re, centre.im]))
     }
 
-    /// Measures every spot of a frame as large as the one in which the grid was found.
+    /// Measures every spot of a frame of the shape in which the grid was found, indexed `[y, x]`.
+    pub fn measure_array(&self, frame: ArrayView2<f32>, camera: &Camera) -> Result<Vec<Spot>> {
+        let [width, height] = self.size;
+        if frame.dim() != (height, width) {
+            return Err(Error::data(format!(
+                "a frame has {} × {} pixels, and not {width} × {height}",
+                frame.ncols(),
+                frame.nrows()
+            )));
+        }
+        self.measure(frame.as_standard_layout().flat(), camera)
+    }
+
+    /// As [`SpotGrid::measure_array`], for a frame given row by row.
     pub fn measure(&self, frame: &[f32], camera: &Camera) -> Result<Vec<Spot>> {
         let [width, height] = self.size;
         if frame.len() != width * height {

@@ -2,16 +2,18 @@
 
 use std::f64::consts::TAU;
 
+use ndarray::Array2;
 use rand::RngExt;
 use rand_distr::{Poisson, StandardNormal};
-use rand_xoshiro::Xoshiro256PlusPlus;
 use rayon::prelude::*;
 
 use super::Camera;
 use crate::error::Result;
+use crate::numeric::seed::{Random, random_stream};
 use crate::optics::link::SlantPath;
+use crate::optics::propagation::arrays::RowMajor;
 use crate::optics::propagation::fft::Fft2;
-use crate::optics::propagation::kernels::{complex_normal, phasor, random_stream};
+use crate::optics::propagation::kernels::{complex_normal, phasor};
 use crate::optics::propagation::{Complex32, GridRequest, Light, Simulation, View};
 use crate::physics::Wavelength;
 
@@ -54,7 +56,7 @@ impl SimulatedShimm {
         path: &SlantPath,
         count: usize,
         seed: u64,
-        mut take: impl FnMut(Vec<Vec<u16>>) -> Result<()>,
+        mut take: impl FnMut(Vec<Array2<u16>>) -> Result<()>,
     ) -> Result<()> {
         // Eight points across a lenslet give its spot the field of one pitch. Small r0 needs more.
         let samples = ((4.0 * self.subaperture_m / path.r0_m(self.wavelength)).ceil() as usize)
@@ -110,7 +112,7 @@ impl SimulatedShimm {
     }
 
     /// Counts from an image in which a fully lit spot sums to 1 on average.
-    fn expose(&self, image: &[f32], random: &mut Xoshiro256PlusPlus) -> Vec<u16> {
+    fn expose(&self, image: &Array2<f32>, random: &mut Random) -> Array2<u16> {
         let pixel = |&share: &f32| {
             let mean_e = f64::from(share) * self.star_e + self.sky_e;
             let normal: f64 = random.sample(StandardNormal);
@@ -123,14 +125,14 @@ impl SimulatedShimm {
             };
             ((electrons / GAIN_E_PER_ADU) as f32 + BIAS_ADU + 0.5) as u16
         };
-        image.iter().map(pixel).collect()
+        image.map(pixel)
     }
 }
 
 /// The pupil and the lenslets behind it.
 struct Optics {
     samples: usize,
-    lit: Vec<bool>,
+    lit: Array2<bool>,
     fft: Fft2,
 }
 
@@ -139,9 +141,9 @@ impl Optics {
         let side = LENSLETS * samples;
         let lenslets = |i: usize| (i as f64 + 0.5) / samples as f64 - LENSLETS as f64 / 2.0;
         // The radii of the secondary and the primary mirror, in lenslets.
-        let lit = (0..side * side)
-            .map(|i| (0.95..3.18).contains(&lenslets(i % side).hypot(lenslets(i / side))))
-            .collect();
+        let lit = Array2::from_shape_fn((side, side), |(y, x)| {
+            (0.95..3.18).contains(&lenslets(x).hypot(lenslets(y)))
+        });
         Self {
             samples,
             lit,
@@ -150,24 +152,24 @@ impl Optics {
     }
 
     /// `shake` is the phase that the telescope's tilt adds from one sample to the next, along x and y.
-    fn image(&self, field: &[Complex32], shake: Complex32) -> Vec<f32> {
-        let (samples, padded, side) = (self.samples, 2 * self.samples, LENSLETS * self.samples);
+    fn image(&self, field: &Array2<Complex32>, shake: Complex32) -> Array2<f32> {
+        let (samples, padded) = (self.samples, 2 * self.samples);
         let [along_x, along_y] = [shake.re, shake.im].map(|step| {
             (0..samples)
                 .map(|i| phasor(step * i as f32))
                 .collect::<Vec<_>>()
         });
         let scale = 1.0 / ((samples * padded) as f32).powi(2);
-        let mut image = vec![0.0; FRAME_SIDE * FRAME_SIDE];
-        let mut spot = vec![Complex32::ZERO; padded * padded];
-        for (column, row) in
-            (0..LENSLETS * LENSLETS).map(|lenslet| (lenslet % LENSLETS, lenslet / LENSLETS))
-        {
+        let mut image = Array2::zeros((FRAME_SIDE, FRAME_SIDE));
+        let mut spot = Array2::zeros((padded, padded));
+        for (row, column) in ndarray::indices((LENSLETS, LENSLETS)) {
             spot.fill(Complex32::ZERO);
-            for y in 0..samples {
-                let start = (row * samples + y) * side + column * samples;
-                for x in (0..samples).filter(|x| self.lit[start + x]) {
-                    spot[y * padded + x] = field[start + x] * along_x[x] * along_y[y];
+            for (y, along_y) in along_y.iter().enumerate() {
+                let light = &field.line(row * samples + y)[column * samples..];
+                let lit = &self.lit.line(row * samples + y)[column * samples..];
+                let line = spot.line_mut(y);
+                for x in (0..samples).filter(|&x| lit[x]) {
+                    line[x] = light[x] * along_x[x] * along_y;
                 }
             }
             self.fft.forward(&mut spot);
@@ -177,10 +179,12 @@ impl Optics {
                     .checked_sub(if k < samples { 0 } else { padded })
                     .filter(|&pixel| pixel < FRAME_SIDE)
             };
-            for (kx, line) in spot.chunks_exact(padded).enumerate() {
-                for (ky, value) in line.iter().enumerate() {
-                    if let (Some(x), Some(y)) = (pixel(column, kx), pixel(row, ky)) {
-                        image[y * FRAME_SIDE + x] += value.norm_sqr() * scale;
+            for ky in 0..padded {
+                let Some(y) = pixel(row, ky) else { continue };
+                let line: &mut [f32] = image.line_mut(y);
+                for (kx, value) in spot.column(ky).iter().enumerate() {
+                    if let Some(x) = pixel(column, kx) {
+                        line[x] += value.norm_sqr() * scale;
                     }
                 }
             }

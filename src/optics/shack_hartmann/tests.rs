@@ -1,9 +1,11 @@
+use ndarray::Array2;
 use proptest::prelude::*;
 
-use super::simulator::{FRAME_SIDE, SimulatedShimm};
+use super::simulator::SimulatedShimm;
 use super::*;
+use crate::numeric::seed::random_stream;
 use crate::optics::link::{SlantLayer, SlantPath};
-use crate::optics::propagation::kernels::{complex_normal, random_stream};
+use crate::optics::propagation::kernels::complex_normal;
 use crate::physics::{Airmass, Quantity, Wavelength};
 use crate::testing::{assert_close, seeded};
 
@@ -20,23 +22,19 @@ fn shimm() -> SimulatedShimm {
 }
 
 fn spots_of(shimm: SimulatedShimm, path: &SlantPath, count: usize) -> Vec<Vec<Spot>> {
-    let mut frames: Vec<Vec<f32>> = Vec::new();
-    let keep = |batch: Vec<Vec<u16>>| {
-        frames.extend(
-            batch
-                .iter()
-                .map(|frame| frame.iter().map(|&value| f32::from(value)).collect()),
-        );
+    let mut frames = Vec::new();
+    let keep = |batch: Vec<Array2<u16>>| {
+        frames.extend(batch.iter().map(|frame| frame.mapv(f32::from)));
         Ok(())
     };
     shimm.observe(path, count, 1, keep).unwrap();
-    let mean: Vec<f32> = (0..FRAME_SIDE * FRAME_SIDE)
-        .map(|i| frames[..50].iter().map(|frame| frame[i]).sum())
-        .collect();
-    let grid = SpotGrid::find(&mean, FRAME_SIDE).unwrap();
+    let sum = frames[1..50]
+        .iter()
+        .fold(frames[0].clone(), |sum, frame| sum + frame);
+    let grid = SpotGrid::find_in(sum.view()).unwrap();
     frames
         .iter()
-        .map(|frame| grid.measure(frame, &shimm.camera()).unwrap())
+        .map(|frame| grid.measure_array(frame.view(), &shimm.camera()).unwrap())
         .collect()
 }
 

@@ -5,9 +5,12 @@
 
 use std::f64::consts::{PI, TAU};
 
+use ndarray::{Array2, Zip};
+
+use crate::numeric::quadrature::panels;
 use crate::optics::propagation::kernels::phasor;
-use crate::optics::propagation::panels::gauss_panels;
 use crate::physics::Wavelength;
+use crate::physics::models::Spectrum;
 
 /// The integrals stop at this many cycles per sub-aperture, beyond which lies under 0.1% of them.
 const HIGHEST_CYCLES: f64 = 5.0;
@@ -16,9 +19,9 @@ const HIGHEST_CYCLES: f64 = 5.0;
 /// the columns and then the rows between the two.
 pub(super) struct Weighting {
     /// Of the slope along the columns' direction, in rad².
-    pub slope: Vec<Vec<f64>>,
+    pub slope: Array2<f64>,
     /// Of the flux over its mean.
-    pub flux: Vec<Vec<f64>>,
+    pub flux: Array2<f64>,
 }
 
 /// The weighting functions of layers at `distances_m`, for separations up to `reach`.
@@ -38,19 +41,26 @@ pub(super) fn weightings(
             ),
         );
     }
-    let nodes = gauss_panels(&edges);
+    let nodes = panels(&edges, 4);
     let panel_width = |node: usize| edges[node / 4 + 1] - edges[node / 4];
     let aperture: Vec<f64> = nodes
         .iter()
         .map(|(u, weight)| weight * ((PI * u).sin() / (PI * u)).powi(2))
         .collect();
     let kappa = TAU / subaperture_m;
-    let scale = 4.0 * TAU * 0.033 * kappa.powf(-5.0 / 3.0);
-    let cells = || (0..nodes.len()).flat_map(|x| (0..nodes.len()).map(move |y| (x, y)));
+    let scale = 4.0 * TAU * Spectrum::CONSTANT * kappa.powf(-5.0 / 3.0);
     let squared = |x: usize, y: usize| nodes[x].0.powi(2) + nodes[y].0.powi(2);
-    let spectrum: Vec<f64> = cells()
-        .map(|(x, y)| scale * aperture[x] * aperture[y] * squared(x, y).powf(-11.0 / 6.0))
-        .collect();
+    let spectrum = Array2::from_shape_fn((nodes.len(), nodes.len()), |(x, y)| {
+        scale * aperture[x] * aperture[y] * squared(x, y).powf(-11.0 / 6.0)
+    });
+    let cosines = Array2::from_shape_fn((reach + 1, nodes.len()), |(separation, node)| {
+        (TAU * nodes[node].0 * separation as f64).cos()
+    });
+    // 2 Σ power (1 − cos κ·s) at each separation s.
+    let structure_function = |power: Array2<f64>| {
+        let covariance = cosines.dot(&power).dot(&cosines.t());
+        2.0 * (covariance[[0, 0]] - &covariance)
+    };
 
     let layer = |distance_m: &f64| {
         let rate = TAU * wavelength.m() * distance_m / subaperture_m.powi(2);
@@ -58,58 +68,24 @@ pub(super) fn weightings(
         let fade: Vec<f64> = (0..nodes.len())
             .map(|i| (-(rate * nodes[i].0 * panel_width(i) / 4.0).powi(4)).exp())
             .collect();
-        let (slope, flux): (Vec<f64>, Vec<f64>) = cells()
-            .zip(&spectrum)
-            .map(|((x, y), power)| {
-                let (fade, sin) = (
-                    fade[x] * fade[y],
-                    f64::from(phasor((rate * squared(x, y) / 2.0) as f32).im),
-                );
-                let in_amplitude = fade * sin * sin + (1.0 - fade) / 2.0;
-                (
-                    power * (1.0 - in_amplitude) * (kappa * nodes[x].0).powi(2),
-                    power * in_amplitude * 4.0 * wavelength.wavenumber_rad_m().powi(2),
-                )
-            })
-            .unzip();
+        let in_amplitude = Array2::from_shape_fn(spectrum.dim(), |(x, y)| {
+            let fade = fade[x] * fade[y];
+            let sin = f64::from(phasor((rate * squared(x, y) / 2.0) as f32).im);
+            fade * sin * sin + (1.0 - fade) / 2.0
+        });
+        let slope =
+            Zip::indexed(&spectrum)
+                .and(&in_amplitude)
+                .map_collect(|(x, _), power, share| {
+                    power * (1.0 - share) * (kappa * nodes[x].0).powi(2)
+                });
+        let flux = in_amplitude * &spectrum * (4.0 * wavelength.wavenumber_rad_m().powi(2));
         Weighting {
-            slope: structure_function(&slope, &nodes, reach),
-            flux: structure_function(&flux, &nodes, reach),
+            slope: structure_function(slope),
+            flux: structure_function(flux),
         }
     };
     distances_m.iter().map(layer).collect()
-}
-
-/// 2 Σ power (1 − cos κ·s) at each separation s, one axis at a time.
-fn structure_function(power: &[f64], nodes: &[(f64, f64)], reach: usize) -> Vec<Vec<f64>> {
-    let cosines: Vec<Vec<f64>> = (0..=reach)
-        .map(|s| {
-            nodes
-                .iter()
-                .map(|(u, _)| (TAU * u * s as f64).cos())
-                .collect()
-        })
-        .collect();
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
-    let by_rows: Vec<Vec<f64>> = cosines
-        .iter()
-        .map(|cosine| {
-            power
-                .chunks(nodes.len())
-                .map(|line| dot(line, cosine))
-                .collect()
-        })
-        .collect();
-    let variance: f64 = by_rows[0].iter().sum();
-    cosines
-        .iter()
-        .map(|cosine| {
-            by_rows
-                .iter()
-                .map(|sums| 2.0 * (variance - dot(sums, cosine)))
-                .collect()
-        })
-        .collect()
 }
 
 #[cfg(test)]
@@ -132,9 +108,9 @@ mod tests {
             [2.5861, 3.3858, 1.3250e12],
         ];
         for (layer, [along, across, flux]) in found.iter().zip(expected) {
-            assert_close(layer.slope[1][0], along, 5e-3);
-            assert_close(layer.slope[1][4], across, 5e-3);
-            assert_close(layer.flux[2][1], flux, 5e-3);
+            assert_close(layer.slope[[1, 0]], along, 5e-3);
+            assert_close(layer.slope[[1, 4]], across, 5e-3);
+            assert_close(layer.flux[[2, 1]], flux, 5e-3);
         }
     }
 }

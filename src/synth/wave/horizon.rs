@@ -3,6 +3,7 @@
 
 use std::path::Path;
 
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::{LA_PALMA, observation};
@@ -79,27 +80,19 @@ struct Measurement {
 impl Measurement {
     fn take(zenith_deg: f64, frames: usize, seed: u64) -> Result<Self> {
         let (shimm, path) = observation(SUBAPERTURE_M, &LAYERS, zenith_deg)?;
-        let counts = |frame: &Vec<u16>| {
-            frame
-                .iter()
-                .map(|&count| f32::from(count))
-                .collect::<Vec<f32>>()
-        };
         let mut images = Vec::new();
         shimm.observe(&path, frames, seed, |batch| {
             images.extend(batch);
             Ok(())
         })?;
-        let mut sum = vec![0.0; FRAME_SIDE * FRAME_SIDE];
+        let mut sum = Array2::<f32>::zeros((FRAME_SIDE, FRAME_SIDE));
         for image in images.iter().step_by(frames.div_ceil(256)) {
-            sum.iter_mut()
-                .zip(counts(image))
-                .for_each(|(sum, count)| *sum += count);
+            sum += &image.mapv(f32::from);
         }
-        let grid = SpotGrid::find(&sum, FRAME_SIDE)?;
+        let grid = SpotGrid::find_in(sum.view())?;
         let spots: Vec<_> = images
             .par_iter()
-            .map(|image| grid.measure(&counts(image), &shimm.camera()))
+            .map(|image| grid.measure_array(image.mapv(f32::from).view(), &shimm.camera()))
             .collect::<Result<_>>()?;
         let mut covariances = Covariances::default();
         spots.iter().try_for_each(|spots| covariances.add(spots))?;

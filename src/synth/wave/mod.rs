@@ -6,9 +6,9 @@ mod horizon;
 use std::path::Path;
 
 use crate::error::Result;
-use crate::optics::link::{SlantLayer, SlantPath};
+use crate::optics::link::SlantPath;
 use crate::optics::shack_hartmann::simulator::SimulatedShimm;
-use crate::physics::{AirmassModel, Wavelength};
+use crate::physics::{AirmassModel, Layer, Profile, Wavelength};
 
 const LA_PALMA: &str = "\
 [site]
@@ -72,10 +72,11 @@ fn observation(
         read_noise_e: 2.0,
         shake_rad: 3e-6,
     };
-    let slant = layers
+    let layers = layers
         .iter()
-        .map(|(height_m, cn2dh)| SlantLayer::new(height_m * airmass, cn2dh * airmass, [0.0; 2]));
-    let mut path = SlantPath::new(slant.collect());
+        .map(|&(height_m, cn2dh)| Layer::new(height_m, cn2dh));
+    let profile = Profile::new(layers.collect())?;
+    let mut path = SlantPath::from_profile(&profile, AirmassModel::KastenYoung, zenith_deg, 0.0)?;
     path.outer_scale_m = Some(25.0);
     Ok((shimm, path))
 }

@@ -9,17 +9,18 @@ mod sensor;
 #[cfg(test)]
 mod tests;
 
-use rand_xoshiro::Xoshiro256PlusPlus;
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use self::pupil::Pupil;
 use self::sensor::Sensor;
+use super::arrays::square;
 use super::coarse::{CoarseDraw, Patch};
-use super::kernels::random_stream;
 use super::path::View;
-use super::simulation::{Arrival, square};
+use super::simulation::Arrival;
 use super::{Grid, GridRequest, Light, Realisation, Simulation};
 use crate::error::{OutOfRange, Result};
+use crate::numeric::seed::{Random, random_stream};
 use crate::optics::link::{Correction, SlantPath, Terminal};
 
 /// The most time steps of one series, over all its runs.
@@ -183,7 +184,7 @@ struct Instant<'a> {
 
 struct Reading<'a> {
     arrival: Arrival<'a>,
-    fine_phase: Vec<f32>,
+    fine_phase: Array2<f32>,
 }
 
 impl<'a> Link<'a> {
@@ -265,7 +266,7 @@ impl<'a> Link<'a> {
         &self,
         realisation: &Realisation<'b>,
         time_s: f64,
-        noise: &mut Xoshiro256PlusPlus,
+        noise: &mut Random,
     ) -> Instant<'b> {
         let beam = realisation.arrival(View::at(time_s));
         let mut read = |offset_rad: [f64; 2]| {
@@ -298,45 +299,23 @@ impl<'a> Link<'a> {
 
     fn power(&self, instant: &Instant, corner: [usize; 2], coarse: &[CoarseDraw]) -> f64 {
         let sensed = |reading: &Reading| {
-            let mut phase = reading.arrival.coarse_phase(&self.patch, coarse);
-            let fine = square(
-                &reading.fine_phase,
-                self.simulation.grid(),
-                corner,
-                self.pupil.side,
-            );
-            phase
-                .iter_mut()
-                .zip(fine)
-                .for_each(|(phase, fine)| *phase += fine);
-            phase
+            reading.arrival.coarse_phase(&self.patch, coarse)
+                + square(&reading.fine_phase, corner, self.pupil.side)
         };
-        let correction =
-            instant
-                .downlink
-                .as_ref()
-                .map(sensed)
-                .map(|downlink| match &instant.guide_star {
-                    Some(reading) => {
-                        let star = sensed(reading);
-                        let difference: Vec<f32> = downlink
-                            .iter()
-                            .zip(&star)
-                            .map(|(downlink, star)| downlink - star)
-                            .collect();
-                        star.iter()
-                            .zip(self.pupil.lowest_modes(&difference, 4))
-                            .map(|(star, low)| star + low)
-                            .collect()
-                    }
-                    None if self.terminal.correction == Correction::TipTilt => {
-                        self.pupil.lowest_modes(&downlink, 3)
-                    }
-                    None => downlink,
-                });
+        let correct = |downlink: Array2<f32>| match &instant.guide_star {
+            Some(reading) => {
+                let star = sensed(reading);
+                self.pupil.lowest_modes(&(downlink - &star), 4) + star
+            }
+            None if self.terminal.correction == Correction::TipTilt => {
+                self.pupil.lowest_modes(&downlink, 3)
+            }
+            None => downlink,
+        };
+        let correction = instant.downlink.as_ref().map(sensed).map(correct);
         self.pupil.relative_power(
             instant.beam.cut_out(&self.patch, corner, coarse),
-            correction.as_deref(),
+            correction.as_ref(),
         )
     }
 }

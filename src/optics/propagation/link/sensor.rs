@@ -5,24 +5,29 @@
 
 use std::f64::consts::{PI, TAU};
 
-use rand_xoshiro::Xoshiro256PlusPlus;
+use ndarray::Array2;
 use rustfft::num_complex::Complex32;
 
+use crate::numeric::seed::Random;
 use crate::optics::link::Terminal;
+use crate::optics::propagation::arrays::RowMajor;
 use crate::optics::propagation::fft::{Fft2, cycles};
 use crate::optics::propagation::kernels::{argument, complex_normal, vectorised};
-use crate::optics::propagation::{Field, Grid};
+use crate::optics::propagation::{Grid, WaveField};
 
 pub(super) struct Sensor {
     /// Each takes one cell of the spectrum of the slopes' divergence to one of the phase's.
     terms: Vec<Term>,
     /// The deviation of the noise in each cell that the mirror controls.
-    noise: Vec<(usize, f32)>,
+    noise: Vec<(Cell, f32)>,
 }
 
+/// The kx and ky of one cell of a spectrum. Small numbers keep the many terms in the cache.
+type Cell = [u16; 2];
+
 struct Term {
-    from: u32,
-    to: u32,
+    from: Cell,
+    to: Cell,
     gain: f32,
 }
 
@@ -30,9 +35,7 @@ impl Sensor {
     pub fn new(terminal: &Terminal, grid: Grid) -> Self {
         let side = grid.points();
         let actuators = grid.width_m() / terminal.pitch_m;
-        let cell = |x: f64, y: f64| {
-            x.rem_euclid(side as f64) as usize * side + y.rem_euclid(side as f64) as usize
-        };
+        let cell = |x: f64, y: f64| [x, y].map(|cycles| cycles.rem_euclid(side as f64) as u16);
         let laplacian = |x: f64, y: f64| {
             2.0 * ((TAU * x / side as f64).cos() + (TAU * y / side as f64).cos() - 2.0)
         };
@@ -84,8 +87,8 @@ impl Sensor {
                     };
                     let gain = (gain / (laplacian(from_x, from_y) * grid.len() as f64)) as f32;
                     sensor.terms.push(Term {
-                        from: cell(from_x, from_y) as u32,
-                        to: to as u32,
+                        from: cell(from_x, from_y),
+                        to,
                         gain,
                     });
                 }
@@ -100,25 +103,26 @@ impl Sensor {
     }
 
     /// The phase that the mirror takes off, across the whole of a periodic field.
-    pub fn read(&self, field: &Field, fft: &Fft2, random: &mut Xoshiro256PlusPlus) -> Vec<f32> {
+    pub fn read(&self, field: &WaveField, fft: &Fft2, random: &mut Random) -> Array2<f32> {
         let mut divergence = slope_divergence(field);
         fft.forward(&mut divergence);
-        let mut phase = vec![Complex32::ZERO; divergence.len()];
+        let mut phase = Array2::<Complex32>::zeros(divergence.dim());
+        let at = |[kx, ky]: Cell| (usize::from(kx), usize::from(ky));
         for term in &self.terms {
-            phase[term.to as usize] += divergence[term.from as usize] * term.gain;
+            phase[at(term.to)] += divergence[at(term.from)] * term.gain;
         }
         for &(cell, deviation) in &self.noise {
-            phase[cell] += complex_normal(random) * deviation;
+            phase[at(cell)] += complex_normal(random) * deviation;
         }
         fft.inverse(&mut phase);
-        phase.iter().map(|value| value.re).collect()
+        phase.map(|value| value.re)
     }
 }
 
 /// The sum of the wrapped phase steps from each point to its four neighbours.
-fn slope_divergence(field: &Field) -> Vec<Complex32> {
-    let (values, side) = (field.values(), field.grid().points());
-    let row = |y: usize| &values[y % side * side..][..side];
+fn slope_divergence(field: &WaveField) -> Array2<Complex32> {
+    let side = field.grid().points();
+    let row = |y: usize| field.values.line(y % side);
     let steps = |from: &[Complex32], to: &[Complex32], steps: &mut [f32]| {
         vectorised(
             #[inline(always)]
@@ -131,18 +135,16 @@ fn slope_divergence(field: &Field) -> Vec<Complex32> {
     };
     let (mut along, mut below, mut above) = (vec![0.0; side + 1], vec![0.0; side], vec![0.0; side]);
     steps(row(side - 1), row(0), &mut below);
-    let mut divergence = Vec::with_capacity(values.len());
+    let mut divergence = Array2::zeros((side, side));
     for y in 0..side {
         steps(row(y), &row(y)[1..], &mut along[1..]);
         along[0] = argument(row(y)[0] * row(y)[side - 1].conj());
         along[side] = along[0];
         steps(row(y), row(y + 1), &mut above);
         let sides = along.iter().zip(&along[1..]).zip(below.iter().zip(&above));
-        divergence.extend(
-            sides.map(|((left, right), (below, above))| {
-                Complex32::from(right - left + above - below)
-            }),
-        );
+        for (sum, ((left, right), (below, above))) in divergence.line_mut(y).iter_mut().zip(sides) {
+            *sum = Complex32::from(right - left + above - below);
+        }
         std::mem::swap(&mut below, &mut above);
     }
     divergence
