@@ -18,6 +18,8 @@ pub enum ErrorKind {
     Usage,
     /// The file system: a missing file, a full disk.
     Io,
+    /// Nothing: the caller stopped the run.
+    Cancelled,
 }
 
 /// A failure with its cause and, where they are known, its file, line and fix.
@@ -85,6 +87,10 @@ impl Error {
         Self::new(ErrorKind::Usage, cause.into())
     }
 
+    pub(crate) fn cancelled() -> Self {
+        Self::new(ErrorKind::Cancelled, "the run was cancelled".into())
+    }
+
     pub(crate) fn io(path: impl AsRef<Path>, source: std::io::Error) -> Self {
         use std::io::ErrorKind as Io;
         let help = match source.kind() {
@@ -111,6 +117,13 @@ impl Error {
     /// Names the line, unless a deeper step has named one.
     pub(crate) fn at_line(mut self, line: u64) -> Self {
         self.0.line.get_or_insert(line);
+        self
+    }
+
+    /// Forgets the file and line, where they are of text that the user never saw.
+    pub(crate) fn without_place(mut self) -> Self {
+        self.0.file = None;
+        self.0.line = None;
         self
     }
 

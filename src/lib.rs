@@ -1,8 +1,15 @@
 //! Atmospheric optical turbulence, from archived measurements to results.
 //!
 //! [`physics`], [`sky`] and [`optics`] are formulae and models, and build without the default
-//! `pipeline` feature. That feature adds `run`, which takes a campaign file to Parquet tables,
-//! figures and a report, as the `rytov` command does.
+//! `pipeline` feature. That feature adds what reaches the data:
+//!
+//! | to | use |
+//! |---|---|
+//! | take a campaign file to tables, figures and a report, as the command does | `run` |
+//! | build a campaign from TOML text | `Campaign` |
+//! | get a run's summary and tables | `Outcome` |
+//! | read one log to Arrow batches | `read_log` |
+//! | follow a run, and stop it | `RunOptions::on_progress`, `Cancel` |
 //!
 //! Equation, figure and table numbers are those of L. F. Beesley (2024), *Characterisation of the
 //! Turbulent Atmosphere for Free-Space Optical Communications*, PhD thesis, Durham University.
@@ -49,6 +56,8 @@ mod report;
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "pipeline")]
+mod library;
+#[cfg(feature = "pipeline")]
 mod pipeline;
 #[cfg(feature = "pipeline")]
 mod synth;
@@ -57,5 +66,12 @@ mod synth;
 mod testing;
 
 pub use error::{Error, ErrorKind, OutOfRange, Result};
+/// The version of ndarray whose arrays [`optics`] takes and gives.
+pub use ndarray;
 #[cfg(feature = "pipeline")]
-pub use pipeline::{Outcome, RunOptions, Stage, run};
+pub use {
+    arrow_array::RecordBatch,
+    library::{Campaign, Log, read_log},
+    pipeline::{Outcome, RunOptions, Stage, run},
+    store::{Cancel, Progress},
+};

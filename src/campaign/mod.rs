@@ -31,6 +31,7 @@ pub(crate) use self::cut::{Cut, Test, WEATHER_TOLERANCE};
 pub(crate) use self::instrument::{Instrument, Reference};
 pub(crate) use self::site::{Analysis, Site};
 pub(crate) use self::sources::{SourceFile, find_files};
+pub(crate) use self::syntax::parse as parse_toml;
 pub(crate) use self::time::{Instant, Period, Span};
 pub(crate) use self::zenith_study::ZenithStudy;
 use crate::error::{Error, Result};
@@ -76,6 +77,9 @@ pub(crate) struct CampaignFile {
 pub(crate) struct Campaign {
     #[serde(skip)]
     pub path: PathBuf,
+    /// What a program gave in place of a file. `path` then lies in its folder, but does not exist.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub given_text: Option<String>,
     pub name: String,
     pub synthetic: bool,
     pub site: Option<Site>,
@@ -97,9 +101,19 @@ impl Campaign {
         Self::from_text(&text, path).map_err(|error| error.in_file(path))
     }
 
-    /// The campaign file itself, as an input of the run.
-    pub(crate) fn source(&self) -> SourceFile {
-        SourceFile {
+    /// Validates the text that a program gives in place of a file in `folder`.
+    pub(crate) fn given(text: &str, folder: &Path) -> Result<Self> {
+        let path = folder.join("campaign");
+        let campaign = Self::from_text(text, &path).map_err(|error| error.in_file(&path))?;
+        Ok(Self {
+            given_text: Some(text.to_owned()),
+            ..campaign
+        })
+    }
+
+    /// The campaign file itself, if there is one, as an input of the run.
+    pub(crate) fn source(&self) -> Option<SourceFile> {
+        self.given_text.is_none().then(|| SourceFile {
             name: self
                 .path
                 .file_name()
@@ -107,7 +121,7 @@ impl Campaign {
                 .to_string_lossy()
                 .into(),
             path: self.path.clone(),
-        }
+        })
     }
 
     /// The files that the sections' patterns match.
@@ -193,6 +207,7 @@ impl Campaign {
         }
         Ok(Self {
             path: path.to_owned(),
+            given_text: None,
             name,
             synthetic: file.synthetic,
             site,

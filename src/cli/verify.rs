@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::say;
 use crate::error::{Error, Result};
+use crate::pipeline::RunOptions;
 use crate::pipeline::verify::verify;
 
 #[derive(Debug, clap::Args)]
@@ -17,7 +18,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let verdict = verify(&args.folder, args.campaign.as_deref())?;
+    let observer = RunOptions::default().show_progress().observer;
+    let verdict = verify(&args.folder, args.campaign.as_deref(), &observer)?;
     if verdict.faults.is_empty() {
         say(format_args!(
             "{} inputs and {} outputs match the manifest",

@@ -35,7 +35,7 @@ pub(super) fn ingest(run: &Run) -> Result<Ingested> {
     let progress = run
         .workspace
         .progress("reading ERA5", era5.files.len() as u64);
-    let read = |file| extract(run, file, target).inspect(|_| progress.inc(1));
+    let read = |file| progress.advance_after(extract(run, file, target));
     // Collected before any error is raised, so that it is always the first file's.
     let extracts: Vec<_> = reader::on_few_threads(|| era5.files.par_iter().map(read).collect());
     let extracts: Vec<Done<Extract>> = extracts.into_iter().collect::<Result<_>>()?;

@@ -16,7 +16,7 @@ use crate::campaign::link::{Link, ProfileFit, Source, WindSource};
 use crate::error::{Error, Result};
 use crate::report;
 use crate::report::document::Section;
-use crate::store::{Done, Inputs, Outputs, TableSchema};
+use crate::store::{Done, Inputs, Outputs, Steps, TableSchema};
 
 pub(crate) struct Findings {
     fits: Vec<(ProfileFit, Done<FitResult>)>,
@@ -138,7 +138,7 @@ impl Sources<'_> {
             .on_every_record()
             .then(|| workspace.progress(format!("link {}", link.name), atmospheres.len() as u64));
         let result = predict_link(link, &atmospheres, &|| {
-            bar.iter().for_each(|bar| bar.inc(1))
+            bar.iter().try_for_each(Steps::advance)
         })?;
         for warning in &result.warnings {
             out.warn(format!("link {:?}: {warning}", link.name));

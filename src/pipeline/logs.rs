@@ -1,5 +1,6 @@
 //! Ingests each instrument's files into the store, one cached task for each file.
 
+use arrow_schema::SchemaRef;
 use rayon::prelude::*;
 
 use super::Run;
@@ -37,6 +38,30 @@ fn rejected_schema() -> TableSchema {
     .integer(schema::SOURCE_LINE, "The line or row of that file, from 1")
     .text("reason", "Why the row could not be parsed")
     .text("text", "The row as the file has it")
+}
+
+/// The store's schema, with the conditions for which this instrument's values hold.
+pub(crate) fn store_schema(instrument: &Instrument, synthetic: bool) -> SchemaRef {
+    let (wavelength, reference) = logs::conditions(instrument);
+    let metadata = [
+        (
+            "wavelength_nm",
+            wavelength.map(|wavelength| wavelength.nm().to_string()),
+        ),
+        (
+            "reference",
+            reference.map(|reference| reference.key().into()),
+        ),
+        ("synthetic", synthetic.then(|| "true".into())),
+    ];
+    let stated = metadata
+        .into_iter()
+        .filter_map(|(key, value)| Some((key, value?)));
+    stated
+        .fold(schema::store(), |schema, (key, value)| {
+            schema.with_metadata(key, value)
+        })
+        .arrow()
 }
 
 struct Ingest<'a> {
@@ -78,30 +103,11 @@ impl<'a> Ingest<'a> {
                 .with("the site", &run.campaign.site)
                 .with("[analysis]", &run.campaign.analysis);
         }
-        let metadata = [
-            (
-                "wavelength_nm",
-                wavelength.map(|wavelength| wavelength.nm().to_string()),
-            ),
-            (
-                "reference",
-                reference.map(|reference| reference.key().into()),
-            ),
-            ("synthetic", run.campaign.synthetic.then(|| "true".into())),
-        ];
-        let stated = metadata
-            .into_iter()
-            .filter_map(|(key, value)| Some((key, value?)));
-        let schema = stated
-            .fold(schema::store(), |schema, (key, value)| {
-                schema.with_metadata(key, value)
-            })
-            .arrow();
         Ok(Self {
             run,
             instrument,
             settings,
-            part_format: ParquetFormat::new(schema)?,
+            part_format: ParquetFormat::new(store_schema(instrument, run.campaign.synthetic))?,
         })
     }
 
@@ -118,8 +124,7 @@ impl<'a> Ingest<'a> {
                 .workspace
                 .hash_source(file)
                 .and_then(|hash| Ok((self.file(file, &hash, None)?, hash)));
-            progress.inc(1);
-            read
+            progress.advance_after(read)
         });
         let first_pass =
             self.keep_readable(instrument.files.iter().zip(first_pass.collect::<Vec<_>>()))?;

@@ -5,6 +5,7 @@ pub(crate) mod era5;
 pub(crate) mod link;
 pub(crate) mod logs;
 mod options;
+mod outcome;
 mod previews;
 mod report;
 pub(crate) mod schemas;
@@ -15,7 +16,8 @@ pub(crate) mod verify;
 
 use std::path::Path;
 
-pub use self::options::{Outcome, RunOptions, Stage};
+pub use self::options::{RunOptions, Stage};
+pub use self::outcome::Outcome;
 use crate::campaign::{Campaign, Period};
 use crate::error::Result;
 use crate::store::Workspace;
@@ -60,13 +62,15 @@ pub(crate) fn run_campaign<T>(
 ) -> Result<(Outcome, Option<T>)> {
     let period = options.period.ordered()?;
     let folder = options.folder_for(&campaign.name);
-    let workspace = Workspace::open(&folder, campaign.synthetic, options.interactive)?;
+    let workspace = Workspace::open(&folder, campaign.synthetic, &options.observer)?;
     let run = Run {
         campaign,
         workspace: &workspace,
         period,
     };
-    workspace.hash_source(&campaign.source())?;
+    if let Some(file) = campaign.source() {
+        workspace.hash_source(&file)?;
+    }
 
     let logs = logs::ingest(&run)?;
     let era5 = era5::ingest(&run)?;

@@ -1,11 +1,11 @@
-//! What a caller asks of a run, and what it gets back.
+//! What a caller asks of a run.
 
 use std::path::{Path, PathBuf};
 
 use chrono::{DateTime, Utc};
 
 use crate::campaign::{Instant, Period};
-use crate::store::{Published, file_stem};
+use crate::store::{Cancel, Listener, Observer, Progress, file_stem};
 
 /// A stage of a run. Each builds on those before it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -26,7 +26,7 @@ pub struct RunOptions {
     out: Option<PathBuf>,
     pub(crate) period: Period,
     pub(super) last_stage: Stage,
-    pub(super) interactive: bool,
+    pub(crate) observer: Observer,
 }
 
 impl RunOptions {
@@ -61,35 +61,30 @@ impl RunOptions {
 
     /// Draws progress bars on standard error, if that is a terminal.
     #[must_use]
-    pub fn show_progress(self) -> Self {
-        Self {
-            interactive: true,
-            ..self
-        }
+    pub fn show_progress(mut self) -> Self {
+        self.observer.interactive = true;
+        self
     }
 
-    pub(super) fn folder_for(&self, campaign_name: &str) -> PathBuf {
+    /// Calls `listener` at the start and after each step of the longer pieces of work, from any
+    /// thread. [`Cancel`] has an example.
+    #[must_use]
+    pub fn on_progress(mut self, listener: impl Fn(Progress) + Send + Sync + 'static) -> Self {
+        self.observer.listener = Some(Listener::new(listener));
+        self
+    }
+
+    /// Lets `cancel` stop the run.
+    #[must_use]
+    pub fn cancelled_by(mut self, cancel: Cancel) -> Self {
+        self.observer.cancel = cancel;
+        self
+    }
+
+    /// The folder to which a campaign of this name is written.
+    pub fn folder_for(&self, campaign_name: &str) -> PathBuf {
         self.out
             .clone()
             .unwrap_or_else(|| Path::new("reports").join(file_stem(campaign_name)))
-    }
-}
-
-/// A run that succeeded. Its numbers are in `summary.json` in the output folder.
-#[derive(Clone, Debug)]
-pub struct Outcome {
-    pub(super) folder: PathBuf,
-    pub(crate) published: Published,
-}
-
-impl Outcome {
-    /// The output folder.
-    pub fn folder(&self) -> &Path {
-        &self.folder
-    }
-
-    /// What the user should know before trusting the results.
-    pub fn warnings(&self) -> &[String] {
-        &self.published.warnings
     }
 }

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use crate::campaign::Campaign;
 use crate::error::{Error, Result};
 use crate::store::manifest::{MANIFEST_FILE, Manifest};
-use crate::store::{Hash, settle};
+use crate::store::{Hash, Observer, settle};
 
 pub(crate) struct Verdict {
     pub inputs: usize,
@@ -17,8 +17,12 @@ pub(crate) struct Verdict {
     pub faults: Vec<String>,
 }
 
-pub(crate) fn verify(folder: &Path, campaign_file: Option<&Path>) -> Result<Verdict> {
-    let _held = settle(folder)?;
+pub(crate) fn verify(
+    folder: &Path,
+    campaign_file: Option<&Path>,
+    observer: &Observer,
+) -> Result<Verdict> {
+    let _held = settle(folder, observer)?;
     let manifest = Manifest::read(folder)?.ok_or_else(|| {
         Error::data(format!("there is no {MANIFEST_FILE} here"))
             .in_file(folder)
@@ -33,7 +37,7 @@ pub(crate) fn verify(folder: &Path, campaign_file: Option<&Path>) -> Result<Verd
         &manifest.inputs,
     ));
     // A campaign that no longer loads has a changed or missing input, which is reported above.
-    if let Ok(campaign) = Campaign::load(&campaign_file) {
+    if let Ok(campaign) = recorded_campaign(&manifest, &campaign_file) {
         let unread = campaign
             .data_files()
             .filter(|file| !manifest.inputs.contains_key(&file.name));
@@ -44,6 +48,14 @@ pub(crate) fn verify(folder: &Path, campaign_file: Option<&Path>) -> Result<Verd
         outputs: manifest.outputs.len(),
         faults,
     })
+}
+
+/// The campaign of an output folder: its file, or the text that a program gave in place of one.
+pub(super) fn recorded_campaign(manifest: &Manifest, campaign_file: &Path) -> Result<Campaign> {
+    match manifest.settings["campaign"]["given_text"].as_str() {
+        Some(text) => Campaign::given(text, campaign_file.parent().unwrap_or(Path::new(""))),
+        None => Campaign::load(campaign_file),
+    }
 }
 
 fn differences(kind: &str, folder: &Path, files: &BTreeMap<String, Hash>) -> Vec<String> {

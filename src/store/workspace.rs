@@ -2,21 +2,25 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
+use std::io::{Write, stderr};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
+use std::time::Duration;
 
-use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use indicatif::MultiProgress;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::journal::{Journal, Layout};
 use super::manifest::{MANIFEST_FILE, Manifest, relative_path};
 use super::task::{FileRecord, Stamp, TaskRecord, create_parent, locked};
-use super::{Done, FORMAT_VERSION, Hash, Inputs, Outputs};
+use super::{Done, FORMAT_VERSION, Hash, Inputs, Observer, Outputs, Steps};
 use crate::campaign::SourceFile;
 use crate::error::{Error, Result};
 
 const CACHE_FILE: &str = ".rytov/cache.cbor";
+/// Another build may compute other results, whatever its version says. `build.rs` sets this.
+const BUILD: &str = env!("RYTOV_BUILD");
 
 /// An output folder that this process holds. Nothing visible in it changes until
 /// [`publish`](Self::publish).
@@ -25,9 +29,8 @@ pub(crate) struct Workspace {
     synthetic: bool,
     published: Option<Manifest>,
     earlier: Cache,
-    /// Another build may compute other results, whatever its version says.
-    program: Hash,
-    progress: MultiProgress,
+    observer: Observer,
+    bars: MultiProgress,
     state: Mutex<State>,
     _lock: File,
 }
@@ -60,37 +63,29 @@ pub(crate) struct Published {
     pub first_run: bool,
     pub redone: Vec<Redone>,
     pub reused: usize,
+    pub outputs: Vec<String>,
     pub removed: Vec<String>,
     pub warnings: Vec<String>,
 }
 
 impl Workspace {
     /// Takes the folder, waiting for any other run in it, and completes an interrupted publication.
-    /// `interactive` allows progress bars and notes on standard error.
-    pub(crate) fn open(root: &Path, synthetic: bool, interactive: bool) -> Result<Self> {
+    pub(crate) fn open(root: &Path, synthetic: bool, observer: &Observer) -> Result<Self> {
         let layout = Layout::new(root);
-        let lock = lock(&layout, interactive)?;
+        let lock = lock(&layout, observer)?;
         Journal::complete(&layout)?;
         layout.clear_work_files()?;
         let cache = fs::read(root.join(CACHE_FILE))
             .ok()
             .and_then(|bytes| decode::<Cache>(&bytes));
-        let executable = std::env::current_exe()
-            .ok()
-            .and_then(|path| Stamp::of(&path));
-        let target = if interactive {
-            ProgressDrawTarget::stderr()
-        } else {
-            ProgressDrawTarget::hidden()
-        };
         Ok(Self {
             synthetic,
             published: Manifest::read(root)?,
             earlier: cache
                 .filter(|cache| cache.format_version == FORMAT_VERSION)
                 .unwrap_or_default(),
-            program: Hash::of_value(&(env!("CARGO_PKG_VERSION"), executable)),
-            progress: MultiProgress::with_draw_target(target),
+            observer: observer.clone(),
+            bars: observer.bars(),
             state: Mutex::default(),
             layout,
             _lock: lock,
@@ -107,8 +102,9 @@ impl Workspace {
         inputs: Inputs,
         work: impl FnOnce(&Outputs) -> Result<T>,
     ) -> Result<Done<T>> {
+        self.observer.cancel.check()?;
         let inputs = inputs
-            .with("the rytov program", &self.program)
+            .with("the rytov program", &BUILD)
             .with("synthetic", &self.synthetic);
         let fingerprint = Hash::of_value(&(name, &inputs));
         let (value, record) = match self.reuse(name, &inputs) {
@@ -192,14 +188,9 @@ impl Workspace {
         Ok(folder)
     }
 
-    /// A bar of `steps` steps, drawn only on a terminal and cleared when dropped.
-    pub(crate) fn progress(&self, label: impl Into<String>, steps: u64) -> ProgressBar {
-        let style = ProgressStyle::with_template("{msg:32!} {wide_bar} {percent:>3}% {eta:>4}")
-            .unwrap_or_else(|_| ProgressStyle::default_bar());
-        let bar = ProgressBar::new(steps)
-            .with_style(style)
-            .with_message(label.into());
-        self.progress.add(bar.with_finish(ProgressFinish::AndClear))
+    /// Counts the steps of a piece of work. Its bar is cleared when it is dropped.
+    pub(crate) fn progress(&self, label: impl Into<String>, steps: u64) -> Steps<'_> {
+        Steps::new(&self.observer, &self.bars, label.into(), steps)
     }
 
     /// Warns of something that no single task found.
@@ -238,6 +229,7 @@ impl Workspace {
         campaign_file: &Path,
         settings: serde_json::Value,
     ) -> Result<Published> {
+        self.observer.cancel.check()?;
         let mut warnings = self.warnings();
         let mut state = std::mem::take(&mut *locked(&self.state));
         let mut outputs = BTreeMap::new();
@@ -255,6 +247,7 @@ impl Workspace {
             }
         }
         let removed = self.stale_files(&outputs, &mut warnings);
+        let output_names = outputs.keys().cloned().collect();
         let manifest = Manifest {
             format_version: FORMAT_VERSION,
             rytov_version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -293,6 +286,7 @@ impl Workspace {
             first_run: self.published.is_none(),
             redone,
             reused,
+            outputs: output_names,
             removed,
             warnings,
         })
@@ -353,12 +347,12 @@ impl Workspace {
 
 /// Holds an output folder still for a reader, after completing any interrupted publication. A
 /// folder that cannot be written, such as an archived one, is read as it is.
-pub(crate) fn settle(root: &Path) -> Result<Option<File>> {
+pub(crate) fn settle(root: &Path, observer: &Observer) -> Result<Option<File>> {
     let layout = Layout::new(root);
     let held = layout
         .private("lock")
         .exists()
-        .then(|| lock(&layout, true).ok())
+        .then(|| lock(&layout, observer).ok())
         .flatten();
     if held.is_some() {
         Journal::complete(&layout)?;
@@ -375,27 +369,25 @@ impl Drop for Workspace {
     }
 }
 
-fn lock(layout: &Layout, interactive: bool) -> Result<File> {
+fn lock(layout: &Layout, observer: &Observer) -> Result<File> {
     let path = layout.private("lock");
     create_parent(&path)?;
-    let acquire = || {
-        let file = File::options().create(true).append(true).open(&path)?;
+    let file = File::options().create(true).append(true).open(&path);
+    let file = file.map_err(|error| Error::io(&path, error))?;
+    let mut must_say = observer.interactive;
+    // Polled, since a blocking wait could not be cancelled.
+    loop {
         match file.try_lock() {
-            Ok(()) => {}
-            Err(TryLockError::WouldBlock) => {
-                if interactive {
-                    eprintln!(
-                        "waiting for another run in {} to finish",
-                        layout.root.display()
-                    );
-                }
-                file.lock()?;
-            }
-            Err(TryLockError::Error(error)) => return Err(error),
+            Ok(()) => return Ok(file),
+            Err(TryLockError::Error(error)) => return Err(Error::io(&path, error)),
+            Err(TryLockError::WouldBlock) => observer.cancel.check()?,
         }
-        Ok(file)
-    };
-    acquire().map_err(|error| Error::io(&path, error))
+        if std::mem::take(&mut must_say) {
+            let folder = layout.root.display();
+            let _ = writeln!(stderr(), "waiting for another run in {folder} to finish");
+        }
+        std::thread::sleep(Duration::from_millis(50));
+    }
 }
 
 fn name_clash(what: &str) -> Error {

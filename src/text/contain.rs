@@ -3,7 +3,6 @@
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::Path;
-use std::sync::Once;
 
 use crate::error::{Error, Result};
 
@@ -11,17 +10,19 @@ thread_local! {
     static CONTAINED: Cell<bool> = const { Cell::new(false) };
 }
 
+/// Keeps the message of a contained panic off standard error. The hook is the whole process's, so
+/// only the command sets it.
+pub(crate) fn silence_contained_panics() {
+    let previous = panic::take_hook();
+    panic::set_hook(Box::new(move |info| {
+        if !CONTAINED.get() {
+            previous(info);
+        }
+    }));
+}
+
 /// Runs `read`, and reports a panic in it as a damaged file of the given `kind`.
 pub(crate) fn contain<T>(path: &Path, kind: &str, read: impl FnOnce() -> Result<T>) -> Result<T> {
-    static QUIET_HOOK: Once = Once::new();
-    QUIET_HOOK.call_once(|| {
-        let previous = panic::take_hook();
-        panic::set_hook(Box::new(move |info| {
-            if !CONTAINED.get() {
-                previous(info);
-            }
-        }));
-    });
     let outer = CONTAINED.replace(true);
     let outcome = panic::catch_unwind(AssertUnwindSafe(read));
     CONTAINED.set(outer);

@@ -20,7 +20,7 @@ use std::path::Path;
 
 pub(crate) use blocks::Block;
 pub(crate) use cell::Cell;
-pub(crate) use contain::contain;
+pub(crate) use contain::{contain, silence_contained_panics};
 pub(crate) use layout::Layout;
 pub(crate) use number::is_missing;
 pub(crate) use rows::{Row, RowKind};

@@ -26,7 +26,7 @@ const MOST_ALIASED: f64 = 0.023;
 pub(crate) fn predict_link(
     link: &Link,
     atmospheres: &Atmospheres,
-    step: &(dyn Fn() + Sync),
+    step: &(dyn Fn() -> Result<()> + Sync),
 ) -> Result<LinkResult> {
     let study = Study {
         link,
@@ -243,7 +243,7 @@ impl Study<'_> {
         &self,
         atmospheres: &Atmospheres,
         conditions: Conditions,
-        step: &(dyn Fn() + Sync),
+        step: &(dyn Fn() -> Result<()> + Sync),
     ) -> Result<(Case, Vec<Point>)> {
         let link = self.link;
         let kept = (POOLED_DRAWS / atmospheres.len()).clamp(1, link.draws);
@@ -266,7 +266,7 @@ impl Study<'_> {
                     error_budget: drawn.error_budget(),
                 });
             }
-            step();
+            step()?;
             let at = atmosphere.time_us.unwrap_or(0) as f64 / 1e6;
             Ok((
                 Point {

@@ -89,7 +89,7 @@ pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Re
                 )
             });
             let (batches, tallies): (Vec<_>, Vec<_>) = processed.collect::<Result<_>>()?;
-            progress.inc(1);
+            progress.advance()?;
             Ok((file.encode(&batches)?, tallies))
         };
         for encoded in wave.par_iter().map(encode).collect::<Vec<_>>() {

@@ -56,21 +56,27 @@ pub(crate) fn shared_date_order<'a>(
         .filter(|first| orders.all(|order| order == *first))
 }
 
-/// Checks what can be judged only from all of an instrument's files together.
-pub(crate) fn check_together(instrument: &Instrument, accounts: &[&Account]) -> Result<()> {
-    let about = |error: Error| error.about(format_args!("instrument {:?}", instrument.name));
+/// Checks that each header in `[instrument.columns]` is in at least one file.
+pub(crate) fn check_headers(instrument: &Instrument, accounts: &[&Account]) -> Result<()> {
     for header in instrument.choices.headers() {
         if accounts
             .iter()
             .all(|account| account.absent_headers.iter().any(|absent| absent == header))
         {
             let found = accounts.iter().take(1).flat_map(|account| &account.columns);
-            return Err(about(table::absent_header(
+            return Err(table::absent_header(
                 header,
                 found.map(|column| column.header.as_str()),
-            )));
+            ));
         }
     }
+    Ok(())
+}
+
+/// Checks what can be judged only from all of an instrument's files together.
+pub(crate) fn check_together(instrument: &Instrument, accounts: &[&Account]) -> Result<()> {
+    let about = |error: Error| error.about(format_args!("instrument {:?}", instrument.name));
+    check_headers(instrument, accounts).map_err(about)?;
     if !accounts
         .iter()
         .any(|account| account.has_turbulence() || account.has_weather())

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
 use serde::{Deserialize, Serialize};
 
 use super::batch::Batch;
@@ -83,10 +84,11 @@ pub(crate) struct Log {
     store: Option<Store>,
 }
 
-/// The part of the store, which is created with its first row group.
+/// Where the rows go.
 struct Store {
-    path: PathBuf,
-    format: ParquetFormat,
+    schema: SchemaRef,
+    /// The part of the store, which is created with its first row group. Without one, all rows wait.
+    part: Option<(PathBuf, ParquetFormat)>,
     file: Option<ParquetFile>,
     waiting: Vec<RecordBatch>,
     waiting_weight: usize,
@@ -95,9 +97,30 @@ struct Store {
 impl Log {
     /// A log that writes the Parquet file at `path`. The default one only keeps account.
     pub(crate) fn stored(part: Part, path: PathBuf, format: ParquetFormat) -> Self {
+        Self::new(part, format.schema.clone(), Some((path, format)))
+    }
+
+    /// A log that holds its rows for [`into_batches`](Self::into_batches).
+    pub(crate) fn in_memory(source_file: &str, schema: SchemaRef) -> Self {
+        let part = Part {
+            source_file: source_file.into(),
+            ..Part::default()
+        };
+        Self::new(part, schema, None)
+    }
+
+    /// At least one batch, so that an empty log has its schema too.
+    pub(crate) fn into_batches(self) -> Vec<RecordBatch> {
+        match self.store {
+            Some(store) if store.waiting.is_empty() => vec![RecordBatch::new_empty(store.schema)],
+            store => store.map(|store| store.waiting).unwrap_or_default(),
+        }
+    }
+
+    fn new(part: Part, schema: SchemaRef, file: Option<(PathBuf, ParquetFormat)>) -> Self {
         let store = Store {
-            path,
-            format,
+            schema,
+            part: file,
             file: None,
             waiting: Vec::new(),
             waiting_weight: 0,
@@ -159,7 +182,7 @@ impl Log {
             store.waiting_weight += batch.weight();
             store
                 .waiting
-                .push(batch.into_arrow(&store.format.schema, &self.account.part.source_file)?);
+                .push(batch.into_arrow(&store.schema, &self.account.part.source_file)?);
             if store.waiting_weight >= ROW_GROUP_WEIGHT {
                 store.flush()?;
             }
@@ -179,11 +202,11 @@ impl Log {
         if self.account.part.rows == 0 {
             return Err(self.unusable("the file holds no usable row"));
         }
-        let Some(mut store) = self.store.take() else {
+        let Some(store) = &mut self.store else {
             return Ok(());
         };
         store.flush()?;
-        store.file.map_or(Ok(()), ParquetFile::finish)
+        store.file.take().map_or(Ok(()), ParquetFile::finish)
     }
 
     /// Whether any row has reached the disk.
@@ -205,12 +228,12 @@ impl Log {
 
 impl Store {
     fn flush(&mut self) -> Result<()> {
-        if self.waiting.is_empty() {
+        let Some((path, format)) = self.part.as_ref().filter(|_| !self.waiting.is_empty()) else {
             return Ok(());
-        }
+        };
         let file = match &mut self.file {
             Some(file) => file,
-            empty => empty.insert(self.format.create(&self.path)?),
+            empty => empty.insert(format.create(path)?),
         };
         let rows = file.encode(&std::mem::take(&mut self.waiting))?;
         self.waiting_weight = 0;

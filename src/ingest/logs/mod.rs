@@ -23,7 +23,7 @@ use std::path::Path;
 
 use self::clock::Clock;
 pub(crate) use self::instrument::{
-    check_together, conditions, dry_run, shared_date_order, warnings,
+    check_headers, check_together, conditions, dry_run, shared_date_order, warnings,
 };
 pub(crate) use self::log::{Account, ColumnUse, Log};
 pub(crate) use self::record::{LayerRecord, Record};

@@ -32,7 +32,7 @@ pub(crate) fn compare(
     let campaigns: Vec<Campaign> = files.iter().map(|file| load(file)).collect::<Result<_>>()?;
     let names = site_names(&campaigns)?;
     let synthetic = campaigns.iter().any(|campaign| campaign.synthetic);
-    let workspace = Workspace::open(folder, synthetic, options.interactive)?;
+    let workspace = Workspace::open(folder, synthetic, &options.observer)?;
 
     let (mut sites, mut warnings) = (Vec::new(), Vec::new());
     for (campaign, name) in campaigns.iter().zip(names) {
@@ -105,7 +105,7 @@ pub(crate) fn compare(
 fn record_inputs(workspace: &Workspace, campaigns: &[Campaign]) -> Result<()> {
     let folder = campaigns[0].path.parent().unwrap_or(Path::new(""));
     for (index, campaign) in campaigns.iter().enumerate() {
-        for mut file in campaign.data_files().cloned().chain([campaign.source()]) {
+        for mut file in campaign.data_files().cloned().chain(campaign.source()) {
             if index > 0 {
                 file.name = relative_path(folder, &file.path)?.to_string_lossy().into();
             }

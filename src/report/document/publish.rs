@@ -32,7 +32,7 @@ pub(crate) fn publish(workspace: &Workspace, document: &Document, theme: &Theme)
 
     let progress = workspace.progress("drawing figures", figures.len() as u64);
     let draw = |figure: &&Figure| {
-        draw(workspace, figure, theme, document.synthetic).inspect(|_| progress.inc(1))
+        progress.advance_after(draw(workspace, figure, theme, document.synthetic))
     };
     // Figures differ widely in cost, so threads take them one at a time. The first error is reported.
     let drawn: Vec<Result<Done<String>>> = figures.par_iter().with_max_len(1).map(draw).collect();
