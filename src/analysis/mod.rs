@@ -12,7 +12,6 @@ pub(crate) mod relation;
 pub(crate) mod series;
 pub(crate) mod site;
 pub(crate) mod standardise;
-pub(crate) mod statistics;
 pub(crate) mod theory;
 pub(crate) mod wave;
 pub(crate) mod weather;

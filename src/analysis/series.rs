@@ -27,6 +27,12 @@ impl Detail {
         let stride = values.len().div_ceil(self.scattered).max(1);
         values.iter().copied().step_by(stride).collect()
     }
+
+    /// The times of those values, as seconds from the Unix epoch.
+    pub(crate) fn scatter_s(self, time_us: &[i64]) -> Vec<f64> {
+        let shown = self.scatter(time_us).into_iter();
+        shown.map(|us| Instant(us).unix_s()).collect()
+    }
 }
 
 /// A series to draw. Times are seconds from the Unix epoch.
@@ -186,21 +192,4 @@ pub(crate) fn cadence_s(time_us: &[i64]) -> Option<f64> {
         steps.filter(|&us| us > 0).map(|us| Instant(us).unix_s()),
     ))
     .filter(|cadence| !cadence.is_nan())
-}
-
-/// The values that a scatter plot shows: all, or an even sample of very many.
-pub(crate) fn scattered<T: Copy>(values: &[T]) -> Vec<T> {
-    values
-        .iter()
-        .copied()
-        .step_by(sample_stride(values.len()))
-        .collect()
-}
-
-/// [`scattered`] times, as seconds from the Unix epoch.
-pub(crate) fn scattered_s(time_us: &[i64]) -> Vec<f64> {
-    scattered(time_us)
-        .into_iter()
-        .map(|us| Instant(us).unix_s())
-        .collect()
 }

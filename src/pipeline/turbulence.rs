@@ -158,6 +158,7 @@ impl Findings {
                     section,
                     &self.records(run, &section.x)?,
                     &self.records(run, &section.y)?,
+                    DETAIL,
                     out,
                 )
             });
@@ -193,6 +194,7 @@ impl Findings {
                     &monitor(&section.target)?,
                     reference.as_ref(),
                     run.campaign.analysis.airmass_model,
+                    DETAIL,
                     out,
                 )
             });

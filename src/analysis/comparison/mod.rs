@@ -11,7 +11,7 @@ use self::clock::ClockOffset;
 use super::pairing::{self, Timed};
 use super::records::Records;
 use super::regression::{Line, Moments};
-use super::series::{scattered, scattered_s};
+use super::series::Detail;
 use crate::campaign::{Column, Comparison, Pairing};
 use crate::error::{Error, Result};
 use crate::numeric::statistics::{Statistics, mean};
@@ -77,6 +77,7 @@ pub(crate) fn compare(
     comparison: &Comparison,
     x: &Records,
     y: &Records,
+    detail: Detail,
     out: &Outputs,
 ) -> Result<Compared> {
     let name = &comparison.name;
@@ -115,7 +116,7 @@ pub(crate) fn compare(
         },
         pairs: sides
             .iter()
-            .map(|(&quantity, (x, y))| (quantity, Pairs::of(x, y)))
+            .map(|(&quantity, (x, y))| (quantity, Pairs::of(x, y, detail)))
             .collect(),
     })
 }
@@ -200,11 +201,17 @@ impl Agreement {
 }
 
 impl Pairs {
-    fn of(x_side: &Side, y_side: &Side) -> Self {
-        let [x, x_error] = x_side.columns.each_ref().map(|column| scattered(column));
-        let [y, y_error] = y_side.columns.each_ref().map(|column| scattered(column));
+    fn of(x_side: &Side, y_side: &Side, detail: Detail) -> Self {
+        let [x, x_error] = x_side
+            .columns
+            .each_ref()
+            .map(|column| detail.scatter(column));
+        let [y, y_error] = y_side
+            .columns
+            .each_ref()
+            .map(|column| detail.scatter(column));
         Self {
-            time_s: scattered_s(&x_side.time_us),
+            time_s: detail.scatter_s(&x_side.time_us),
             mean: x.iter().zip(&y).map(|(x, y)| x.midpoint(*y)).collect(),
             difference: x.iter().zip(&y).map(|(x, y)| y - x).collect(),
             x,

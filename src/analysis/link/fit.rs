@@ -8,10 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::fit_curves::FitCurves;
 use crate::analysis::records::Records;
-use crate::analysis::statistics::Statistics;
 use crate::campaign::link::ProfileFit;
 use crate::campaign::{Column, Reference};
 use crate::error::{Error, Result};
+use crate::numeric::statistics::Statistics;
 use crate::physics::models::{ApertureAveraging, FitFailure, HufnagelValley, HufnagelValleyFit};
 use crate::physics::{Airmass, Profile, Quantity, Sight};
 use crate::store::{Outputs, TableSchema, Values, file_stem};

@@ -20,7 +20,7 @@ pub(crate) use self::summary::{QuantitySummary, RunSummary, StudySummary};
 pub(crate) use self::table::schema;
 use super::comparison::{clock, shared_quantities};
 use super::records::Records;
-use super::series::{scattered, scattered_s};
+use super::series::Detail;
 use crate::campaign::{Column, Instant, Reference, Span, ZenithStudy};
 use crate::error::{Error, Result};
 use crate::numeric::time::SECOND_US;
@@ -77,6 +77,7 @@ pub(crate) fn study(
     target: &Monitor,
     reference: Option<&Monitor>,
     airmass_model: AirmassModel,
+    detail: Detail,
     out: &Outputs,
 ) -> Result<Studied> {
     let about = |error: Error| error.about(format_args!("zenith_study {:?}", study.name));
@@ -98,7 +99,7 @@ pub(crate) fn study(
         .map(|(&quantity, points)| {
             let ratios = points.ratios();
             let summary = QuantitySummary::of(quantity, points, &ratios, study);
-            let drawn = DrawnPoints::of(points, ratios, &runs);
+            let drawn = DrawnPoints::of(points, ratios, &runs, detail);
             ((quantity, summary), (quantity, drawn))
         })
         .unzip();
@@ -236,27 +237,33 @@ fn run_of(runs: &[Range<i64>], time_us: i64) -> usize {
 }
 
 impl DrawnPoints {
-    fn of(points: &Points, ratios: BTreeMap<Model, Ratios>, runs: &[Range<i64>]) -> Self {
+    fn of(
+        points: &Points,
+        ratios: BTreeMap<Model, Ratios>,
+        runs: &[Range<i64>],
+        detail: Detail,
+    ) -> Self {
         let model = |(model, ratios): (Model, Ratios)| {
             let predicted = &points.predicted[&model];
             let drawn = DrawnModel {
-                predicted: scattered(predicted),
-                ratio: scattered(&ratios.in_time_order),
+                predicted: detail.scatter(predicted),
+                ratio: detail.scatter(&ratios.in_time_order),
                 running_median: ratios.running_median,
             };
             (model, drawn)
         };
-        let timed = scattered(&points.time_us)
+        let timed = detail
+            .scatter(&points.time_us)
             .into_iter()
             .filter(|_| !runs.is_empty());
         Self {
-            time_s: scattered_s(&points.time_us),
+            time_s: detail.scatter_s(&points.time_us),
             run: timed.map(|time_us| run_of(runs, time_us)).collect(),
-            zenith_deg: scattered(&points.zenith_deg),
-            airmass: scattered(&points.airmass),
-            measured: scattered(&points.measured),
-            reference: scattered(&points.reference),
-            relative: scattered(&points.relative()),
+            zenith_deg: detail.scatter(&points.zenith_deg),
+            airmass: detail.scatter(&points.airmass),
+            measured: detail.scatter(&points.measured),
+            reference: detail.scatter(&points.reference),
+            relative: detail.scatter(&points.relative()),
             models: ratios.into_iter().map(model).collect(),
         }
     }

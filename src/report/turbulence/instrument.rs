@@ -6,8 +6,8 @@ use crate::analysis::instrument::QuantityDescription;
 use crate::analysis::instrument::distribution::{Histogram, LogNormalFit};
 use crate::analysis::instrument::diurnal::{Diurnal, HourBin};
 use crate::analysis::series::Series;
-use crate::analysis::statistics::Statistics;
 use crate::campaign::{Campaign, Reference};
+use crate::numeric::statistics::Statistics;
 use crate::physics::Quantity;
 use crate::report::document::{Cell, Section};
 use crate::report::plot::{

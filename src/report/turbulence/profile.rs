@@ -3,7 +3,7 @@
 use super::Monitor;
 use super::parts::{duration, extremes};
 use crate::analysis::instrument::profile::ProfileMap;
-use crate::analysis::statistics::Statistics;
+use crate::numeric::statistics::Statistics;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{Axis, Colour, Dash, Figure, HeatMap, Layer, Panel, short, text};
 

@@ -2,8 +2,8 @@
 
 use super::parts::macro_key;
 use super::{Measure, Monitor};
-use crate::analysis::statistics::Statistics;
 use crate::campaign::Campaign;
+use crate::numeric::statistics::Statistics;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{Text, short, text};
 

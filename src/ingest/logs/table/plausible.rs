@@ -7,6 +7,7 @@ use crate::campaign::columns::{LayerPart, Unit, Variable};
 use crate::campaign::{Column, Weather};
 use crate::error::{Error, Result};
 use crate::ingest::logs::{Log, Record, Source};
+use crate::numeric::quantile::sorted_quantile;
 use crate::text::quoted;
 
 /// Fewer values than this may all be small by chance.
@@ -23,7 +24,7 @@ pub(super) fn check(
     let mut strongest_layer: Option<(&MeasuredColumn, f64)> = None;
     for measured in columns {
         let values = logged_values(measured, sample);
-        let Some(&median) = values.get(values.len() / 2) else {
+        let Some(median) = sorted_quantile(&values, 0.5) else {
             continue;
         };
         match measured.variable {
@@ -118,9 +119,7 @@ fn check_error(
         .find(|measured| Some(measured.variable) == error.variable.value_of_error());
     let Some(value) = value else { return Ok(()) };
     let values = logged_values(value, sample);
-    let Some(typical) = values
-        .get(values.len() / 2)
-        .map(|&median| value.unit.to_stored(median))
+    let Some(typical) = sorted_quantile(&values, 0.5).map(|median| value.unit.to_stored(median))
     else {
         return Ok(());
     };
