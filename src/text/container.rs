@@ -1,9 +1,10 @@
-//! Tells what a file is from its first bytes, whatever its name says, and unpacks gzip.
+//! Tells what a file is from its first bytes, whatever its name says, and unpacks gzip and bzip2.
 
 use std::fs::File;
 use std::io::{self, Cursor, Read};
 use std::path::Path;
 
+use bzip2::read::MultiBzDecoder;
 use flate2::read::MultiGzDecoder;
 
 use super::contain::damaged;
@@ -19,11 +20,6 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
         b"\xD0\xCF\x11\xE0",
         "an old (.xls) or password-protected workbook",
         "save it as xlsx or CSV",
-    ),
-    (
-        b"BZh9",
-        "compressed with bzip2",
-        "unpack it, or compress it with gzip",
     ),
     (
         b"\xFD7zXZ",
@@ -73,10 +69,17 @@ pub(super) fn open(path: &Path) -> Result<Container> {
     if head.starts_with(b"PAR1") && !head.get(4).is_some_and(u8::is_ascii_graphic) {
         return Ok(Container::Parquet(file));
     }
-    let rest: Bytes = if head.starts_with(b"\x1F\x8B") {
+    let is_gzip = head.starts_with(b"\x1F\x8B");
+    let rest: Bytes = if is_gzip || matches!(head[..], [b'B', b'Z', b'h', b'1'..=b'9', ..]) {
         let limit_bytes = limits::max_unpacked_bytes(file.metadata().map_err(failed)?.len());
-        let decoder = MultiGzDecoder::new(Cursor::new(head).chain(file));
-        let mut unpacked = Gzip {
+        let packed = Cursor::new(head).chain(file);
+        let (kind, decoder): (_, Bytes) = if is_gzip {
+            ("gzip", Box::new(MultiGzDecoder::new(packed)))
+        } else {
+            ("bzip2", Box::new(MultiBzDecoder::new(packed)))
+        };
+        let mut unpacked = Unpacked {
+            kind,
             decoder,
             unpacked_bytes: 0,
             limit_bytes,
@@ -109,18 +112,19 @@ fn read_head(reader: &mut impl Read) -> io::Result<Vec<u8>> {
     Ok(head)
 }
 
-struct Gzip<R> {
-    decoder: MultiGzDecoder<R>,
+struct Unpacked {
+    kind: &'static str,
+    decoder: Bytes,
     unpacked_bytes: u64,
     limit_bytes: u64,
 }
 
-impl<R: Read> Read for Gzip<R> {
+impl Read for Unpacked {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self
             .decoder
             .read(buffer)
-            .map_err(|error| io::Error::other(damaged("gzip", error)))?;
+            .map_err(|error| io::Error::other(damaged(self.kind, error)))?;
         self.unpacked_bytes += count as u64;
         if self.unpacked_bytes > self.limit_bytes {
             return Err(io::Error::other(limits::unpacks_too_far(self.limit_bytes)));
