@@ -5,6 +5,8 @@ pub(crate) mod era5;
 pub(crate) mod frame;
 pub(crate) mod instrument;
 pub(crate) mod link;
+#[allow(dead_code, unused_imports)]
+pub(crate) mod long_term;
 pub(crate) mod pairing;
 pub(crate) mod records;
 pub(crate) mod regression;

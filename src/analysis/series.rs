@@ -1,9 +1,12 @@
 //! Values against time, reduced to what a figure can show.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use crate::campaign::Instant;
-use crate::numeric::quantile::{QUARTILES, median, quantiles, sample_stride};
+use crate::numeric::grouped::{self, Run};
+use crate::numeric::quantile::{median, sample_stride};
 use crate::numeric::time::{DAY_S, SECOND_US};
 
 /// The most that the figures can show. `report` sets these, and no statistic depends on them.
@@ -90,14 +93,10 @@ impl Series {
 
     /// Single measurements, evenly thinned if there are many: for angles, which have no median.
     pub(crate) fn sampled(time_us: &[i64], values: &[f64], detail: Detail) -> Self {
-        let present: Vec<usize> = (0..values.len())
-            .filter(|&row| !values[row].is_nan())
-            .collect();
-        let rows = present
-            .iter()
-            .step_by(present.len().div_ceil(detail.points).max(1));
+        let present = || (0..values.len()).filter(|&row| !values[row].is_nan());
+        let rows = present().step_by(present().count().div_ceil(detail.points).max(1));
         let (time_s, value) = rows
-            .map(|&row| (Instant(time_us[row]).unix_s(), values[row]))
+            .map(|row| (Instant(time_us[row]).unix_s(), values[row]))
             .unzip();
         Self::Points {
             time_s,
@@ -108,26 +107,20 @@ impl Series {
 
     fn binned(time_us: &[i64], values: &[f64], most_bins: usize) -> Self {
         let bins = TimeBins::over(time_us, most_bins);
-        let (mut time_s, mut columns) = (Vec::new(), [const { Vec::new() }; 3]);
-        let mut present = Vec::new();
-        for (middle_s, rows) in &bins.bins {
-            present.clear();
-            present.extend(values[rows.clone()].iter().filter(|x| !x.is_nan()));
-            if let Some(found) = quantiles(&mut present, QUARTILES) {
-                time_s.push(*middle_s);
-                columns
-                    .iter_mut()
-                    .zip(found)
-                    .for_each(|(column, quartile)| column.push(quartile));
-            }
-        }
-        let [q1, median, q3] = columns;
+        let run = |(cell, (_, rows)): (usize, &(f64, Range<usize>))| Run {
+            rows: rows.clone(),
+            cell,
+        };
+        let runs: Vec<Run> = bins.bins.iter().enumerate().map(run).collect();
+        let groups: Vec<_> = runs.iter().map(|run| vec![run.cell]).collect();
+        let found = grouped::statistics(values, &runs, runs.len(), &groups);
+        let filled = (bins.bins.iter().zip(&found)).filter(|(_, found)| found.n > 0);
         Self::Binned {
             bin_s: bins.width_s,
-            time_s,
-            q1,
-            median,
-            q3,
+            time_s: filled.map(|((middle_s, _), _)| *middle_s).collect(),
+            q1: found.iter().filter_map(|found| found.q1).collect(),
+            median: found.iter().filter_map(|found| found.median).collect(),
+            q3: found.iter().filter_map(|found| found.q3).collect(),
         }
     }
 }
@@ -136,7 +129,7 @@ impl Series {
 pub(crate) struct TimeBins {
     pub width_s: f64,
     /// The middle of each bin, and its rows.
-    pub bins: Vec<(f64, std::ops::Range<usize>)>,
+    pub bins: Vec<(f64, Range<usize>)>,
 }
 
 impl TimeBins {

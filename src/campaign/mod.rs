@@ -1,5 +1,6 @@
 //! The campaign file, parsed and then validated into plain types.
 
+mod climate;
 mod column;
 pub(crate) mod columns;
 mod comparison;
@@ -24,6 +25,7 @@ use std::path::{Path, PathBuf};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::climate::ClimateSettings;
 pub(crate) use self::column::{Column, Weather};
 pub(crate) use self::comparison::{Comparison, Pairing};
 pub(crate) use self::context::Context;
@@ -55,6 +57,8 @@ pub(crate) struct CampaignFile {
     #[serde(default)]
     analysis: site::AnalysisSection,
     #[serde(default)]
+    climate: ClimateSettings,
+    #[serde(default)]
     instrument: Vec<instrument::InstrumentSection>,
     #[serde(default)]
     cut: Vec<cut::CutSection>,
@@ -84,6 +88,7 @@ pub(crate) struct Campaign {
     pub synthetic: bool,
     pub site: Option<Site>,
     pub analysis: Analysis,
+    pub climate: ClimateSettings,
     pub instruments: Vec<Instrument>,
     pub cuts: Vec<Cut>,
     pub comparisons: Vec<Comparison>,
@@ -152,6 +157,7 @@ impl Campaign {
         let sections = Sections { text };
         let site = sections.optional("site", file.site, |section| section.validate(&name))?;
         let analysis = sections.locate("analysis", 0, file.analysis.validate())?;
+        let climate = sections.locate("climate", 0, file.climate.validate())?;
         // `glob` drops a leading "./" from what it finds, so the folder must not have one.
         let folder = path.parent().unwrap_or(Path::new(""));
         let folder = folder.strip_prefix(".").unwrap_or(folder);
@@ -212,6 +218,7 @@ impl Campaign {
             synthetic: file.synthetic,
             site,
             analysis,
+            climate,
             instruments,
             cuts,
             comparisons,

@@ -70,6 +70,9 @@ pub(super) fn run(args: &Args, last_stage: Stage) -> Result<()> {
     if !outcome.published.first_run {
         explain_rerun(&outcome.published);
     }
+    for result in &outcome.key_results {
+        say(result);
+    }
     let (label, name) = match last_stage {
         Stage::Ingest => ("store", "store"),
         Stage::Analyse => ("summary", "summary.json"),

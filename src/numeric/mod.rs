@@ -6,7 +6,6 @@
 pub(crate) mod grouped;
 pub(crate) mod lanes;
 pub(crate) mod quadrature;
-#[allow(dead_code)]
 pub(crate) mod quantile;
 pub(crate) mod seed;
 pub(crate) mod sine;

@@ -65,11 +65,11 @@ pub(super) fn between(below: f64, above: f64, share: f64) -> f64 {
 /// Quantiles of `(value, weight)` pairs, which it sorts. Each is the least value at which the
 /// cumulative weight reaches the fraction; if it does so exactly, the mean of that value and the
 /// next. No value is NaN, and no weight negative. `None` if nothing has weight.
+#[allow(dead_code)]
 pub(crate) fn weighted_quantiles<const N: usize>(
     pairs: &mut [(f64, f64)],
     fractions: [f64; N],
 ) -> Option<[f64; N]> {
-    pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let total: f64 = pairs.iter().map(|&(_, weight)| weight).sum();
     (total > 0.0).then(|| fractions.map(|fraction| at_weight(pairs, fraction * total, total)))
 }
@@ -77,12 +77,13 @@ pub(crate) fn weighted_quantiles<const N: usize>(
 /// Sums of weights that differ by less than this share of their total are equal but for rounding.
 pub(super) const WEIGHT_TOLERANCE: f64 = 1e-10;
 
-/// The value at which ascending pairs reach a cumulative weight. They may be part of a larger set,
+/// The value at which pairs, once sorted, reach a cumulative weight. They may be part of a larger set,
 /// whose weight is `total`.
-pub(super) fn at_weight(sorted: &[(f64, f64)], wanted: f64, total: f64) -> f64 {
+pub(super) fn at_weight(pairs: &mut [(f64, f64)], wanted: f64, total: f64) -> f64 {
+    pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let tolerance = WEIGHT_TOLERANCE * total;
     let (mut reached, mut below) = (0.0, f64::NAN);
-    for &(value, weight) in sorted.iter().filter(|&&(_, weight)| weight > 0.0) {
+    for &(value, weight) in pairs.iter().filter(|&&(_, weight)| weight > 0.0) {
         if reached + weight > wanted + tolerance {
             let is_on_the_edge = !below.is_nan() && reached >= wanted - tolerance;
             return match is_on_the_edge {

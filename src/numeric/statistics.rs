@@ -56,7 +56,8 @@ pub(crate) fn mean(values: &[f64]) -> Option<f64> {
 }
 
 /// Sums in eight lanes, which vectorises and loses fewer digits than one running total.
-fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+#[inline]
+pub(crate) fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let (blocks, rest) = values.as_chunks::<8>();
     let mut lanes = [0.0; 8];
     for block in blocks {

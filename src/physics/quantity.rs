@@ -258,6 +258,12 @@ impl Quantity {
         }
     }
 
+    /// Whether it is scaled to zenith and to a wavelength.
+    #[cfg_attr(not(feature = "pipeline"), allow(dead_code))]
+    pub(crate) fn has_airmass(self) -> bool {
+        self.definition().scaling.is_some()
+    }
+
     /// Those that a vertical profile gives.
     #[cfg_attr(not(feature = "pipeline"), allow(dead_code))]
     pub(crate) fn profile_integrals() -> impl Iterator<Item = Self> {

@@ -75,6 +75,7 @@ pub(crate) fn run_campaign<T>(
     let logs = logs::ingest(&run)?;
     let era5 = era5::ingest(&run)?;
     let mut inspected = None;
+    let mut key_results = Vec::new();
     if options.last_stage >= Stage::Analyse {
         let turbulence = turbulence::analyse(&run, &logs)?;
         let era5 = era5::analyse(&run, &era5, &turbulence)?;
@@ -88,7 +89,7 @@ pub(crate) fn run_campaign<T>(
         };
         summary::write(&run, &findings)?;
         if options.last_stage >= Stage::Report {
-            report::publish(&run, &logs, &findings)?;
+            key_results = report::publish(&run, &logs, &findings)?;
         }
         inspected = Some(inspect(&run, &findings)?);
     }
@@ -98,5 +99,10 @@ pub(crate) fn run_campaign<T>(
         workspace.keep_later_stages(&settings);
     }
     let published = workspace.publish(&campaign.path, settings)?;
-    Ok((Outcome { folder, published }, inspected))
+    let outcome = Outcome {
+        folder,
+        published,
+        key_results,
+    };
+    Ok((outcome, inspected))
 }

@@ -28,6 +28,8 @@ const ROWS_IN_BATCH: usize = 1 << 17;
 pub struct Outcome {
     pub(super) folder: PathBuf,
     pub(crate) published: Published,
+    /// Those of the report's first page, as plain text.
+    pub(crate) key_results: Vec<String>,
 }
 
 impl Outcome {

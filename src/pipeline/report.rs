@@ -12,7 +12,8 @@ use crate::store::StoredLog;
 /// More warnings than this are folded away, so that they do not bury the results.
 const MOST_WARNINGS_SHOWN: usize = 3;
 
-pub(super) fn publish(run: &Run, logs: &[StoredLog], findings: &Findings) -> Result<()> {
+/// Gives the key results, as plain text.
+pub(super) fn publish(run: &Run, logs: &[StoredLog], findings: &Findings) -> Result<Vec<String>> {
     let (campaign, found) = (run.campaign, &findings.turbulence);
     let monitors: Vec<Monitor> = logs
         .iter()
@@ -66,12 +67,14 @@ pub(super) fn publish(run: &Run, logs: &[StoredLog], findings: &Findings) -> Res
     sections.extend(findings.era5.sections(run));
     sections.extend(findings.links.sections(run));
 
-    let document = Document {
+    let mut document = Document {
         subtitle: subtitle(campaign, &monitors),
         sections,
         ..Document::new(&campaign.name, campaign.synthetic)
     };
-    document::publish(run.workspace, &document, &campaign.theme)
+    let key_results = document.lead_with_key_results();
+    document::publish(run.workspace, &document, &campaign.theme)?;
+    Ok(key_results.iter().map(ToString::to_string).collect())
 }
 
 /// The site, and the period that the instruments cover.

@@ -119,17 +119,14 @@ impl Findings {
                 fingerprint: done.fingerprint,
             },
         );
-        let described =
-            run.workspace
-                .task(&format!("describe {name}"), self.inputs([name]), |out| {
-                    instrument::describe(
-                        &self.records(run, name)?,
-                        &done.value,
-                        location,
-                        DETAIL,
-                        out,
-                    )
-                })?;
+        let climate = run.campaign.climate;
+        let inputs = self.inputs([name]).with("[climate]", &climate);
+        let described = run
+            .workspace
+            .task(&format!("describe {name}"), inputs, |out| {
+                let records = self.records(run, name)?;
+                instrument::describe(&records, &done.value, location, climate, DETAIL, out)
+            })?;
         self.instruments.insert(name.clone(), described.value);
         Ok(())
     }
@@ -268,11 +265,12 @@ impl Findings {
 
 /// The Parquet tables that this stage writes.
 pub(super) fn table_schemas() -> Vec<TableSchema> {
-    vec![
+    let mut schemas = vec![
         standardise::full_schema(),
-        instrument::statistics_schema(),
         comparison::schema(),
         zenith::schema(),
         weather::full_schema(),
-    ]
+    ];
+    schemas.extend(instrument::schemas());
+    schemas
 }

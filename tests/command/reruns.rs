@@ -47,7 +47,7 @@ pub fn assert_equals_a_fresh_run(project: &Project) {
 #[test]
 fn only_a_new_or_edited_night_is_ingested() {
     let project = two_nights();
-    assert_eq!(project.stage("run").succeeded().stderr, "");
+    assert_eq!(project.stage("run").succeeded().other_warnings(), "");
     // The same content with a new modification time is no change.
     assert!(
         project

@@ -83,6 +83,14 @@ impl Ran {
         self
     }
 
+    /// Standard error, without the warning that every log of under five days draws.
+    pub fn other_warnings(&self) -> String {
+        let lines = self.stderr.split_inclusive('\n');
+        lines
+            .filter(|line| !line.contains("give no long-term interval"))
+            .collect()
+    }
+
     /// Asserts exit status 1, and a message that holds each of `words`.
     #[track_caller]
     pub fn refused(self, words: &[&str]) -> Self {

@@ -5,11 +5,9 @@ use serde::{Deserialize, Serialize};
 use statrs::distribution::{Continuous, ContinuousCDF, LogNormal};
 
 use crate::analysis::regression::Moments;
-use crate::numeric::grouped;
 use crate::numeric::quantile::{quantiles, sample_stride};
 use crate::numeric::statistics::Statistics;
 use crate::physics::Regime;
-use crate::sky::Daylight;
 
 /// The cumulative distributions are drawn from this many steps in each bin of the histogram.
 const STEPS_PER_BIN: usize = 8;
@@ -105,31 +103,19 @@ pub(crate) struct Binned {
     pub cumulative: Vec<f64>,
 }
 
-pub(super) fn describe(
+/// `by_day` gives the same values in runs, each with whether it is by day.
+pub(super) fn describe<'a>(
     values: &[f64],
-    daylight: &[Daylight],
-) -> (ByDaylight, Histogram, Option<LogNormalFit>) {
-    // The cells are day, twilight and dark.
-    let found = grouped::statistics(
-        values,
-        3,
-        |row| daylight[row] as usize,
-        &[0..3, 0..1, 1..3, 1..2, 2..3],
-    );
-    let statistics = ByDaylight {
-        all: found[0],
-        day: found[1],
-        night: found[2],
-        twilight: found[3],
-        dark: found[4],
-    };
-    let mut histogram = Histogram::of(values, daylight, statistics.all.n);
+    by_day: impl Iterator<Item = (bool, &'a [f64])>,
+) -> (Histogram, Option<LogNormalFit>) {
+    let mut histogram = Histogram::of(values, by_day);
     let lognormal = fit(values, &mut histogram);
-    (statistics, histogram, lognormal)
+    (histogram, lognormal)
 }
 
 impl Histogram {
-    fn of(values: &[f64], daylight: &[Daylight], n: usize) -> Self {
+    fn of<'a>(values: &[f64], by_day: impl Iterator<Item = (bool, &'a [f64])>) -> Self {
+        let n = values.iter().filter(|x| !x.is_nan()).count();
         let Some((start, width, bins)) = round_bins(values, n) else {
             return Self::default();
         };
@@ -138,9 +124,12 @@ impl Histogram {
         // Slot 0 is below the first edge, and the last slot is beyond the last edge. The nudge puts
         // a value logged exactly on an edge in the bin above, however it was rounded.
         let mut slots = [vec![0usize; steps + 2], vec![0usize; steps + 2]];
-        for (x, &light) in values.iter().zip(daylight).filter(|(x, _)| !x.is_nan()) {
-            let slot = ((x - start) * per_step + 1.0 + 1e-9) as u32 as usize;
-            slots[usize::from(light != Daylight::Day)][slot.min(steps + 1)] += 1;
+        for (is_day, run) in by_day {
+            let slots = &mut slots[usize::from(!is_day)];
+            for x in run.iter().filter(|x| !x.is_nan()) {
+                let slot = ((x - start) * per_step + 1.0 + 1e-9) as u32 as usize;
+                slots[slot.min(steps + 1)] += 1;
+            }
         }
         let [day, night] = slots;
         let all: Vec<usize> = day
@@ -256,7 +245,9 @@ mod tests {
         let values: Vec<f64> = (0..2000)
             .map(|rank| truth.inverse_cdf((f64::from(rank) + 0.5) / 2000.0))
             .collect();
-        let fit = describe(&values, &[Daylight::Dark; 2000]).2.unwrap();
+        let fit = describe(&values, [(false, &values[..])].into_iter())
+            .1
+            .unwrap();
         assert_close(fit.mu, -2.5, 1e-3);
         assert_close(fit.sigma, 0.4, 2e-3);
         assert!(fit.cdf_distance < 0.002);
@@ -268,10 +259,9 @@ mod tests {
         #[test]
         fn every_value_is_counted_once(rows in prop::collection::vec((0..40, 0usize..3), 1..200), scale in -15..5) {
             let values: Vec<f64> = rows.iter().map(|row| f64::from(row.0).powi(3) * 10f64.powi(scale)).collect();
-            let daylight: Vec<_> = rows.iter().map(|row| [Daylight::Day, Daylight::Twilight, Daylight::Dark][row.1]).collect();
-            let (statistics, histogram, _) = describe(&values, &daylight);
-            prop_assert_eq!(statistics.day.n + statistics.night.n, values.len());
-            prop_assert_eq!(statistics.twilight.n + statistics.dark.n, statistics.night.n);
+            let by_day = rows.iter().zip(values.chunks(1)).map(|(row, run)| (row.1 == 0, run));
+            let (histogram, _) = describe(&values, by_day);
+            prop_assert_eq!(histogram.day.n, rows.iter().filter(|row| row.1 == 0).count());
             prop_assert_eq!(histogram.all.counts.iter().sum::<f64>() as usize + histogram.outside, values.len());
             prop_assert!(histogram.outside <= 2 + values.len() / 100 && histogram.edges.len() < 80);
         }

@@ -1,11 +1,12 @@
-//! The daily cycle of a quantity, by local solar hour and by hours from sunset.
+//! A quantity by the place of the Sun: by daylight, by local solar hour and by hours from sunset.
 
-use rayon::prelude::*;
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::records::Records;
-use crate::error::Result;
-use crate::numeric::grouped;
+use super::distribution::ByDaylight;
+use crate::analysis::long_term::runs_within_hours;
+use crate::numeric::grouped::{self, Run};
 use crate::numeric::statistics::Statistics;
 use crate::sky::{Daylight, Location, SunTrack};
 
@@ -13,35 +14,88 @@ const HOURS: usize = 24;
 
 /// Where the Sun stood for each record.
 pub(super) struct Sunlit {
-    pub daylight: Vec<Daylight>,
-    /// The bins of the solar hour and of the hours from sunset; [`HOURS`] where there is no sunset.
-    hour_bins: Vec<[u8; 2]>,
+    runs: Vec<Run>,
+    /// For each cell of the runs.
+    places: Vec<SunPlace>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+struct SunPlace {
+    daylight: Daylight,
+    solar_hour: usize,
+    /// From 12 hours before sunset; `None` in polar day and night.
+    sunset_hour: Option<usize>,
 }
 
 impl Sunlit {
-    pub(super) fn of(records: &Records, location: Location) -> Result<Self> {
-        let daylight = records
-            .sun_elevation_deg()?
-            .into_iter()
-            .map(Daylight::of)
-            .collect();
-        let bins = |sun: &mut SunTrack, &time_us: &i64| {
-            let (solar_hour, from_sunset) = sun.hours_at_us(time_us);
-            let bin = |hour: f64| (hour as u8).min(HOURS as u8 - 1);
-            [
-                bin(solar_hour),
-                from_sunset.map_or(HOURS as u8, |hours| bin(hours + 12.0)),
-            ]
+    pub(super) fn of(time_us: &[i64], location: Location) -> Self {
+        let mut sun = SunTrack::new(location);
+        let place_at = |time_us: i64| {
+            let sun = sun.at_us(time_us);
+            let bin = |hour: f64| (hour as usize).min(HOURS - 1);
+            SunPlace {
+                daylight: Daylight::of(sun.elevation_deg),
+                solar_hour: bin(sun.solar_hour),
+                sunset_hour: sun.hours_from_sunset.map(|hours| bin(hours + 12.0)),
+            }
         };
-        let hour_bins = records
-            .time_us
-            .par_iter()
-            .map_init(|| SunTrack::new(location), bins)
-            .collect();
-        Ok(Self {
-            daylight,
-            hour_bins,
+        let (mut runs, mut places, mut cells) = (Vec::new(), Vec::new(), BTreeMap::new());
+        for (rows, place) in runs_within_hours(time_us, place_at) {
+            let key = (place.daylight as u8, place.solar_hour, place.sunset_hour);
+            let cell = *cells.entry(key).or_insert_with(|| {
+                places.push(place);
+                places.len() - 1
+            });
+            runs.push(Run { rows, cell });
+        }
+        Self { runs, places }
+    }
+
+    /// The values in runs, each with whether it is by day.
+    pub(super) fn by_day<'a>(&self, values: &'a [f64]) -> impl Iterator<Item = (bool, &'a [f64])> {
+        self.runs.iter().map(move |run| {
+            let is_day = self.places[run.cell].daylight == Daylight::Day;
+            (is_day, &values[run.rows.clone()])
         })
+    }
+
+    pub(super) fn statistics(&self, values: &[f64]) -> (ByDaylight, Diurnal) {
+        let cells = |is_in: &dyn Fn(SunPlace) -> bool| -> Vec<usize> {
+            let all = 0..self.places.len();
+            all.filter(|&cell| is_in(self.places[cell])).collect()
+        };
+        let mut groups = vec![
+            cells(&|_| true),
+            cells(&|place| place.daylight == Daylight::Day),
+            cells(&|place| place.daylight != Daylight::Day),
+            cells(&|place| place.daylight == Daylight::Twilight),
+            cells(&|place| place.daylight == Daylight::Dark),
+        ];
+        groups.extend((0..HOURS).map(|hour| cells(&|place| place.solar_hour == hour)));
+        groups.extend((0..HOURS).map(|hour| cells(&|place| place.sunset_hour == Some(hour))));
+
+        let found = grouped::statistics(values, &self.runs, self.places.len(), &groups);
+        let mut in_order = found.into_iter();
+        let mut next = || in_order.next().unwrap_or_default();
+        let by_daylight = ByDaylight {
+            all: next(),
+            day: next(),
+            night: next(),
+            twilight: next(),
+            dark: next(),
+        };
+        let mut bins_from = |first_hour: f64| {
+            let bin = |bin: usize| HourBin {
+                hour: first_hour + bin as f64,
+                statistics: next(),
+            };
+            (0..HOURS).map(bin).collect()
+        };
+        let diurnal = Diurnal {
+            by_solar_hour: bins_from(0.5),
+            from_sunset: bins_from(-11.5),
+        };
+        (by_daylight, diurnal)
     }
 }
 
@@ -59,29 +113,4 @@ pub(crate) struct HourBin {
     /// The middle of the bin.
     pub hour: f64,
     pub statistics: Statistics,
-}
-
-impl Diurnal {
-    pub(super) fn of(values: &[f64], sunlit: &Sunlit) -> Self {
-        let hours: Vec<_> = (0..HOURS).map(|hour| hour..hour + 1).collect();
-        let [by_solar_hour, from_sunset] = [(0, 0.5), (1, -11.5)].map(|(kind, first_hour)| {
-            let found = grouped::statistics(
-                values,
-                HOURS + 1,
-                |row| sunlit.hour_bins[row][kind].into(),
-                &hours,
-            );
-            (0..)
-                .zip(found)
-                .map(|(bin, statistics)| HourBin {
-                    hour: first_hour + f64::from(bin),
-                    statistics,
-                })
-                .collect()
-        });
-        Self {
-            by_solar_hour,
-            from_sunset,
-        }
-    }
 }

@@ -1,9 +1,11 @@
-//! Describes one instrument: its statistics, and the series behind its figures.
+//! Describes one instrument: its statistics, its climate, and the series behind its figures.
 
+pub(crate) mod climate;
 pub(crate) mod coverage;
 pub(crate) mod distribution;
 pub(crate) mod diurnal;
 pub(crate) mod profile;
+mod tables;
 
 use std::collections::BTreeMap;
 
@@ -11,19 +13,22 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use self::climate::{Climate, History};
 use self::coverage::Coverage;
 use self::distribution::{ByDaylight, Histogram, LogNormalFit, Regimes};
 use self::diurnal::{Diurnal, Sunlit};
 use self::profile::{LayerSummary, ProfileMap};
+pub(crate) use self::tables::schemas;
+use super::long_term::{FEWEST_DAYS, Sampling, Scale, ZenithLimit};
 use super::records::Records;
 use super::series::{Detail, Series};
-use super::standardise::{CutCost, Outcome, Rows};
-use crate::campaign::{Column, Instant, Weather};
+use super::standardise::{CutCost, CutKind, Outcome, Rows};
+use crate::campaign::{ClimateSettings, Column, Instant, Weather};
 use crate::error::Result;
 use crate::numeric::statistics::Statistics;
 use crate::physics::Quantity;
 use crate::sky::Location;
-use crate::store::{Outputs, TableSchema, Values, file_stem};
+use crate::store::{Outputs, file_stem};
 
 /// `instruments/NAME` in the summary. Everything is of standardised, used rows.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -39,7 +44,11 @@ pub(crate) struct InstrumentSummary {
     pub cadence_s: Option<f64>,
     /// The length of the stretches without a long pause.
     pub observed_h: f64,
+    /// Describes the log: every row counts once, at any zenith angle.
     pub statistics: BTreeMap<Quantity, ByDaylight>,
+    /// Estimates the site.
+    pub climate: BTreeMap<Quantity, Climate>,
+    pub zenith_limit: PastZenithLimit,
     /// The log-normal distribution fitted to all values of each quantity.
     pub lognormal: BTreeMap<Quantity, LogNormalFit>,
     /// The share of measurements in each fluctuation regime, at zenith.
@@ -48,6 +57,21 @@ pub(crate) struct InstrumentSummary {
     pub layers: Vec<LayerSummary>,
     /// Weather that the instrument logs, apart from the wind's direction, by column name.
     pub weather: BTreeMap<String, Statistics>,
+}
+
+/// The used rows that `statistics` includes and `climate` does not, since the scaling laws fail there.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct PastZenithLimit {
+    pub max_zenith_deg: f64,
+    pub rows_past: usize,
+}
+
+impl InstrumentSummary {
+    /// The flagged rows, apart from those outside the selected period.
+    pub(crate) fn flagged_in_period(&self) -> usize {
+        let in_period = self.cuts.iter().filter(|cut| cut.kind != CutKind::Period);
+        in_period.map(|cut| cut.flagged).sum()
+    }
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -65,16 +89,33 @@ pub(crate) struct QuantityDescription {
     pub series: Series,
     pub histogram: Histogram,
     pub diurnal: Diurnal,
+    pub history: History,
 }
 
 pub(crate) fn describe(
     records: &Records,
     standardised: &Outcome,
     location: Location,
+    settings: ClimateSettings,
     detail: Detail,
     out: &Outputs,
 ) -> Result<Description> {
-    let coverage = Coverage::of(&records.time_us, location, detail)?;
+    let time_us = &records.time_us;
+    let (sunlit, (coverage, sampling)) = rayon::join(
+        || Sunlit::of(time_us, location),
+        || {
+            (
+                Coverage::of(time_us, location, detail),
+                Sampling::new(time_us, location),
+            )
+        },
+    );
+    let coverage = coverage?;
+    let zenith_deg = (records.about.has(Column::Zenith))
+        .then(|| records.values(Column::Zenith))
+        .transpose()?;
+    let zenith_limit = ZenithLimit::of(zenith_deg.as_deref().unwrap_or_default(), settings);
+    let pointing = zenith_deg.map(|zenith_deg| Series::sampled(time_us, &zenith_deg, detail));
     let mut summary = InstrumentSummary {
         start: records.time_us.first().copied().map(Instant),
         end: records.time_us.last().copied().map(Instant),
@@ -83,27 +124,38 @@ pub(crate) fn describe(
         cadence_s: coverage.cadence_s,
         observed_h: coverage.observed_h(),
         statistics: BTreeMap::new(),
+        climate: BTreeMap::new(),
+        zenith_limit: PastZenithLimit {
+            max_zenith_deg: settings.max_zenith_deg,
+            rows_past: zenith_limit.count(),
+        },
         lognormal: BTreeMap::new(),
         regimes: None,
         layers: Vec::new(),
         weather: BTreeMap::new(),
     };
-    let sunlit = Sunlit::of(records, location)?;
     let mut quantities = BTreeMap::new();
     // One quantity at a time bounds the memory; the threads share the work on each.
     for quantity in records.about.quantities() {
         let values = records.values(Column::Value(quantity))?;
-        let ((statistics, histogram, lognormal), (diurnal, series)) = rayon::join(
-            || distribution::describe(&values, &sunlit.daylight),
-            || {
-                (
-                    Diurnal::of(&values, &sunlit),
-                    Series::of(&records.time_us, &values, detail, || {
-                        records.values(Column::Error(quantity))
-                    }),
-                )
-            },
-        );
+        let of_rows = || {
+            let errors = || records.values(Column::Error(quantity));
+            rayon::join(
+                || sunlit.statistics(&values),
+                || Series::of(time_us, &values, detail, errors),
+            )
+        };
+        let distribution = || distribution::describe(&values, sunlit.by_day(&values));
+        let of_site = || {
+            let within_limit = match quantity.has_airmass() {
+                true => zenith_limit.within(&values),
+                false => values.as_slice().into(),
+            };
+            climate::describe(sampling.weigh(&within_limit), Scale::of(quantity), settings)
+        };
+        let ((climate, history), (((statistics, diurnal), series), (histogram, lognormal))) =
+            rayon::join(of_site, || rayon::join(of_rows, distribution));
+        summary.climate.insert(quantity, climate);
         summary.statistics.insert(quantity, statistics);
         summary
             .lognormal
@@ -117,10 +169,13 @@ pub(crate) fn describe(
                 series: series?,
                 histogram,
                 diurnal,
+                history,
             },
         );
     }
-    let conditions = conditions(records, detail, &mut summary)?;
+    warn(&records.about.instrument, &summary, out);
+    let mut conditions = weather(records, detail, &mut summary)?;
+    conditions.extend(pointing.map(|series| (Column::Zenith, series)));
     let profile = ProfileMap::of(records, detail)?;
     summary.layers = profile
         .as_ref()
@@ -133,26 +188,48 @@ pub(crate) fn describe(
         coverage,
         profile,
     };
-    write_tables(&description, &file_stem(&records.about.instrument), out)?;
+    tables::write(&description, &file_stem(&records.about.instrument), out)?;
     Ok(description)
 }
 
-fn conditions(
+fn warn(name: &str, summary: &InstrumentSummary, out: &Outputs) {
+    let PastZenithLimit {
+        max_zenith_deg,
+        rows_past,
+    } = summary.zenith_limit;
+    if rows_past > 0
+        && summary
+            .climate
+            .keys()
+            .any(|quantity| quantity.has_airmass())
+    {
+        out.warn(format!(
+            "instrument {name:?}: {rows_past} of {} rows are more than {max_zenith_deg}° from zenith, where \
+             the scaling laws fail; its statistics include them, and its climate does not",
+            summary.rows.used
+        ));
+    }
+    let days = summary
+        .climate
+        .values()
+        .map(|found| found.all.quartiles.days);
+    if days.max().is_some_and(|days| days < FEWEST_DAYS) {
+        out.warn(format!(
+            "instrument {name:?}: under {FEWEST_DAYS} days of data give no long-term interval"
+        ));
+    }
+}
+
+fn weather(
     records: &Records,
     detail: Detail,
     summary: &mut InstrumentSummary,
 ) -> Result<BTreeMap<Column, Series>> {
-    let mut columns: Vec<Column> = [Column::Zenith]
-        .into_iter()
-        .chain(Weather::ALL.map(Column::Weather))
-        .collect();
+    let mut columns = Weather::ALL.map(Column::Weather).to_vec();
     columns.retain(|&column| records.about.has(column));
     let describe = |&column: &Column| {
         let values = records.values(column)?;
-        if matches!(
-            column,
-            Column::Zenith | Column::Weather(Weather::WindDirection)
-        ) {
+        if column == Column::Weather(Weather::WindDirection) {
             return Ok((Series::sampled(&records.time_us, &values, detail), None));
         }
         Ok((
@@ -172,73 +249,4 @@ fn conditions(
         conditions.insert(column, series);
     }
     Ok(conditions)
-}
-
-pub(crate) fn statistics_schema() -> TableSchema {
-    let unit = "that of the quantity";
-    TableSchema::new(
-        "statistics",
-        "tables/INSTRUMENT-statistics.parquet: standardised, used rows by daylight and by hour.",
-    )
-    .text("quantity", "The column name, which carries the unit")
-    .text(
-        "group",
-        "all, day, night, twilight, dark, solar_hour or hours_from_sunset",
-    )
-    .number(
-        "hour",
-        "h",
-        "The middle of the one-hour bin, in the last two groups",
-    )
-    .integer("n", "The number of values")
-    .number("mean", unit, "Mean")
-    .number("std", unit, "Sample standard deviation")
-    .number("q1", unit, "Lower quartile")
-    .number("median", unit, "Median")
-    .number("q3", unit, "Upper quartile")
-}
-
-fn write_tables(description: &Description, stem: &str, out: &Outputs) -> Result<()> {
-    let mut rows: Vec<(Quantity, &str, f64, Statistics)> = Vec::new();
-    for (&quantity, described) in &description.quantities {
-        rows.extend(
-            description.summary.statistics[&quantity]
-                .groups()
-                .map(|(group, found)| (quantity, group, f64::NAN, found)),
-        );
-        let diurnal = &described.diurnal;
-        for (group, bins) in [
-            ("solar_hour", &diurnal.by_solar_hour),
-            ("hours_from_sunset", &diurnal.from_sunset),
-        ] {
-            rows.extend(
-                bins.iter()
-                    .map(|bin| (quantity, group, bin.hour, bin.statistics)),
-            );
-        }
-    }
-    if rows.is_empty() {
-        return Ok(());
-    }
-    let numbers = |of: fn(&Statistics) -> Option<f64>| {
-        Values::Number(
-            rows.iter()
-                .map(|row| of(&row.3).unwrap_or(f64::NAN))
-                .collect(),
-        )
-    };
-    let columns = vec![
-        Values::Text(rows.iter().map(|row| row.0.name().to_owned()).collect()),
-        Values::Text(rows.iter().map(|row| row.1.to_owned()).collect()),
-        Values::Number(rows.iter().map(|row| row.2).collect()),
-        Values::Integer(rows.iter().map(|row| row.3.n as i64).collect()),
-        numbers(|s| s.mean),
-        numbers(|s| s.std),
-        numbers(|s| s.q1),
-        numbers(|s| s.median),
-        numbers(|s| s.q3),
-    ];
-    statistics_schema()
-        .write(out, &format!("{stem}-statistics"), columns)
-        .map(drop)
 }

@@ -14,7 +14,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::batch::{Batch, Slice};
-pub(crate) use self::flags::{AppliedCut, CutCost, WeatherReadings};
+pub(crate) use self::flags::{AppliedCut, CutCost, CutKind, WeatherReadings};
 pub(crate) use self::table::full_schema;
 use super::records::Standardised;
 use crate::campaign::{Analysis, Column, Instrument, Period};

@@ -42,6 +42,10 @@ enum Item<'a> {
     List {
         lines: Vec<String>,
     },
+    Results {
+        /// Each label, value and list of cautions.
+        results: Vec<(String, String, Vec<String>)>,
+    },
     Table {
         number: usize,
         stem: String,
@@ -141,6 +145,11 @@ impl<'a> Walk<'a> {
             Block::Paragraph(text) => Item::Paragraph { text: html(text) },
             Block::Warning(text) => Item::Warning { text: html(text) },
             Block::List(lines) if !lines.is_empty() => Item::List { lines: each(lines) },
+            Block::KeyResults(results) => Item::Results {
+                results: (results.iter())
+                    .map(|one| (html(&one.label), html(&one.value), each(&one.cautions)))
+                    .collect(),
+            },
             Block::Table(table) => {
                 self.tables += 1;
                 Item::Table {
@@ -167,7 +176,7 @@ impl<'a> Walk<'a> {
             }
             Block::Subsection(section) => self.section(section, level + 1, false)?,
             Block::Details(section) => self.section(section, level + 1, true)?,
-            Block::List(_) | Block::Headline { .. } => return None,
+            Block::List(_) | Block::KeyResult(_) | Block::Headline { .. } => return None,
         })
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Cell, Table};
+use super::{Cell, KeyResult, Table};
 use crate::report::plot::{Figure, Text};
 
 /// A whole report. It opens with its first section, ahead of the list of contents.
@@ -33,6 +33,10 @@ pub(crate) enum Block {
     Subsection(Section),
     /// Folded on screen until its heading is clicked.
     Details(Section),
+    /// Not shown where it stands, but gathered onto the first page.
+    KeyResult(KeyResult),
+    /// Those that were gathered.
+    KeyResults(Vec<KeyResult>),
     /// A number for `tables/macros.tex`, not shown on the page.
     Headline {
         key: String,
@@ -111,6 +115,11 @@ impl Section {
 
     pub fn details(&mut self, section: Section) -> &mut Self {
         self.push(Block::Details(section))
+    }
+
+    /// Offers a result for the first page and the terminal.
+    pub fn key_result(&mut self, result: KeyResult) -> &mut Self {
+        self.push(Block::KeyResult(result))
     }
 
     /// Names a number for LaTeX, where `\rytov{KEY}` prints it. Keys read like `dimm/r0_cm/median`.

@@ -123,6 +123,10 @@ impl Cell {
         Self::fixed(share.into().map(|share| 100.0 * share), 1)
     }
 
+    pub fn into_text(self) -> Text {
+        self.shown
+    }
+
     pub fn count(count: impl TryInto<u64>) -> Self {
         let count = count.try_into().unwrap_or(0);
         Self::number(count as f64, |_| plot::count(count))

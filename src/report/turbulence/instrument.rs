@@ -1,7 +1,7 @@
 //! One instrument's quantities: against time, in distribution, and through the day.
 
 use super::parts::{extremes, macro_key, nights, period, series_layers};
-use super::{Measure, Monitor, profile, summary, weather};
+use super::{Measure, Monitor, climate, profile, summary, weather};
 use crate::analysis::instrument::QuantityDescription;
 use crate::analysis::instrument::distribution::{Histogram, LogNormalFit};
 use crate::analysis::instrument::diurnal::{Diurnal, HourBin};
@@ -46,6 +46,7 @@ pub(crate) fn instrument(campaign: &Campaign, monitor: &Monitor) -> Section {
         scaling(campaign, monitor)
     ));
     section.table(summary::by_daylight(monitor));
+    section.subsection(climate::section(campaign, monitor));
 
     for (&quantity, described) in &found.quantities {
         let measure = Measure::of(quantity);

@@ -1,5 +1,6 @@
 //! The sections on the instruments' own data.
 
+mod climate;
 mod comparison;
 mod instrument;
 mod measure;

@@ -1,7 +1,7 @@
 //! The statistics of every instrument, with which the report leads (thesis table 6.1).
 
 use super::parts::macro_key;
-use super::{Measure, Monitor};
+use super::{Measure, Monitor, climate};
 use crate::campaign::Campaign;
 use crate::numeric::statistics::Statistics;
 use crate::report::document::{Cell, Section, Table, row};
@@ -11,8 +11,9 @@ const STATISTICS: [&str; 6] = ["*n*", "Median", "*Q*_{1}", "*Q*_{3}", "Mean", "S
 
 pub(crate) fn summary(campaign: &Campaign, monitors: &[Monitor]) -> Section {
     let mut section = Section::new("Summary");
+    climate::overview(&mut section, campaign, monitors);
     let caption = text!(
-        "Turbulence at zenith and {} nm. Day is when the Sun is up, and night the rest. *Q*_{1} and *Q*_{3} are the quartiles, and SD the standard deviation.",
+        "The log: turbulence at zenith and {} nm, with every used row counting once. Day is when the Sun is up, and night the rest. *Q*_{1} and *Q*_{3} are the quartiles, and SD the standard deviation.",
         short(campaign.analysis.wavelength.nm())
     );
     let mut table = Table::new(
@@ -61,6 +62,9 @@ pub(crate) fn summary(campaign: &Campaign, monitors: &[Monitor]) -> Section {
         }
     }
     section.table(table);
+    for caution in monitors.iter().flat_map(climate::cautions_on_rows) {
+        section.warning(caution);
+    }
     section
 }
 

@@ -49,7 +49,11 @@ fn ingest(log: impl AsRef<[u8]>, settings: &str) -> (Project, Ran) {
 fn rows_of(log: impl AsRef<[u8]>, settings: &str) -> Vec<Stored> {
     let shown = String::from_utf8_lossy(log.as_ref()).into_owned();
     let (project, ran) = ingest(log, settings);
-    assert_eq!((ran.code, ran.stderr.as_str()), (Some(0), ""), "{shown}");
+    assert_eq!(
+        (ran.code, ran.other_warnings().as_str()),
+        (Some(0), ""),
+        "{shown}"
+    );
     measurements(&project)
 }
 

@@ -1,0 +1,237 @@
+//! What one instrument says of the site: time-weighted figures by daylight, month and year.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::analysis::long_term::{Estimate, Hours, Outlook, Part, Scale, Weighted};
+use crate::campaign::ClimateSettings;
+use crate::numeric::quantile::QUARTILES;
+use crate::numeric::time::DAY_US;
+
+/// One quantity's long-term figures. Each clock hour with data counts once, and then each calendar
+/// month by its length. Rows past the zenith limit are left out.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Climate {
+    pub all: LongTerm,
+    pub day: LongTerm,
+    pub night: LongTerm,
+    /// What `months`, `years` and `outlook` are of: all hours if day and night are both covered,
+    /// and otherwise the one that is. If neither is, it is null, and they are of the hours measured.
+    pub hours: Option<Hours>,
+    /// By calendar month in UTC, from "01" to "12", over all years.
+    pub months: BTreeMap<String, CalendarFigures>,
+    /// By calendar year in UTC.
+    pub years: BTreeMap<String, CalendarFigures>,
+    /// How further measuring would narrow the interval; null without an interval.
+    pub outlook: Option<Outlook>,
+}
+
+/// The quartiles are null unless the records cover half of these hours.
+#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct LongTerm {
+    #[serde(flatten)]
+    pub quartiles: Quartiles,
+    /// Holds the long-term median with 95% confidence; null with under five days.
+    pub median_interval: Option<[f64; 2]>,
+    /// The share of the solar hours that the records cover; for `all`, the lesser of day's and night's.
+    pub coverage: f64,
+    /// What undermines these figures, or why there are none.
+    pub cautions: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct Quartiles {
+    /// The UTC days with data.
+    pub days: usize,
+    pub q1: Option<f64>,
+    pub median: Option<f64>,
+    pub q3: Option<f64>,
+}
+
+/// One calendar month, or one year.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct CalendarFigures {
+    #[serde(flatten)]
+    pub quartiles: Quartiles,
+    /// The months with data: of a year, out of 12; of a calendar month, one for each year.
+    pub months_measured: usize,
+    /// Null unless `hours` is `all`.
+    pub day: Option<Quartiles>,
+    /// Null unless `hours` is `all`.
+    pub night: Option<Quartiles>,
+}
+
+/// The course of a quantity through the campaign, which is too long for the summary.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct History {
+    /// The year, the month and its figures, of the same hours as [`Climate::months`].
+    pub months: Vec<(i32, u32, Quartiles)>,
+    pub nights: Vec<DailyMedian>,
+    pub days: Vec<DailyMedian>,
+}
+
+/// The median of one night's rows, or one day's.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) struct DailyMedian {
+    /// The local date, of the evening for a night, as midnight UTC.
+    pub date_us: i64,
+    pub n: usize,
+    pub median: f64,
+}
+
+impl LongTerm {
+    pub(crate) fn median(&self) -> Option<Estimate> {
+        Some(Estimate {
+            value: self.quartiles.median?,
+            interval: self.median_interval,
+        })
+    }
+}
+
+impl Climate {
+    pub(crate) fn of(&self, hours: Hours) -> &LongTerm {
+        match hours {
+            Hours::All => &self.all,
+            Hours::Day => &self.day,
+            Hours::Night => &self.night,
+        }
+    }
+}
+
+pub(super) fn describe(
+    weighted: Weighted,
+    scale: Scale,
+    settings: ClimateSettings,
+) -> (Climate, History) {
+    let covered = weighted.hours();
+    let is_covered = Hours::split(|hours| weighted.covers(hours));
+    let cautions = Hours::split(|hours| weighted.cautions(hours));
+    // A record that covers neither day nor night still has months and years.
+    let weighted = weighted.without_coverage_rule();
+    let hours = covered.unwrap_or(Hours::All);
+    let calendar = weighted.calendar(hours);
+    let table = QuartileTable::of(&weighted, hours, covered == Some(Hours::All), &calendar);
+
+    let mut outlook = None;
+    let [all, day, night] = Hours::EACH.map(|these| {
+        let mut quartiles = table.get(these.into());
+        if !these.of(is_covered) {
+            quartiles = Quartiles {
+                days: weighted.days(these),
+                ..Quartiles::default()
+            };
+        }
+        let error = (quartiles.median)
+            .and_then(|median| weighted.median_error(median, these, scale, settings));
+        if these == hours {
+            outlook = error
+                .as_ref()
+                .and_then(|error| Outlook::of(error, settings));
+        }
+        LongTerm {
+            quartiles,
+            median_interval: error.map(|error| error.interval()),
+            coverage: weighted.coverage(these),
+            cautions: these.of(cautions.clone()),
+        }
+    });
+
+    let figures = |part: Part, months_measured: usize| {
+        let by = |hours: Hours| table.find(Part { hours, ..part });
+        let is_split = covered == Some(Hours::All);
+        CalendarFigures {
+            quartiles: table.get(part),
+            months_measured,
+            day: by(Hours::Day).filter(|_| is_split),
+            night: by(Hours::Night).filter(|_| is_split),
+        }
+    };
+    let month = |month: u32| {
+        let years = calendar.values().filter(|months| months.contains(&month));
+        let found = figures(hours.in_month(month), years.count());
+        (found.months_measured > 0).then(|| (format!("{month:02}"), found))
+    };
+    let year = |(&year, months): (&i32, &BTreeSet<u32>)| {
+        (year.to_string(), figures(hours.in_year(year), months.len()))
+    };
+    let climate = Climate {
+        all,
+        day,
+        night,
+        hours: covered,
+        months: (1..=12).filter_map(month).collect(),
+        years: calendar.iter().map(year).collect(),
+        outlook,
+    };
+
+    let daily = |hours: Hours| {
+        let medians = weighted.daily_medians(hours).into_iter();
+        medians
+            .map(|(day, n, median)| DailyMedian {
+                date_us: day * DAY_US,
+                n,
+                median,
+            })
+            .collect()
+    };
+    let history = History {
+        months: (table.0.iter())
+            .filter_map(|(part, found)| Some((part.year?, part.month?, *found)))
+            .collect(),
+        nights: daily(Hours::Night),
+        days: daily(Hours::Day),
+    };
+    (climate, history)
+}
+
+/// The quartiles of every part that is reported, found in one pass over the values.
+struct QuartileTable(Vec<(Part, Quartiles)>);
+
+impl QuartileTable {
+    fn of(
+        weighted: &Weighted,
+        hours: Hours,
+        is_split: bool,
+        calendar: &BTreeMap<i32, BTreeSet<u32>>,
+    ) -> Self {
+        let mut parts: Vec<Part> = Hours::EACH.map(Part::from).into();
+        for these in Hours::EACH {
+            if is_split || these == hours {
+                parts.extend((1..=12).map(|month| these.in_month(month)));
+                parts.extend(calendar.keys().map(|&year| these.in_year(year)));
+            }
+        }
+        for (&year, months) in calendar {
+            parts.extend(months.iter().map(|&month| Part {
+                month: Some(month),
+                ..hours.in_year(year)
+            }));
+        }
+        let row = |(&part, found): (&Part, Option<[f64; 3]>)| {
+            let [q1, median, q3] = found?.map(Some);
+            let days = weighted.days(part);
+            Some((
+                part,
+                Quartiles {
+                    days,
+                    q1,
+                    median,
+                    q3,
+                },
+            ))
+        };
+        let found = weighted.quantiles_of_each(&parts, QUARTILES);
+        Self(parts.iter().zip(found).filter_map(row).collect())
+    }
+
+    fn find(&self, part: Part) -> Option<Quartiles> {
+        let (_, quartiles) = self.0.iter().find(|(listed, _)| *listed == part)?;
+        Some(*quartiles)
+    }
+
+    fn get(&self, part: Part) -> Quartiles {
+        self.find(part).unwrap_or_default()
+    }
+}

@@ -1,0 +1,148 @@
+//! The 95% intervals of a long-term median and of a long-term share.
+
+use statrs::distribution::{Continuous, ContinuousCDF, Normal};
+
+use super::scatter::{Margin, Scatter};
+use super::{Estimate, FEWEST_DAYS, Hours, Weighted};
+use crate::campaign::ClimateSettings;
+use crate::physics::Quantity;
+use crate::physics::quantity::Dimension;
+
+/// The standard deviation of ln(seeing) that turns the allowances into changes of a share. It is a
+/// little below Cerro Pachón's 0.33, which errs towards wider intervals.
+const SPREAD_OF_LN_SEEING: f64 = 0.27;
+
+/// How far a quantity moves when ln(seeing) moves by 1.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Scale {
+    /// Its logarithm moves by this much.
+    Logarithmic(f64),
+    /// It moves by this much.
+    Linear(f64),
+}
+
+impl Scale {
+    pub(crate) fn of(quantity: Quantity) -> Self {
+        let definition = quantity.definition();
+        match definition.dimension {
+            // These go as the 3/5 power of an integral of Cn², as the seeing does.
+            Dimension::Length | Dimension::SmallAngle | Dimension::Duration => {
+                Self::Logarithmic(1.0)
+            }
+            // A share g of the turbulence moves by up to (5/3)(1 − g), and is typically a half.
+            _ if definition.possible.0 < 0.0 => Self::Linear(5.0 / 6.0),
+            _ => Self::Logarithmic(5.0 / 3.0),
+        }
+    }
+}
+
+/// A median, with what its interval is made of.
+pub(crate) struct MedianError {
+    median: f64,
+    scale: Scale,
+    pub(super) scatter: Scatter,
+    pub(super) margin: Margin,
+    /// The ends of the interval that the record's own scatter gives.
+    measured: [f64; 2],
+}
+
+impl MedianError {
+    /// The power of the seeing that the median follows, and the half-width in its logarithm that
+    /// the record's own scatter gives. `None` if it has no logarithm.
+    pub(super) fn in_logarithms(&self) -> Option<(f64, f64)> {
+        let [low, high] = self.measured;
+        match self.scale {
+            Scale::Logarithmic(power) if low > 0.0 => Some((power, (high / low).ln() / 2.0)),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn interval(&self) -> [f64; 2] {
+        let (median, [low, high]) = (self.median, self.measured);
+        let linear = |allowed: f64| {
+            [
+                median - (median - low).hypot(allowed),
+                median + (high - median).hypot(allowed),
+            ]
+        };
+        match self.scale {
+            Scale::Logarithmic(power) if low > 0.0 => {
+                let factor = |ratio: f64| ratio.ln().hypot(power * self.margin.allowed).exp();
+                [
+                    median / factor(median / low),
+                    median * factor(high / median),
+                ]
+            }
+            Scale::Logarithmic(power) => {
+                linear(power * self.margin.allowed * median).map(|end| end.max(0.0))
+            }
+            Scale::Linear(per_unit) => linear(per_unit * self.margin.allowed),
+        }
+    }
+}
+
+impl Weighted<'_> {
+    pub(crate) fn median(
+        &self,
+        hours: Hours,
+        scale: Scale,
+        settings: ClimateSettings,
+    ) -> Option<Estimate> {
+        let [value] = self.quantiles(hours, [0.5])?;
+        let error = self.median_error(value, hours, scale, settings);
+        let interval = error.map(|error| error.interval());
+        Some(Estimate { value, interval })
+    }
+
+    /// The error of the median of these hours; `None` with too few days.
+    ///
+    /// The share of the time below the median is a mean, whose error follows from its daily values.
+    /// The distribution then turns that error into one of the median (Woodruff's method).
+    pub(crate) fn median_error(
+        &self,
+        median: f64,
+        hours: Hours,
+        scale: Scale,
+        settings: ClimateSettings,
+    ) -> Option<MedianError> {
+        let below = |x: f64| 0.5 * (f64::from(x < median) + f64::from(x <= median));
+        let scatter = self.scatter(hours, below)?;
+        let margin = scatter.margin(&[], settings);
+        // Through the normal scale, so that a wide margin stays between the shares 0 and 1.
+        let normal = Normal::standard();
+        let upper = normal.cdf(margin.measured / normal.pdf(0.0));
+        Some(MedianError {
+            median,
+            scale,
+            scatter,
+            margin,
+            measured: self.quantiles(hours, [1.0 - upper, upper])?,
+        })
+    }
+
+    /// The mean of values from 0 to 1: whether something held, or the chance that it did.
+    pub(crate) fn share(&self, hours: Hours, settings: ClimateSettings) -> Option<Estimate> {
+        let value = self.mean(hours)?;
+        let interval = self.scatter(hours, |x| x).map(|scatter| {
+            let margin = scatter.margin(&[], settings);
+            // Days without an outage do not show that there are none: half of one is assumed.
+            let least = 0.5 / scatter.days.len().max(FEWEST_DAYS) as f64;
+            let normal = Normal::standard();
+            let score = normal.inverse_cdf(value.clamp(least, 1.0 - least));
+            let half_width =
+                (margin.measured / normal.pdf(score)).hypot(margin.allowed / SPREAD_OF_LN_SEEING);
+            let low = normal.cdf(score - half_width);
+            let high = normal.cdf(score + half_width);
+            [
+                if value <= least { 0.0 } else { low },
+                if value >= 1.0 - least { 1.0 } else { high },
+            ]
+        });
+        Some(Estimate { value, interval })
+    }
+
+    /// `None` with too few days.
+    fn scatter(&self, hours: Hours, term: impl Fn(f64) -> f64) -> Option<Scatter> {
+        (self.days(hours) >= FEWEST_DAYS).then(|| Scatter::of(&self.daily_means(hours, term)))
+    }
+}

@@ -1,0 +1,201 @@
+use std::f64::consts::{PI, TAU};
+
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use statrs::distribution::{ContinuousCDF, Normal};
+
+use super::*;
+use crate::campaign::ClimateSettings;
+use crate::numeric::seed::{Random, stream};
+use crate::numeric::time::{DAY_US, HOUR_US, MINUTE_US};
+use crate::sky::{Location, SunTrack};
+use crate::testing::assert_close;
+
+/// 1 January 2023.
+const NEW_YEAR_US: i64 = 19_358 * DAY_US;
+const SEEING: Scale = Scale::Logarithmic(1.0);
+
+fn site(latitude_deg: f64) -> Location {
+    Location::new(latitude_deg, 0.0, 0.0).unwrap()
+}
+
+/// Every `step_min` minutes through some days of the year, counted from 0.
+fn times(days: impl IntoIterator<Item = i64>, step_min: usize) -> Vec<i64> {
+    let through = |day: i64| {
+        let minutes = (0..1440).step_by(step_min);
+        minutes.map(move |minute| NEW_YEAR_US + day * DAY_US + minute * MINUTE_US)
+    };
+    days.into_iter().flat_map(through).collect()
+}
+
+/// The half-width, in the logarithm, of the interval of a constant: the allowances alone.
+fn allowance(time_us: &[i64]) -> f64 {
+    let values = vec![1.0; time_us.len()];
+    let sampling = Sampling::new(time_us, site(30.0));
+    let median = (sampling.weigh(&values)).median(Hours::All, SEEING, ClimateSettings::default());
+    median.unwrap().interval.unwrap()[1].ln()
+}
+
+#[test]
+fn an_hour_counts_once_and_a_month_by_its_length() {
+    // By hand: January (31 days, all 1) is logged every 5 minutes on 20 days, April (30 days, all 0)
+    // hourly on 5, and June (30 days, all 0) on 2, so that it counts as 12.
+    let january = times(0..20, 5);
+    let time_us = [january.clone(), times((95..100).chain(160..162), 60)].concat();
+    let values: Vec<f64> = (0..time_us.len())
+        .map(|row| f64::from(row < january.len()))
+        .collect();
+    let sampling = Sampling::new(&time_us, site(30.0));
+    let weighted = sampling.weigh(&values);
+    assert_close(weighted.mean(Hours::All).unwrap(), 31.0 / 73.0, 1e-12);
+    assert_eq!(weighted.quantiles(Hours::All, [0.5, 0.6]), Some([0.0, 1.0]));
+    assert_eq!(weighted.mean(Hours::Night.in_month(1)), Some(1.0));
+    assert_eq!(weighted.mean(Hours::All.in_month(2)), None);
+    assert_eq!(weighted.days(Hours::All.in_year(2023)), 27);
+}
+
+#[test]
+fn a_year_of_twilights_is_not_the_day_at_any_latitude() {
+    for latitude_deg in [0.0, 41.0, 58.0] {
+        let mut sun = SunTrack::new(site(latitude_deg));
+        let mut time_us = times((0..365).step_by(5), 10);
+        let mut is_night = |us: i64| sun.at_us(us).elevation_deg < -0.833;
+        time_us.retain(|&us| is_night(us - HOUR_US / 2) || is_night(us + HOUR_US / 2));
+        let values = vec![1.0; time_us.len()];
+        let sampling = Sampling::new(&time_us, site(latitude_deg));
+        let weighted = sampling.weigh(&values);
+        assert!(weighted.days(Hours::Day) > 70);
+        let means = Hours::EACH.map(|hours| weighted.mean(hours));
+        assert_eq!(means, [None, None, Some(1.0)], "{latitude_deg}");
+    }
+}
+
+#[test]
+fn the_polar_night_is_covered_round_the_clock() {
+    let time_us = times(0..6, 60);
+    let values = vec![1.0; time_us.len()];
+    let sampling = Sampling::new(&time_us, site(80.0));
+    assert_eq!(sampling.weigh(&values).hours(), Some(Hours::Night));
+}
+
+#[test]
+fn the_allowances_follow_the_share_of_the_year() {
+    // The definition: 1.96 × hypot(0.1 × sin πf / πf, 0.025).
+    for days in [31, 90, 181, 365] {
+        let angle = PI * days as f64 / 365.25;
+        let expected = 1.96 * (0.1 * angle.sin() / angle).hypot(0.025);
+        assert_close(allowance(&times(0..days, 60)), expected, 0.01);
+    }
+    let january_and_july = times((0..31).chain(181..212), 60);
+    assert!(allowance(&january_and_july) > 2.0 * allowance(&times(0..365, 60)));
+}
+
+#[test]
+fn a_record_of_years_gives_its_own_scatter() {
+    // By hand: years of 0.4, 0.5, 0.6 and 0.5 have a standard error of 0.0408, and t is 3.18.
+    let time_us = times(0..1461, 120);
+    let level = |us: &i64| [0.4, 0.5, 0.6, 0.5][((us - NEW_YEAR_US) / (8766 * HOUR_US)) as usize];
+    let values: Vec<f64> = time_us.iter().map(level).collect();
+    let sampling = Sampling::new(&time_us, site(30.0));
+    let weighted = sampling.weigh(&values).without_coverage_rule();
+    let share = weighted.share(Hours::All, ClimateSettings::default());
+    let [low, high] = share.unwrap().interval.unwrap();
+    assert_close((high - low) / 2.0, 3.18 * 0.0408, 0.03);
+}
+
+#[test]
+fn four_days_give_a_figure_but_no_interval() {
+    let time_us = times(0..4, 60);
+    let values = vec![1.0; time_us.len()];
+    let sampling = Sampling::new(&time_us, site(30.0));
+    let weighted = sampling.weigh(&values);
+    let share = weighted.share(Hours::All, ClimateSettings::default());
+    assert_eq!(share.map(|share| share.interval), Some(None));
+    assert!(weighted.cautions(Hours::All)[0].contains("only 4 days"));
+}
+
+#[test]
+fn the_opposite_season_narrows_the_interval_most() {
+    let time_us = times(0..31, 60);
+    let values = sky(time_us.len(), &mut stream(3));
+    let sampling = Sampling::new(&time_us, site(30.0));
+    let weighted = sampling.weigh(&values);
+    let [median] = weighted.quantiles(Hours::All, [0.5]).unwrap();
+    let found = weighted.median_error(median, Hours::All, SEEING, ClimateSettings::default());
+    let error = found.unwrap();
+    let [low, high] = error.interval();
+    let outlook = Outlook::of(&error, ClimateSettings::default()).unwrap();
+    assert_close(outlook.half_width[0], (high / low).ln() / 2.0, 0.02);
+    assert!((4..=10).contains(&outlook.best_months[0]), "{outlook:?}");
+    assert_eq!(outlook.best_months[11], 1);
+    assert!(outlook.half_width[36] < 0.4 * outlook.half_width[0]);
+}
+
+#[test]
+fn errors_add_in_quadrature() {
+    // By hand: 0.3 and 0.4 make 0.5.
+    let estimate = |value: f64, reach: f64| Estimate {
+        value,
+        interval: Some([value - reach, value + reach]),
+    };
+    let product = estimate(1.0, 0.3).times(estimate(1.0, 0.4));
+    assert_close(product.interval.unwrap()[1], 1.5, 1e-12);
+    assert_eq!(
+        estimate(1.51, 0.3).differs_from(estimate(1.0, 0.4)),
+        Some(true)
+    );
+    assert_eq!(
+        estimate(1.0, 0.4).differs_from(estimate(1.49, 0.3)),
+        Some(false)
+    );
+}
+
+/// Hourly synthetic seeing whose long-term median is 1. Its logarithm has a memory of an hour, one
+/// of two days, and a seasonal cycle of random phase.
+fn sky(hours: usize, random: &mut Random) -> Vec<f64> {
+    let phase = TAU * random.random::<f64>();
+    let mut logarithms: Vec<f64> = (0..hours)
+        .map(|hour| 0.14 * (phase + TAU * hour as f64 / 8766.0).sin())
+        .collect();
+    for (memory_h, spread) in [(1.0, 0.2), (48.0, 0.25)] {
+        let kept = f64::exp(-1.0 / memory_h);
+        let mut state: f64 = random.sample(StandardNormal);
+        for logarithm in &mut logarithms {
+            let kick: f64 = random.sample(StandardNormal);
+            state = kept * state + (1.0 - kept * kept).sqrt() * kick;
+            *logarithm += spread * state;
+        }
+    }
+    logarithms.into_iter().map(f64::exp).collect()
+}
+
+#[test]
+fn the_intervals_hold_the_truth_and_are_no_wider_than_they_need_be() {
+    const TRIALS: usize = 200;
+    // From the variances in `sky`.
+    let spread = f64::sqrt(0.2 * 0.2 + 0.25 * 0.25 + 0.14 * 0.14 / 2.0);
+    let true_share = Normal::standard().cdf(1.2_f64.ln() / spread);
+    let settings = ClimateSettings::default();
+    for days in [14, 60] {
+        let time_us = times(0..days, 60);
+        let sampling = Sampling::new(&time_us, site(30.0));
+        let mut random = stream(days as u64);
+        let (mut medians, mut shares) = (Vec::new(), Vec::new());
+        for _ in 0..TRIALS {
+            let seeing = sky(time_us.len(), &mut random);
+            let is_good: Vec<f64> = seeing.iter().map(|&x| f64::from(x < 1.2)).collect();
+            medians.extend(sampling.weigh(&seeing).median(Hours::All, SEEING, settings));
+            shares.extend(sampling.weigh(&is_good).share(Hours::All, settings));
+        }
+        for (found, truth) in [(medians, 1.0), (shares, true_share)] {
+            let mean = |of: &dyn Fn(f64, [f64; 2]) -> f64| {
+                let terms = found.iter().map(|one| of(one.value, one.interval.unwrap()));
+                terms.sum::<f64>() / TRIALS as f64
+            };
+            let held = mean(&|_, [low, high]| f64::from(low <= truth && truth <= high));
+            let needed = 1.96 * mean(&|value, _| (value - truth).powi(2)).sqrt();
+            let width = mean(&|_, [low, high]| (high - low) / 2.0) / needed;
+            assert!(held >= 0.89 && width < 1.5, "{days} days: {held}, {width}");
+        }
+    }
+}

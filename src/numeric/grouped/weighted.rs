@@ -1,0 +1,117 @@
+//! The quantiles of groups in which rows and cells have weights.
+
+use ndarray::{Array1, Array2};
+
+use super::{Binning, Collected, Run};
+use crate::numeric::quantile::{WEIGHT_TOLERANCE, at_weight};
+
+/// A group: some cells, each with a factor on the weights of its rows.
+pub(crate) type Mixture = Vec<(usize, f64)>;
+
+/// A column after the first pass, ready to give quantiles as
+/// [`weighted_quantiles`](crate::numeric::quantile::weighted_quantiles) defines them.
+pub(crate) struct WeightedColumn<'a> {
+    values: &'a [f64],
+    /// Each with the weight of one of its rows.
+    runs: Vec<(Run, f64)>,
+    binning: Binning,
+    /// By cell and bin.
+    weights: Array2<f64>,
+}
+
+/// Where one quantile of one mixture lies.
+struct Search {
+    /// Usually one; two if the quantile falls between the last value of one and the first of the next.
+    bins: Vec<usize>,
+    /// The cumulative weight to reach, counted from the first of those bins.
+    wanted: f64,
+    total: f64,
+}
+
+impl<'a> WeightedColumn<'a> {
+    pub(crate) fn new(values: &'a [f64], runs: Vec<(Run, f64)>, cells: usize) -> Self {
+        let binning = Binning::of(values);
+        let mut weights = Array2::zeros((cells, binning.count));
+        for (run, weight) in &runs {
+            let mut weights = weights.row_mut(run.cell);
+            for &x in &values[run.rows.clone()] {
+                weights[binning.bin(x)] += if x.is_nan() { 0.0 } else { *weight };
+            }
+        }
+        Self {
+            values,
+            runs,
+            binning,
+            weights,
+        }
+    }
+
+    /// The quantiles of each mixture, in one more pass. `None` for one that has no weight.
+    pub(crate) fn quantiles<const N: usize>(
+        &self,
+        mixtures: &[Mixture],
+        fractions: [f64; N],
+    ) -> Vec<Option<[f64; N]>> {
+        let searches: Vec<_> = mixtures
+            .iter()
+            .map(|mixture| self.locate(mixture, fractions))
+            .collect();
+        let mut collected = Collected::new(self.weights.nrows(), self.binning);
+        let mut is_wanted = vec![false; self.weights.nrows()];
+        for (mixture, searches) in mixtures.iter().zip(&searches) {
+            for &bin in searches.iter().flatten().flat_map(|search| &search.bins) {
+                for &(cell, _) in mixture {
+                    collected.want(cell, bin);
+                    is_wanted[cell] = true;
+                }
+            }
+        }
+        for (run, weight) in self.runs.iter().filter(|(run, _)| is_wanted[run.cell]) {
+            collected.keep(self.values, run, self.binning, |x| (x, *weight));
+        }
+
+        let select = |mixture: &Mixture, search: Search| {
+            let mut pairs = Vec::new();
+            for &(cell, factor) in mixture {
+                let kept = search.bins.iter().flat_map(|&bin| collected.get(cell, bin));
+                pairs.extend(kept.map(|&(x, weight)| (x, factor * weight)));
+            }
+            at_weight(&mut pairs, search.wanted, search.total)
+        };
+        let found = mixtures.iter().zip(searches);
+        found
+            .map(|(mixture, searches)| Some(searches?.map(|search| select(mixture, search))))
+            .collect()
+    }
+
+    fn locate<const N: usize>(
+        &self,
+        mixture: &Mixture,
+        fractions: [f64; N],
+    ) -> Option<[Search; N]> {
+        let mut in_bins = Array1::<f64>::zeros(self.binning.count);
+        for &(cell, factor) in mixture {
+            in_bins.scaled_add(factor, &self.weights.row(cell));
+        }
+        let total = in_bins.sum();
+        let tolerance = 2.0 * WEIGHT_TOLERANCE * total;
+        let search = |fraction: f64| {
+            let wanted = fraction * total;
+            let (mut bins, mut passed, mut reached) = (Vec::new(), 0.0, 0.0);
+            for (bin, &weight) in in_bins.iter().enumerate() {
+                if reached + weight < wanted - tolerance {
+                    passed += weight;
+                } else if weight > 0.0 && reached <= wanted + tolerance {
+                    bins.push(bin);
+                }
+                reached += weight;
+            }
+            Search {
+                bins,
+                wanted: wanted - passed,
+                total,
+            }
+        };
+        (total > 0.0).then(|| fractions.map(search))
+    }
+}

@@ -1,0 +1,223 @@
+//! What each instrument says of the site in the long term.
+
+mod figures;
+mod outlook;
+mod tables;
+
+pub(super) use self::tables::overview;
+use super::{Measure, Monitor};
+use crate::analysis::instrument::climate::{Climate, History};
+use crate::analysis::long_term::Hours;
+use crate::campaign::Campaign;
+use crate::physics::Quantity;
+use crate::report::document::{KeyResult, Section, Topic};
+use crate::report::estimate::stated;
+use crate::report::plot::{Text, count, percent, short, text};
+
+/// The median of the rows is remarked on if it differs from the long-term one by this share.
+const NOTABLE_DIFFERENCE: f64 = 0.03;
+
+/// The climate of one quantity of one instrument.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    monitor: &'a Monitor<'a>,
+    quantity: Quantity,
+    measure: Measure,
+    climate: &'a Climate,
+    history: &'a History,
+}
+
+/// Each quantity that is drawn. The first leads: the seeing if it was logged, and otherwise r0.
+fn subjects<'a>(monitor: &'a Monitor<'a>) -> Vec<Subject<'a>> {
+    let mut subjects: Vec<Subject> = (monitor.found.summary.climate.iter())
+        .filter(|(quantity, _)| monitor.is_drawn(**quantity))
+        .map(|(&quantity, climate)| Subject {
+            monitor,
+            quantity,
+            measure: Measure::of(quantity),
+            climate,
+            history: &monitor.found.quantities[&quantity].history,
+        })
+        .collect();
+    if subjects
+        .iter()
+        .any(|subject| subject.quantity == Quantity::Seeing)
+    {
+        subjects.retain(|subject| subject.quantity != Quantity::R0);
+    }
+    subjects
+}
+
+pub(super) fn section(campaign: &Campaign, monitor: &Monitor) -> Section {
+    let mut section = Section::new("Climate");
+    let subjects = subjects(monitor);
+    let Some((leading, others)) = subjects.split_first() else {
+        return section;
+    };
+    for result in leading.key_results(campaign) {
+        section.key_result(result);
+    }
+    section
+        .figure(figures::nightly(campaign, leading))
+        .figure(figures::seasons(campaign, &subjects))
+        .figure(figures::years(campaign, leading))
+        .table(tables::months(leading))
+        .table(tables::years(leading));
+    let mut folded = Section::new("Months and years of the other quantities");
+    for subject in others {
+        folded
+            .table(tables::months(subject))
+            .table(tables::years(subject));
+    }
+    section
+        .details(folded)
+        .subsection(outlook::section(leading));
+    section
+}
+
+/// What qualifies the statistics of an instrument's rows.
+pub(super) fn cautions_on_rows(monitor: &Monitor) -> Vec<Text> {
+    let summary = &monitor.found.summary;
+    let past_limit = (summary.zenith_limit.rows_past > 0).then(|| {
+        text!(
+            "The statistics of {} include {} of {} rows measured more than {}° from zenith, where the scaling laws fail. The long-term figures leave them out.",
+            monitor.name(),
+            count(summary.zenith_limit.rows_past as u64),
+            count(summary.rows.used as u64),
+            short(summary.zenith_limit.max_zenith_deg)
+        )
+    });
+    let difference = subjects(monitor).first().and_then(|leading| {
+        let hours = leading.climate.hours?;
+        Some(text!(
+            "For {}, the median {} of the rows is {}, and the long-term median is {}. The first describes the log; quote the second for the site.",
+            monitor.name(),
+            leading.measure.name,
+            leading.measure.amount(leading.differing_median_of_rows(hours)?),
+            leading.measure.amount(leading.climate.of(hours).quartiles.median?)
+        ))
+    });
+    past_limit.into_iter().chain(difference).collect()
+}
+
+impl Subject<'_> {
+    /// For the night and the day if they are covered, or else one that says why there is none.
+    fn key_results(&self, campaign: &Campaign) -> Vec<KeyResult> {
+        let label = |hours: &'static str| {
+            text!(
+                "{}: median {}{}{}",
+                self.monitor.name(),
+                self.measure.name,
+                hours,
+                self.standard(campaign)
+            )
+        };
+        let result = |hours: Hours| {
+            let found = self.climate.of(hours);
+            let value = stated(found.median()?, self.measure.factor, self.measure.unit);
+            let of_rows = self.differing_median_of_rows(hours).map(|median| {
+                text!(
+                    "Weighted by time; the plain median of the rows is {}.",
+                    self.measure.amount(median)
+                )
+            });
+            let result = KeyResult::new(Topic::Turbulence, label(by(Some(hours))), value);
+            Some(
+                result
+                    .cautions(&found.cautions)
+                    .cautions(self.left_out())
+                    .cautions(of_rows),
+            )
+        };
+        if self.climate.hours.is_some() {
+            return [Hours::Night, Hours::Day]
+                .into_iter()
+                .filter_map(result)
+                .collect();
+        }
+        let of_rows = self.monitor.found.summary.statistics[&self.quantity]
+            .all
+            .median;
+        let of_rows = of_rows.map(|median| {
+            text!(
+                "The plain median of all rows is {}.",
+                self.measure.amount(median)
+            )
+        });
+        let measured = [&self.climate.night, &self.climate.day].into_iter();
+        let reasons = measured
+            .filter(|found| found.quartiles.days > 0)
+            .flat_map(|found| &found.cautions);
+        let result = KeyResult::new(Topic::Turbulence, label(""), "no long-term figure");
+        vec![
+            result
+                .cautions(reasons)
+                .cautions(self.left_out())
+                .cautions(of_rows),
+        ]
+    }
+
+    /// The rows that were flagged or past the zenith limit, if they are enough to matter.
+    fn left_out(&self) -> Vec<Text> {
+        let summary = &self.monitor.found.summary;
+        let (rows, limit) = (summary.rows, summary.zenith_limit);
+        let mut cautions = Vec::new();
+        if limit.rows_past > 0 && self.quantity.has_airmass() {
+            cautions.push(text!(
+                "Leaves out the {} of {} rows that are more than {}° from zenith.",
+                count(limit.rows_past as u64),
+                count(rows.used as u64),
+                short(limit.max_zenith_deg)
+            ));
+        }
+        let lost = rows.rejected + summary.flagged_in_period();
+        if 10 * lost > lost + rows.used {
+            cautions.push(text!(
+                "{} of the rows were cut or unreadable, and the figure is of the rest.",
+                percent(lost as f64 / (lost + rows.used) as f64)
+            ));
+        }
+        cautions
+    }
+
+    /// The equally weighted median of all used rows, if it is notably not the long-term one.
+    fn differing_median_of_rows(&self, hours: Hours) -> Option<f64> {
+        let long_term = self.climate.of(hours).quartiles.median?;
+        let of_rows = self.median_of_rows(hours)?;
+        ((of_rows - long_term).abs() > NOTABLE_DIFFERENCE * long_term.abs()).then_some(of_rows)
+    }
+
+    fn median_of_rows(&self, hours: Hours) -> Option<f64> {
+        let statistics = &self.monitor.found.summary.statistics[&self.quantity];
+        match hours {
+            Hours::All => statistics.all.median,
+            Hours::Day => statistics.day.median,
+            Hours::Night => statistics.night.median,
+        }
+    }
+
+    /// `, at zenith and 500 nm`; nothing for a quantity that is not scaled.
+    fn standard(&self, campaign: &Campaign) -> Text {
+        match self.quantity.has_airmass() {
+            true => text!(
+                ", at zenith and {}\u{a0}nm",
+                short(campaign.analysis.wavelength.nm())
+            ),
+            false => Text::default(),
+        }
+    }
+
+    fn file_name(&self, kind: &str) -> String {
+        format!("{}-{}-{kind}", self.monitor.stem(), self.measure.key)
+    }
+}
+
+/// The hours of a figure, to follow the name of its quantity.
+fn by(hours: Option<Hours>) -> &'static str {
+    match hours {
+        Some(Hours::All) => " round the clock",
+        Some(Hours::Day) => " by day",
+        Some(Hours::Night) => " at night",
+        None => " in the few hours measured",
+    }
+}
