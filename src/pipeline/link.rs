@@ -6,17 +6,18 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Run, era5, turbulence};
+use super::{Run, era5, logs, turbulence};
 use crate::analysis::link::{
-    Atmospheres, FitResult, FitSummary, LinkRecords, LinkResult, LinkSummary, fit_profiles,
-    predict_link, write_tables,
+    Atmospheres, FitResult, FitSummary, LinkRecords, LinkResult, LinkSummary, check_link,
+    fit_profiles, predict_link, write_tables,
 };
 use crate::analysis::records::{Records, Standardised};
+use crate::campaign::Campaign;
 use crate::campaign::link::{Link, ProfileFit, Source, WindSource};
 use crate::error::{Error, Result};
 use crate::report;
 use crate::report::document::Section;
-use crate::store::{Done, Inputs, Outputs, Steps, TableSchema};
+use crate::store::{Done, Inputs, Outputs, TableSchema, Workspace};
 
 pub(crate) struct Findings {
     fits: Vec<(ProfileFit, Done<FitResult>)>,
@@ -48,22 +49,8 @@ pub(super) fn analyse(
     turbulence: &turbulence::Findings,
     era5: &era5::Findings,
 ) -> Result<Findings> {
-    let mut sources = Sources {
-        run,
-        turbulence,
-        era5,
-        fits: Vec::new(),
-    };
-    for fit in &run.campaign.profile_fits {
-        let done = sources
-            .fit(fit)
-            .map_err(|error| error.about(format_args!("profile_fit {:?}", fit.name)))?;
-        sources.fits.push((fit.clone(), done));
-    }
-    let predict = |link: &Link| match sources.link(link) {
-        Ok(done) => Ok((link.clone(), done.value)),
-        Err(error) => Err(error.about(format_args!("link {:?}", link.name))),
-    };
+    let sources = Sources::new(run, turbulence, era5)?;
+    let predict = |link: &Link| Ok((link.clone(), sources.link(link).map_err(about(link))?.value));
     let links: Vec<_> = run.campaign.links.par_iter().map(predict).collect();
     Ok(Findings {
         links: links.into_iter().collect::<Result<_>>()?,
@@ -71,7 +58,80 @@ pub(super) fn analyse(
     })
 }
 
-impl Sources<'_> {
+/// Refuses what a run would refuse in the profile fits and links. Those that rest on measurements
+/// need the earlier stages, which are run in a scratch folder.
+pub(crate) fn check(campaign: &Campaign) -> Result<()> {
+    let mut needs_data = !campaign.profile_fits.is_empty();
+    for link in &campaign.links {
+        match &link.atmosphere.source {
+            Source::Layers(profile) => {
+                check_link(link, &Atmospheres::given(link, profile)).map_err(about(link))?
+            }
+            _ => needs_data = true,
+        }
+    }
+    if !needs_data {
+        return Ok(());
+    }
+    let scratch = tempfile::tempdir().map_err(|error| Error::io(std::env::temp_dir(), error))?;
+    let workspace = Workspace::open(scratch.path(), campaign.synthetic, &Default::default())?;
+    let run = Run {
+        campaign,
+        workspace: &workspace,
+        period: Default::default(),
+    };
+    let turbulence = turbulence::analyse(&run, &logs::ingest(&run)?)?;
+    let era5 = era5::analyse(&run, &era5::ingest(&run)?, &turbulence)?;
+    let sources = Sources::new(&run, &turbulence, &era5)?;
+    let mut measured = campaign
+        .links
+        .iter()
+        .filter(|link| !matches!(link.atmosphere.source, Source::Layers(_)));
+    measured.try_for_each(|link| {
+        sources
+            .with_atmospheres(link, |atmospheres| check_link(link, atmospheres))
+            .map_err(about(link))
+    })
+}
+
+/// The instrument whose records a link rests on.
+fn instrument_of<'a>(link: &'a Link, fits: &'a [(ProfileFit, Done<FitResult>)]) -> Option<&'a str> {
+    match &link.atmosphere.source {
+        Source::Layers(_) => None,
+        Source::Instrument(name) => Some(name),
+        Source::ProfileFit(name) => fits
+            .iter()
+            .find(|(fit, _)| fit.name == *name)
+            .map(|(fit, _)| fit.instrument.as_str()),
+    }
+}
+
+fn about(link: &Link) -> impl Fn(Error) -> Error {
+    |error| error.about(format_args!("link {:?}", link.name))
+}
+
+impl<'a> Sources<'a> {
+    /// Makes the profile fits.
+    fn new(
+        run: &'a Run<'a>,
+        turbulence: &'a turbulence::Findings,
+        era5: &'a era5::Findings,
+    ) -> Result<Self> {
+        let mut sources = Self {
+            run,
+            turbulence,
+            era5,
+            fits: Vec::new(),
+        };
+        for fit in &run.campaign.profile_fits {
+            let done = sources
+                .fit(fit)
+                .map_err(|error| error.about(format_args!("profile_fit {:?}", fit.name)))?;
+            sources.fits.push((fit.clone(), done));
+        }
+        Ok(sources)
+    }
+
     fn instrument(&self, name: &str) -> Result<&Done<Standardised>> {
         let found = self.turbulence.standardised.get(name);
         found.ok_or_else(|| Error::data(format!("instrument {name:?} has no records")))
@@ -93,6 +153,9 @@ impl Sources<'_> {
     }
 
     fn link(&self, link: &Link) -> Result<Done<LinkResult>> {
+        for file in link.files() {
+            self.run.workspace.hash_source(file)?;
+        }
         let mut inputs = Inputs::new().with("its settings", link);
         inputs = match &link.atmosphere.source {
             Source::Layers(_) => inputs,
@@ -113,7 +176,11 @@ impl Sources<'_> {
             })
     }
 
-    fn predict(&self, link: &Link, out: &Outputs) -> Result<LinkResult> {
+    fn with_atmospheres<T>(
+        &self,
+        link: &Link,
+        work: impl FnOnce(&Atmospheres) -> Result<T>,
+    ) -> Result<T> {
         let workspace = self.run.workspace;
         let winds;
         let mut atmospheres = match &link.atmosphere.source {
@@ -134,11 +201,15 @@ impl Sources<'_> {
             })?;
             atmospheres = atmospheres.with_era5(&winds);
         }
-        let bar = link
-            .on_every_record()
-            .then(|| workspace.progress(format!("link {}", link.name), atmospheres.len() as u64));
-        let result = predict_link(link, &atmospheres, &|| {
-            bar.iter().try_for_each(Steps::advance)
+        if link.is_over_whole_campaign() {
+            atmospheres = atmospheres.surveyed()?;
+        }
+        work(&atmospheres)
+    }
+
+    fn predict(&self, link: &Link, out: &Outputs) -> Result<LinkResult> {
+        let result = self.with_atmospheres(link, |atmospheres| {
+            predict_link(link, atmospheres, self.run.workspace)
         })?;
         for warning in &result.warnings {
             out.warn(format!("link {:?}: {warning}", link.name));
@@ -173,11 +244,16 @@ impl Findings {
             .collect()
     }
 
-    /// The availability at each record of each link that was run on every record.
+    /// The availability at each record of each link over a whole campaign.
     pub(crate) fn records(&self) -> Vec<LinkRecords> {
-        let series = self.links.iter().filter(|(link, _)| link.on_every_record());
+        let series = self
+            .links
+            .iter()
+            .filter(|(link, _)| link.is_over_whole_campaign());
         series
-            .flat_map(|(link, result)| result.availability(link))
+            .flat_map(|(link, result)| {
+                result.availability(link, instrument_of(link, &self.fits).unwrap_or_default())
+            })
             .collect()
     }
 }

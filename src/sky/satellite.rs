@@ -197,11 +197,27 @@ fn central_angle_rad(radius_m: f64, zenith_deg: f64) -> f64 {
     zenith - (EARTH_RADIUS_M / radius_m * zenith.sin()).asin()
 }
 
+/// The numbers of a two-line element set, which are SGP4's mean elements in the TEME frame.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(crate) struct MeanElements {
+    pub epoch: DateTime<Utc>,
+    pub revolutions_per_day: f64,
+    pub eccentricity: f64,
+    pub inclination_deg: f64,
+    /// Right ascension of the ascending node.
+    pub node_deg: f64,
+    /// Argument of perigee.
+    pub perigee_deg: f64,
+    pub mean_anomaly_deg: f64,
+    /// B*, in inverse Earth radii.
+    pub drag_term: f64,
+}
+
 /// An orbit from a two-line element set, propagated by SGP4. It drifts by kilometres a day from
 /// its epoch.
 #[derive(Clone, Debug)]
 pub struct Tle {
-    epoch: DateTime<Utc>,
+    elements: MeanElements,
     constants: sgp4::Constants,
 }
 
@@ -225,22 +241,53 @@ impl Tle {
         }
         let elements = sgp4::Elements::from_tle(None, first.as_bytes(), second.as_bytes())
             .map_err(|error| refuse(error.to_string()))?;
-        let constants =
-            sgp4::Constants::from_elements(&elements).map_err(|error| refuse(error.to_string()))?;
-        Ok(Self {
+        Self::from_elements(MeanElements {
             epoch: elements.datetime.and_utc(),
-            constants,
+            revolutions_per_day: elements.mean_motion,
+            eccentricity: elements.eccentricity,
+            inclination_deg: elements.inclination,
+            node_deg: elements.right_ascension,
+            perigee_deg: elements.argument_of_perigee,
+            mean_anomaly_deg: elements.mean_anomaly,
+            drag_term: elements.drag_term,
+        })
+    }
+
+    pub(crate) fn from_elements(elements: MeanElements) -> Result<Self> {
+        let refuse = |cause: String| {
+            Error::settings(format!("the TLE or OMM describes no orbit: {cause}"))
+                .with_help("give the elements exactly as published")
+        };
+        let orbit = sgp4::Orbit::from_kozai_elements(
+            &sgp4::WGS84,
+            elements.inclination_deg.to_radians(),
+            elements.node_deg.to_radians(),
+            elements.eccentricity,
+            elements.perigee_deg.to_radians(),
+            elements.mean_anomaly_deg.to_radians(),
+            elements.revolutions_per_day * (std::f64::consts::TAU / 1440.0),
+        );
+        let constants = sgp4::Constants::new(
+            sgp4::WGS84,
+            sgp4::iau_epoch_to_sidereal_time,
+            sgp4::julian_years_since_j2000(&elements.epoch.naive_utc()),
+            elements.drag_term,
+            orbit.map_err(|error| refuse(error.to_string()))?,
+        );
+        Ok(Self {
+            elements,
+            constants: constants.map_err(|error| refuse(error.to_string()))?,
         })
     }
 
     /// The time for which the elements were fitted.
     pub fn epoch(&self) -> DateTime<Utc> {
-        self.epoch
+        self.elements.epoch
     }
 
     /// The satellite at a time. It fails where the orbit has decayed by then.
     pub fn look(&self, site: Location, time: DateTime<Utc>) -> Result<Look> {
-        let minutes = sgp4::MinutesSinceEpoch((time - self.epoch).as_seconds_f64() / 60.0);
+        let minutes = sgp4::MinutesSinceEpoch((time - self.epoch()).as_seconds_f64() / 60.0);
         let state = self.constants.propagate(minutes).map_err(|error| {
             Error::settings(format!("the TLE gives no position at {time}: {error}"))
                 .with_help("use elements from within a few days of that time")

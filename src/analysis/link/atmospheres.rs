@@ -1,19 +1,37 @@
 //! The atmospheres that a link is run through: profiles with their winds, and their slant paths.
 
 use chrono::DateTime;
+use serde::{Deserialize, Serialize};
 
 use super::FitResult;
+use super::study::in_parallel;
 use crate::analysis::era5::Winds;
 use crate::analysis::records::Records;
+use crate::campaign::Instant;
 use crate::campaign::link::{self, Link, LinkModel, Pointing, ProfileFit, WindSource};
 use crate::error::{Error, Result};
 use crate::numeric::seed;
-use crate::optics::link::SlantPath;
-use crate::physics::Profile;
+use crate::optics::link::{LARGEST_RYTOV_VARIANCE, SlantPath};
 use crate::physics::models::{Bufton, equivalent_layers};
+use crate::physics::{Profile, integrals};
 
 /// Wave optics costs in proportion to the layers, and this many equivalent ones are enough.
 const MOST_SCREENS: usize = 12;
+
+/// ∫Cn² dh, and the same weighted by h^(5/6), h^(5/3) and v^(5/3): they set r0, the scintillation,
+/// θ0 and τ0.
+pub(super) type Moments = [f64; 4];
+
+/// What became of one of an instrument's records.
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+pub(crate) enum Fate {
+    /// With its place among the usable records, or among the results.
+    Usable(usize),
+    /// Too strong for the profile fit or the link's model, which counts as an outage.
+    TooStrong,
+    /// Without a profile or winds for another reason, so that nothing is known of the link.
+    LeftOut,
+}
 
 /// The records that a link can use.
 pub(crate) struct Atmospheres<'a> {
@@ -21,7 +39,11 @@ pub(crate) struct Atmospheres<'a> {
     profiles: Profiles<'a>,
     era5: Option<&'a Winds>,
     usable: Vec<UsableRecord>,
-    /// Records with no complete profile, or that the fit flagged.
+    /// Of each usable record, once they have been surveyed.
+    moments: Vec<Moments>,
+    /// The times of the others.
+    unusable: Vec<(i64, Fate)>,
+    /// Records with no complete profile, that the fit flagged, or that are too strong for the model.
     pub without_profile: usize,
     /// Records at times that ERA5 does not cover.
     pub without_winds: usize,
@@ -56,6 +78,8 @@ impl<'a> Atmospheres<'a> {
             profiles: Profiles::Held(vec![Some(profile.clone())]),
             era5: None,
             usable: vec![UsableRecord::default()],
+            moments: Vec::new(),
+            unusable: Vec::new(),
             without_profile: 0,
             without_winds: 0,
         }
@@ -72,27 +96,30 @@ impl<'a> Atmospheres<'a> {
             ));
         }
         let profiles = records.profiles()?;
-        // A profile of zeros is a failed retrieval, not air without turbulence.
-        let usable = profiles
-            .iter()
-            .zip(&records.time_us)
-            .enumerate()
-            .filter_map(|(index, (profile, &time_us))| {
-                let strength = profile.as_ref()?.total_cn2dh();
-                (strength > 0.0).then_some(UsableRecord {
+        let (mut usable, mut unusable) = (Vec::new(), Vec::new());
+        for (index, (profile, &time_us)) in profiles.iter().zip(&records.time_us).enumerate() {
+            // A profile of zeros is a failed retrieval, not air without turbulence.
+            match profile
+                .as_ref()
+                .map(Profile::total_cn2dh)
+                .filter(|&strength| strength > 0.0)
+            {
+                Some(strength) => usable.push(UsableRecord {
                     index,
                     time_us: Some(time_us),
                     rank: -strength,
-                })
-            });
-        let usable: Vec<_> = usable.collect();
-        let without_profile = profiles.len() - usable.len();
+                }),
+                None => unusable.push((time_us, Fate::LeftOut)),
+            }
+        }
         Ok(Self {
             link,
             profiles: Profiles::Held(profiles),
             era5: None,
             usable,
-            without_profile,
+            moments: Vec::new(),
+            without_profile: unusable.len(),
+            unusable,
             without_winds: 0,
         })
     }
@@ -104,28 +131,88 @@ impl<'a> Atmospheres<'a> {
             rank: result.r0_m[index],
         };
         let usable: Vec<_> = (0..result.time_us.len()).map(record).collect();
-        let without_profile = result.summary.records.total - usable.len();
+        let too_strong = result
+            .too_strong_us
+            .iter()
+            .map(|&time_us| (time_us, Fate::TooStrong));
+        let left_out = result
+            .left_out_us
+            .iter()
+            .map(|&time_us| (time_us, Fate::LeftOut));
+        let unusable: Vec<_> = too_strong.chain(left_out).collect();
         Self {
             link,
             profiles: Profiles::Fitted(fit, result),
             era5: None,
             usable,
-            without_profile,
+            moments: Vec::new(),
+            without_profile: unusable.len(),
+            unusable,
             without_winds: 0,
         }
     }
 
     /// Takes the winds from ERA5, and leaves out the records that it does not cover.
     pub(crate) fn with_era5(mut self, winds: &'a Winds) -> Self {
-        let before = self.usable.len();
         let covered = |time_us: Option<i64>| winds.at(DateTime::from_timestamp_micros(time_us?)?);
-        self.usable
-            .retain(|record| covered(record.time_us).is_some());
-        Self {
-            era5: Some(winds),
-            without_winds: before - self.usable.len(),
-            ..self
+        for record in self
+            .usable
+            .extract_if(.., |record| covered(record.time_us).is_none())
+        {
+            self.unusable
+                .push((record.time_us.unwrap_or(0), Fate::LeftOut));
+            self.without_winds += 1;
         }
+        self.era5 = Some(winds);
+        self
+    }
+
+    /// Readies the records for a link that uses them all: finds their moments, and sets aside
+    /// those that are too strong for its model.
+    pub(crate) fn surveyed(mut self) -> Result<Self> {
+        let link = self.link;
+        let airmass = link
+            .airmass_model
+            .airmass(link.pointing.zenith_deg)?
+            .value();
+        let all = in_parallel(self.len(), |record| Ok(self.vertical(record)?.moments()))?;
+        for (record, moments) in std::mem::take(&mut self.usable).into_iter().zip(all) {
+            let along_path = moments[1] * airmass.powf(11.0 / 6.0);
+            if integrals::rytov_variance(along_path, link.wavelength()) > LARGEST_RYTOV_VARIANCE {
+                self.unusable
+                    .push((record.time_us.unwrap_or(0), Fate::TooStrong));
+                self.without_profile += 1;
+            } else {
+                self.usable.push(record);
+                self.moments.push(moments);
+            }
+        }
+        Ok(self)
+    }
+
+    pub(super) fn moments(&self) -> &[Moments] {
+        &self.moments
+    }
+
+    pub(super) fn time_us(&self, record: usize) -> Option<i64> {
+        self.usable[record].time_us
+    }
+
+    pub(super) fn too_strong(&self) -> usize {
+        self.unusable
+            .iter()
+            .filter(|(_, fate)| matches!(fate, Fate::TooStrong))
+            .count()
+    }
+
+    /// Every record, usable or not, in time order.
+    pub(super) fn fates(&self) -> Vec<(i64, Fate)> {
+        let usable = self.usable.iter().enumerate();
+        let usable =
+            usable.filter_map(|(place, record)| Some((record.time_us?, Fate::Usable(place))));
+        let mut fates: Vec<_> = usable.chain(self.unusable.iter().copied()).collect();
+        fates.sort_by_key(|(time_us, _)| *time_us);
+        fates
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -137,7 +224,7 @@ impl<'a> Atmospheres<'a> {
         if self.usable.is_empty() {
             let (profile, winds) = (self.without_profile, self.without_winds);
             let cause = format!(
-                "no record can be used: {profile} have no profile, and {winds} have no ERA5 winds"
+                "no record can be used: {profile} have no profile or are too strong, and {winds} have no ERA5 winds"
             );
             return Err(Error::data(cause)
                 .with_help("check the period, the cuts, and what the profile fit flagged"));
@@ -147,7 +234,9 @@ impl<'a> Atmospheres<'a> {
         Ok(match choice {
             link::Records::Worst => order[0],
             link::Records::Best => order[self.len() - 1],
-            link::Records::Median | link::Records::Every => order[(self.len() - 1) / 2],
+            link::Records::Median | link::Records::Every | link::Records::Representative => {
+                order[(self.len() - 1) / 2]
+            }
         })
     }
 
@@ -200,6 +289,26 @@ impl<'a> Atmospheres<'a> {
 }
 
 impl VerticalAtmosphere {
+    fn moments(&self) -> Moments {
+        let mut sums = Moments::default();
+        for layer in self.profile.layers() {
+            let height = layer.height_m.powf(5.0 / 6.0);
+            let speed = layer.wind_speed_m_s.unwrap_or(0.0).powf(5.0 / 3.0);
+            for (sum, weight) in sums.iter_mut().zip([1.0, height, height * height, speed]) {
+                *sum += layer.cn2dh * weight;
+            }
+        }
+        sums
+    }
+
+    /// Names the record in an error, if it is one of many.
+    pub(super) fn about_its_time(&self, error: Error) -> Error {
+        match self.time_us {
+            Some(time_us) => error.about(format_args!("at {}", Instant(time_us))),
+            None => error,
+        }
+    }
+
     /// The layers as a beam along `pointing` meets them.
     pub(super) fn path(&self, link: &Link, pointing: &Pointing) -> Result<SlantPath> {
         let mut path = SlantPath::from_profile(

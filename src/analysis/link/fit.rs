@@ -57,6 +57,9 @@ pub(crate) struct FitResult {
     pub wind_m_s: Vec<f64>,
     /// At zenith and the analysis wavelength.
     pub r0_m: Vec<f64>,
+    /// The times of the records flagged as too strong, and of the others without a model.
+    pub too_strong_us: Vec<i64>,
+    pub left_out_us: Vec<i64>,
     /// The times and layers of the records with the largest and the smallest r0.
     pub extremes: Vec<(i64, Profile)>,
     pub curves: FitCurves,
@@ -133,6 +136,14 @@ pub(crate) fn fit_profiles(
         .about
         .logged_wavelength
         .unwrap_or(records.about.wavelength);
+    let failed_us = |too_strong: bool| {
+        let is_wanted = |failure| (failure == FitFailure::TooStrong) == too_strong;
+        let timed = models.iter().zip(&records.time_us);
+        timed
+            .filter(|(model, _)| model.err().is_some_and(is_wanted))
+            .map(|(_, &time_us)| time_us)
+            .collect()
+    };
     let mut result = FitResult {
         summary: FitSummary {
             instrument: fit.instrument.clone(),
@@ -148,6 +159,8 @@ pub(crate) fn fit_profiles(
         ground_cn2: kept(&ground_cn2),
         wind_m_s: kept(&wind_m_s),
         r0_m: kept(&r0_m),
+        too_strong_us: failed_us(true),
+        left_out_us: failed_us(false),
         extremes: Vec::new(),
         curves: FitCurves::new(fit, wavelength)?,
     };

@@ -1,19 +1,26 @@
 //! Profile fits, and links predicted through measured or given atmospheres.
 
 mod atmospheres;
+mod check;
 mod fit;
 mod fit_curves;
 mod predict;
+mod representative;
 mod results;
+mod series;
 mod study;
 mod tables;
 mod warnings;
+mod whole_pass;
 
 pub(crate) use self::atmospheres::Atmospheres;
+pub(crate) use self::check::check_link;
 pub(crate) use self::fit::{FitResult, FitSummary, fit_profiles};
 pub(crate) use self::fit_curves::{Curves, FitCurves};
 pub(crate) use self::results::{
     Case, LinkRecords, LinkResult, LinkSummary, Outcome, Point, PowerStatistics,
 };
 pub(crate) use self::study::predict_link;
+#[allow(unused_imports)]
+pub(crate) use self::study::relative_power;
 pub(crate) use self::tables::{table_schemas, write_tables};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::results::{FadeSummary, Outcome, OutcomeSummary, PowerStatistics};
+use super::results::{Conditions, FadeSummary, Outcome, OutcomeSummary, PowerStatistics};
 use crate::campaign::link::{Link, LinkModel, WaveOptics};
 use crate::error::Result;
 use crate::numeric::quantile::median;
@@ -178,8 +178,9 @@ impl Outcome {
         correction: Correction,
         sample: &Sample,
         statistics: PowerStatistics,
-        free_dbm: Option<f64>,
+        conditions: &Conditions,
     ) -> Self {
+        let free_dbm = conditions.turbulence_free_dbm;
         let draws = sample.sorted_db().len() as f64;
         let resolved = PERCENTILES
             .into_iter()
@@ -190,7 +191,11 @@ impl Outcome {
         let rate = |&modulation: &Modulation| {
             (
                 modulation.label().to_lowercase(),
-                sample.bit_error_rate(modulation, link.power.snr_db),
+                sample.bit_error_rate(
+                    modulation,
+                    modulation
+                        .snr_after_db(link.power.snr_db, conditions.power_from_culmination_db),
+                ),
             )
         };
         let snr_db: Vec<f64> = (0..=60).map(f64::from).collect();

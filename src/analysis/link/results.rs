@@ -6,6 +6,8 @@ use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::atmospheres::Fate;
+use super::whole_pass::WholePass;
 use crate::campaign::link::{Direction, Link, LinkModel, Threshold};
 use crate::optics::link::{Correction, ErrorBudget, Estimate, Histogram, LinkBudget};
 use crate::physics::Regime;
@@ -89,6 +91,8 @@ pub(crate) struct Conditions {
     pub fade_threshold_db: f64,
     /// Power in the receiver's fibre without turbulence.
     pub turbulence_free_dbm: Option<f64>,
+    /// In a pass, that power less its value at culmination, where `snr_db` holds; otherwise 0.
+    pub power_from_culmination_db: f64,
 }
 
 /// A time in UTC.
@@ -122,6 +126,8 @@ pub(crate) struct Case {
 pub(crate) struct Point {
     /// Unix seconds of a record, seconds from the culmination of a pass, or a swept size in metres.
     pub at: f64,
+    /// How many records it stands for: more than one only in a representative set.
+    pub records: usize,
     pub conditions: Conditions,
     /// For each of the link's levels of correction.
     pub statistics: Vec<PowerStatistics>,
@@ -132,10 +138,13 @@ pub(crate) struct Point {
 pub(crate) struct RecordCounts {
     /// Those run, or chosen from.
     pub usable: usize,
-    /// Left out: the profile is incomplete or empty, or the fit flagged it.
+    /// Left out: the profile is incomplete, empty or too strong, or the fit flagged it.
     pub without_profile: usize,
     /// Left out: ERA5 does not cover the time.
     pub without_winds: usize,
+    /// Of those without a profile, the ones too strong for the fit or the model. They count as
+    /// outages in availability and usable minutes.
+    pub too_strong: usize,
     /// Of those run, the ones with a Rytov variance of 0.3 or more.
     pub past_weak_regime: usize,
 }
@@ -149,7 +158,10 @@ pub(crate) struct LinkResult {
     /// `best` and `worst` of the records, or `highest` and `lowest` of a pass.
     pub extremes: Vec<(String, Case)>,
     pub points: Vec<Point>,
+    pub whole_pass: Option<WholePass>,
     pub records: Option<RecordCounts>,
+    /// Over a whole campaign: each record's time, and the point that stands for it.
+    pub fates: Vec<(i64, Fate)>,
     pub warnings: Vec<String>,
 }
 
@@ -171,6 +183,9 @@ pub(crate) struct LinkSummary {
     link_budget: Option<LinkBudget>,
     /// `best` and `worst` of the records, or `highest` and `lowest` of a pass.
     extremes: BTreeMap<String, CaseSummary>,
+    /// Over the whole of a `[link.pass]`, whose other figures are at culmination.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pass: Option<WholePass>,
     records: Option<RecordCounts>,
     warnings: Vec<String>,
 }
@@ -191,8 +206,13 @@ pub(crate) struct LinkRecords {
     pub criterion: String,
     /// The largest Rytov variance, if the model is one that loses accuracy at it.
     pub doubtful_rytov_variance: Option<f64>,
+    /// Whose records they are.
+    pub instrument: String,
+    /// Every record, in order.
     pub time: Vec<DateTime<Utc>>,
+    /// 0 where a record is too strong for a model, and NaN where it is left out for another reason.
     pub availability: Vec<f64>,
+    pub too_strong: usize,
 }
 
 impl Case {
@@ -222,13 +242,14 @@ impl LinkResult {
                 .iter()
                 .map(|(name, case)| (name.clone(), case.summary()))
                 .collect(),
+            pass: self.whole_pass.clone(),
             records: self.records,
             warnings: self.warnings.clone(),
         }
     }
 
-    /// The availability of a link that was run on every record, at each level of correction.
-    pub(crate) fn availability(&self, link: &Link) -> Vec<LinkRecords> {
+    /// The availability of a link over a whole campaign, at each level of correction.
+    pub(crate) fn availability(&self, link: &Link, instrument: &str) -> Vec<LinkRecords> {
         let criterion = match link.power.threshold {
             Threshold::RelativeDb(db) => format!("turbulence costs less than {} dB", db.abs()),
             Threshold::SensitivityDbm(dbm) => {
@@ -241,16 +262,24 @@ impl LinkResult {
             criterion: criterion.clone(),
             doubtful_rytov_variance: Some(self.largest_rytov_variance())
                 .filter(|&largest| link.is_past_weak_regime(largest)),
+            instrument: instrument.to_owned(),
             time: self
-                .points
+                .fates
                 .iter()
-                .filter_map(|point| Some(point.conditions.time?.0))
+                .map(|&(time_us, _)| DateTime::from_timestamp_micros(time_us).unwrap_or_default())
                 .collect(),
             availability: self
-                .points
+                .fates
                 .iter()
-                .map(|point| 1.0 - point.statistics[level].fade_probability)
+                .map(|(_, fate)| match *fate {
+                    Fate::Usable(point) => {
+                        1.0 - self.points[point].statistics[level].fade_probability
+                    }
+                    Fate::TooStrong => 0.0,
+                    Fate::LeftOut => f64::NAN,
+                })
                 .collect(),
+            too_strong: self.records.map_or(0, |records| records.too_strong),
         };
         link.corrections.iter().enumerate().map(records).collect()
     }

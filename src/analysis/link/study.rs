@@ -1,77 +1,87 @@
-//! A link as it stands, over every record, along a pass, or through a sweep.
+//! A link as it stands, over a campaign, along a pass, or through a sweep.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use chrono::DateTime;
 use rayon::prelude::*;
 
-use super::atmospheres::{Atmospheres, VerticalAtmosphere};
+use super::atmospheres::{Atmospheres, Fate, VerticalAtmosphere};
 use super::predict::{PowerDraws, Predictor};
 use super::results::{
     Case, Conditions, LinkResult, Outcome, Point, PowerStatistics, RecordCounts, Timestamp,
 };
+use super::series::select;
 use super::warnings::warnings;
-use crate::campaign::Instant;
-use crate::campaign::link::{Link, Pointing, Records, Source};
-use crate::error::{Error, Result};
-use crate::optics::link::{ErrorBudget, LinkBudget, Sample, SlantPath, Terminal};
+use super::whole_pass::{StepIntegrals, WholePass};
+use crate::campaign::link::{Link, Pass, Pointing, Records, Source, Sweep};
+use crate::error::Result;
+use crate::optics::link::{LinkBudget, Sample, SlantPath, Terminal};
 use crate::physics::{ARCSEC_PER_RAD, Regime};
+use crate::store::{Steps, Workspace};
 
-/// About this many draws, taken evenly from the records, give a campaign's distribution.
-const POOLED_DRAWS: usize = 400_000;
 /// More aliased power than this share, 0.1 dB, earns a warning.
 const MOST_ALIASED: f64 = 0.023;
 
-/// Runs a link. `step` is called as each record of a time series is finished.
+/// Runs a link, and shows its progress in `workspace`.
 pub(crate) fn predict_link(
     link: &Link,
     atmospheres: &Atmospheres,
-    step: &(dyn Fn() -> Result<()> + Sync),
+    workspace: &Workspace,
 ) -> Result<LinkResult> {
     let study = Study {
         link,
+        workspace,
         predictors: Predictor::all(link, &link.terminal)?,
         undersampled: AtomicBool::new(false),
     };
     let atmosphere = atmospheres.vertical(atmospheres.choose(link.atmosphere.records)?)?;
     let sightline = Sightline::new(link, &atmosphere, &link.terminal, &link.pointing)?;
-    let mut extremes = Vec::new();
-    let (main, points) = if link.on_every_record() {
+    let (mut extremes, mut fates, mut whole_pass) = (Vec::new(), Vec::new(), None);
+    let (main, points) = if link.is_over_whole_campaign() {
         for (name, choice) in [("best", Records::Best), ("worst", Records::Worst)] {
-            let atmosphere = atmospheres.vertical(atmospheres.choose(choice)?)?;
-            extremes.push((
-                name.to_owned(),
-                study.case(&Sightline::new(
-                    link,
-                    &atmosphere,
-                    &link.terminal,
-                    &link.pointing,
-                )?)?,
-            ));
+            let extreme = atmospheres.vertical(atmospheres.choose(choice)?)?;
+            let sightline = Sightline::new(link, &extreme, &link.terminal, &link.pointing)?;
+            extremes.push((name.to_owned(), study.case(&sightline)?));
         }
-        study.every_record(atmospheres, sightline.conditions, step)?
-    } else {
-        (study.case(&sightline)?, study.steps(&atmosphere)?)
-    };
-    let steps = link.pass.iter().flat_map(|pass| &pass.steps);
-    if let Some((_, lowest)) = steps.max_by(|a, b| a.1.zenith_deg.total_cmp(&b.1.zenith_deg)) {
+        let selection = select(link, atmospheres);
+        fates = atmospheres.fates();
+        for (_, fate) in &mut fates {
+            if let Fate::Usable(record) = fate {
+                *record = selection.of_record[*record];
+            }
+        }
+        study.series(atmospheres, &selection, sightline.conditions)?
+    } else if let Some(pass) = &link.pass {
+        let main = study.case(&sightline)?;
+        let lowest = Sightline::new(link, &atmosphere, &link.terminal, pass.lowest())?;
         extremes.push(("highest".to_owned(), main.clone()));
-        extremes.push((
-            "lowest".to_owned(),
-            study.case(&Sightline::new(link, &atmosphere, &link.terminal, lowest)?)?,
-        ));
-    }
+        extremes.push(("lowest".to_owned(), study.case(&lowest)?));
+        let (points, totals) = study.pass(pass, &atmosphere)?;
+        whole_pass = Some(totals);
+        (main, points)
+    } else {
+        let points = link
+            .sweep
+            .as_ref()
+            .map(|sweep| study.sweep(sweep, &atmosphere));
+        (
+            study.case(&sightline)?,
+            points.transpose()?.unwrap_or_default(),
+        )
+    };
     let past_weak = |conditions: &Conditions| usize::from(conditions.regime != Regime::Weak);
     let records = RecordCounts {
         usable: atmospheres.len(),
         without_profile: atmospheres.without_profile,
         without_winds: atmospheres.without_winds,
-        past_weak_regime: match link.atmosphere.records {
-            Records::Every => points
+        too_strong: atmospheres.too_strong(),
+        past_weak_regime: if link.is_over_whole_campaign() {
+            points
                 .iter()
-                .map(|point| past_weak(&point.conditions))
-                .sum(),
-            _ => past_weak(&main.conditions),
+                .map(|point| point.records * past_weak(&point.conditions))
+                .sum()
+        } else {
+            past_weak(&main.conditions)
         },
     };
     let mut result = LinkResult {
@@ -79,45 +89,61 @@ pub(crate) fn predict_link(
         budget: sightline.budget,
         extremes,
         points,
+        whole_pass,
         records: (!matches!(link.atmosphere.source, Source::Layers(_))).then_some(records),
+        fates,
         warnings: Vec::new(),
     };
     result.warnings = warnings(link, &result, study.undersampled.into_inner());
     Ok(result)
 }
 
-struct Study<'a> {
-    link: &'a Link,
+/// For each level of correction, the draws behind the summary of a link through one atmosphere.
+#[allow(dead_code)]
+pub(crate) fn relative_power(link: &Link, atmospheres: &Atmospheres) -> Result<Vec<Vec<f64>>> {
+    let atmosphere = atmospheres.vertical(atmospheres.choose(link.atmosphere.records)?)?;
+    let sightline = Sightline::new(link, &atmosphere, &link.terminal, &link.pointing)?;
+    let power = |predictor: &Predictor| {
+        Ok(predictor
+            .draw(&sightline.path, link.draws, sightline.seed)?
+            .power)
+    };
+    Predictor::all(link, &link.terminal)?
+        .iter()
+        .map(power)
+        .collect()
+}
+
+pub(super) struct Study<'a> {
+    pub link: &'a Link,
+    workspace: &'a Workspace,
     /// For the link's own terminal.
-    predictors: Vec<Predictor>,
+    pub predictors: Vec<Predictor>,
     undersampled: AtomicBool,
 }
 
 /// A terminal that looks along a line of sight through an atmosphere.
-struct Sightline {
-    path: SlantPath,
+pub(super) struct Sightline {
+    pub path: SlantPath,
     budget: Option<LinkBudget>,
-    conditions: Conditions,
-    seed: u64,
-}
-
-/// What a record gives to the pooled results at one level of correction.
-struct PooledDraws {
-    power: Vec<f64>,
-    error_budget: Option<ErrorBudget>,
+    pub conditions: Conditions,
+    pub seed: u64,
 }
 
 impl Sightline {
-    fn new(
+    pub fn new(
         link: &Link,
         atmosphere: &VerticalAtmosphere,
         terminal: &Terminal,
         pointing: &Pointing,
     ) -> Result<Self> {
-        let (path, budget) = (
-            atmosphere.path(link, pointing)?,
-            link.budget(terminal, pointing)?,
-        );
+        let path = atmosphere.path(link, pointing)?;
+        let budget = link.budget(terminal, pointing)?;
+        let free_dbm = budget.as_ref().map(LinkBudget::received_dbm);
+        let culmination = match link.pass {
+            Some(_) => link.budget(terminal, &link.pointing)?,
+            None => None,
+        };
         let size = |[x, y]: [f64; 2]| x.hypot(y);
         let rytov_variance = path.rytov_variance(terminal.wavelength).abs();
         let conditions = Conditions {
@@ -135,7 +161,10 @@ impl Sightline {
             regime: Regime::of(rytov_variance),
             bufton_wind_share: atmosphere.bufton_share,
             fade_threshold_db: link.power.threshold.relative_db(budget.as_ref()),
-            turbulence_free_dbm: budget.as_ref().map(LinkBudget::received_dbm),
+            turbulence_free_dbm: free_dbm,
+            power_from_culmination_db: free_dbm
+                .zip(culmination)
+                .map_or(0.0, |(dbm, top)| dbm - top.received_dbm()),
         };
         Ok(Self {
             path,
@@ -147,47 +176,70 @@ impl Sightline {
 }
 
 /// Maps in parallel, and fails with the first error in order, whichever thread met one first.
-fn in_parallel<T: Send>(
+pub(super) fn in_parallel<T: Send>(
     count: usize,
     work: impl Fn(usize) -> Result<T> + Sync + Send,
 ) -> Result<Vec<T>> {
-    (0..count)
-        .into_par_iter()
-        .map(work)
-        .collect::<Vec<_>>()
-        .into_iter()
-        .collect()
+    // Work after a known failure is skipped, so that a cancelled run ends promptly.
+    let first_failure = AtomicUsize::new(usize::MAX);
+    let attempt = |index: usize| {
+        (index < first_failure.load(Ordering::Relaxed)).then(|| {
+            work(index).inspect_err(|_| {
+                first_failure.fetch_min(index, Ordering::Relaxed);
+            })
+        })
+    };
+    let results: Vec<_> = (0..count).into_par_iter().map(attempt).collect();
+    results.into_iter().flatten().collect()
 }
 
 impl Study<'_> {
-    fn draw(
+    /// Counts the steps of one part of the link's work.
+    pub fn steps(&self, part: &str, count: usize) -> Steps<'_> {
+        self.workspace
+            .progress(format!("link {}: {part}", self.link.name), count as u64)
+    }
+
+    pub fn draw_power(
         &self,
         predictor: &Predictor,
         sightline: &Sightline,
-    ) -> Result<(PowerDraws, Sample, PowerStatistics)> {
-        let drawn = predictor.draw(&sightline.path, self.link.draws, sightline.seed)?;
+        draws: usize,
+    ) -> Result<PowerDraws> {
+        let drawn = predictor.draw(&sightline.path, draws, sightline.seed)?;
         self.undersampled
             .fetch_or(drawn.aliased_share() > MOST_ALIASED, Ordering::Relaxed);
+        Ok(drawn)
+    }
+
+    pub fn draw(
+        &self,
+        predictor: &Predictor,
+        sightline: &Sightline,
+        draws: usize,
+    ) -> Result<(PowerDraws, Sample, PowerStatistics)> {
+        let drawn = self.draw_power(predictor, sightline, draws)?;
         let sample = drawn.sample()?;
         let statistics = PowerStatistics::of(&sample, sightline.conditions.fade_threshold_db);
         Ok((drawn, sample, statistics))
     }
 
     fn case(&self, sightline: &Sightline) -> Result<Case> {
-        let conditions = sightline.conditions;
+        let (link, conditions) = (self.link, sightline.conditions);
+        let steps = self.steps("corrections", self.predictors.len());
         let outcomes = in_parallel(self.predictors.len(), |level| {
-            let (predictor, correction) = (&self.predictors[level], self.link.corrections[level]);
-            let (drawn, sample, mut statistics) = self.draw(predictor, sightline)?;
+            let predictor = &self.predictors[level];
+            let (drawn, sample, mut statistics) = self.draw(predictor, sightline, link.draws)?;
             if let Some(channel) = &drawn.channel {
-                (statistics.mean_power_db, statistics.mean_power_error_db) =
-                    (10.0 * channel.mean_power().log10(), 0.0);
+                statistics.mean_power_db = 10.0 * channel.mean_power().log10();
+                statistics.mean_power_error_db = 0.0;
             }
             let mut outcome = Outcome::of(
-                self.link,
-                correction,
+                link,
+                link.corrections[level],
                 &sample,
                 statistics,
-                conditions.turbulence_free_dbm,
+                &conditions,
             );
             outcome.summary.error_budget = drawn.error_budget();
             predictor.add_fades(
@@ -196,6 +248,7 @@ impl Study<'_> {
                 conditions.fade_threshold_db,
                 sightline.seed,
             )?;
+            steps.advance()?;
             Ok(outcome)
         })?;
         Ok(Case {
@@ -204,158 +257,63 @@ impl Study<'_> {
         })
     }
 
-    /// The points of a pass or a sweep; none for a link that is neither.
-    fn steps(&self, atmosphere: &VerticalAtmosphere) -> Result<Vec<Point>> {
-        let link = self.link;
-        let point = |at: f64, predictors: &[Predictor], sightline: Sightline| {
-            let statistics = predictors
-                .iter()
-                .map(|predictor| Ok(self.draw(predictor, &sightline)?.2));
-            Ok(Point {
-                at,
-                conditions: sightline.conditions,
-                statistics: statistics.collect::<Result<_>>()?,
-            })
-        };
-        match (&link.pass, &link.sweep) {
-            (Some(pass), _) => in_parallel(pass.steps.len(), |step| {
-                let (time_s, pointing) = &pass.steps[step];
-                point(
-                    *time_s,
-                    &self.predictors,
-                    Sightline::new(link, atmosphere, &link.terminal, pointing)?,
-                )
-            }),
-            (_, Some(sweep)) => in_parallel(sweep.steps.len(), |step| {
-                let (size_m, terminal) = &sweep.steps[step];
-                point(
-                    *size_m,
-                    &Predictor::all(link, terminal)?,
-                    Sightline::new(link, atmosphere, terminal, &link.pointing)?,
-                )
-            }),
-            (None, None) => Ok(Vec::new()),
-        }
-    }
-
-    /// The time series, and the distribution over all of it (table 5.3).
-    fn every_record(
+    fn pass(
         &self,
-        atmospheres: &Atmospheres,
-        conditions: Conditions,
-        step: &(dyn Fn() -> Result<()> + Sync),
-    ) -> Result<(Case, Vec<Point>)> {
+        pass: &Pass,
+        atmosphere: &VerticalAtmosphere,
+    ) -> Result<(Vec<Point>, WholePass)> {
         let link = self.link;
-        let kept = (POOLED_DRAWS / atmospheres.len()).clamp(1, link.draws);
-        let records = in_parallel(atmospheres.len(), |record| {
-            let atmosphere = atmospheres.vertical(record)?;
-            let at_time = |error: Error| {
-                error.about(format_args!(
-                    "at {}",
-                    Instant(atmosphere.time_us.unwrap_or(0))
-                ))
-            };
-            let sightline = Sightline::new(link, &atmosphere, &link.terminal, &link.pointing)
-                .map_err(at_time)?;
-            let (mut statistics, mut pooled) = (Vec::new(), Vec::new());
+        let sightline = |(_, pointing): &(f64, Pointing)| {
+            Sightline::new(link, atmosphere, &link.terminal, pointing)
+        };
+        let sightlines: Vec<Sightline> = pass.steps.iter().map(sightline).collect::<Result<_>>()?;
+        let timed = pass.steps.iter().zip(&sightlines);
+        let timed: Vec<(f64, Conditions)> = timed
+            .map(|((time_s, _), sightline)| (*time_s, sightline.conditions))
+            .collect();
+        let steps = self.steps("pass", timed.len());
+        let found = in_parallel(timed.len(), |step| {
+            let (at, conditions) = timed[step];
+            let (mut statistics, mut integrals) = (Vec::new(), Vec::new());
             for predictor in &self.predictors {
-                let (drawn, _, found) = self.draw(predictor, &sightline).map_err(at_time)?;
+                let (_, sample, found) = self.draw(predictor, &sightlines[step], link.draws)?;
                 statistics.push(found);
-                pooled.push(PooledDraws {
-                    power: drawn.power[..kept].to_vec(),
-                    error_budget: drawn.error_budget(),
-                });
+                integrals.push(StepIntegrals::new(link, &timed, step, &sample));
             }
-            step()?;
-            let at = atmosphere.time_us.unwrap_or(0) as f64 / 1e6;
+            steps.advance()?;
             Ok((
                 Point {
                     at,
-                    conditions: sightline.conditions,
+                    records: 1,
+                    conditions,
                     statistics,
                 },
-                pooled,
+                integrals,
             ))
         })?;
-        let (points, pooled): (Vec<Point>, Vec<Vec<PooledDraws>>) = records.into_iter().unzip();
-        let outcomes = in_parallel(link.corrections.len(), |level| {
-            let power: Vec<f64> = pooled
+        let (points, integrals): (Vec<Point>, Vec<_>) = found.into_iter().unzip();
+        let duration_s = timed[timed.len() - 1].0 - timed[0].0;
+        Ok((points, WholePass::new(link, duration_s, &integrals)))
+    }
+
+    fn sweep(&self, sweep: &Sweep, atmosphere: &VerticalAtmosphere) -> Result<Vec<Point>> {
+        let link = self.link;
+        let steps = self.steps("sweep", sweep.steps.len());
+        in_parallel(sweep.steps.len(), |step| {
+            let (size_m, terminal) = &sweep.steps[step];
+            let sightline = Sightline::new(link, atmosphere, terminal, &link.pointing)?;
+            let draw = |predictor: &Predictor| Ok(self.draw(predictor, &sightline, link.draws)?.2);
+            let statistics = Predictor::all(link, terminal)?
                 .iter()
-                .flat_map(|record| &record[level].power)
-                .copied()
-                .collect();
-            // The draws of wave optics share fields, so there the records are the independent groups.
-            let group = if link.wave_optics.is_some() {
-                kept.min(power.len() / 2)
-            } else {
-                1
-            };
-            let sample = Sample::grouped(&power, group)?;
-            let statistics = PowerStatistics::of(&sample, conditions.fade_threshold_db)
-                .with_means_of(&points, level);
-            let mut outcome = Outcome::of(
-                link,
-                link.corrections[level],
-                &sample,
+                .map(draw)
+                .collect::<Result<_>>()?;
+            steps.advance()?;
+            Ok(Point {
+                at: *size_m,
+                records: 1,
+                conditions: sightline.conditions,
                 statistics,
-                conditions.turbulence_free_dbm,
-            );
-            outcome.summary.error_budget =
-                mean_budget(pooled.iter().map(|record| record[level].error_budget));
-            Ok(outcome)
-        })?;
-        let bufton_wind_share = points
-            .iter()
-            .map(|point| point.conditions.bufton_wind_share)
-            .sum::<f64>()
-            / points.len() as f64;
-        Ok((
-            Case {
-                conditions: Conditions {
-                    bufton_wind_share,
-                    ..conditions
-                },
-                outcomes,
-            },
-            points,
-        ))
+            })
+        })
     }
-}
-
-impl PowerStatistics {
-    /// Takes the statistics that are plain means from all the records' draws, not only the pooled ones.
-    fn with_means_of(mut self, points: &[Point], level: usize) -> Self {
-        let mean = |read: fn(&Self) -> (f64, f64)| {
-            let values = points.iter().map(|point| read(&point.statistics[level]));
-            let (sum, variance) = values.fold((0.0, 0.0), |sums, (value, error)| {
-                (sums.0 + value, sums.1 + error * error)
-            });
-            (
-                sum / points.len() as f64,
-                variance.sqrt() / points.len() as f64,
-            )
-        };
-        (self.mean_db, self.mean_error_db) =
-            mean(|statistics| (statistics.mean_db, statistics.mean_error_db));
-        (self.fade_probability, self.fade_probability_error) = mean(|statistics| {
-            (
-                statistics.fade_probability,
-                statistics.fade_probability_error,
-            )
-        });
-        self
-    }
-}
-
-fn mean_budget(budgets: impl ExactSizeIterator<Item = Option<ErrorBudget>>) -> Option<ErrorBudget> {
-    let (count, mut mean) = (budgets.len() as f64, ErrorBudget::default());
-    for budget in budgets {
-        let budget = budget?;
-        mean.fitting_rad2 += budget.fitting_rad2 / count;
-        mean.anisoplanatism_and_lag_rad2 += budget.anisoplanatism_and_lag_rad2 / count;
-        mean.aliasing_rad2 += budget.aliasing_rad2 / count;
-        mean.noise_rad2 += budget.noise_rad2 / count;
-        mean.log_amplitude_variance += budget.log_amplitude_variance / count;
-    }
-    Some(mean)
 }

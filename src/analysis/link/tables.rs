@@ -1,7 +1,7 @@
 //! The Parquet tables of links.
 
 use super::results::{Conditions, LinkResult, Point, PowerStatistics};
-use crate::campaign::link::Link;
+use crate::campaign::link::{Link, Records};
 use crate::error::Result;
 use crate::store::{Outputs, TableSchema, Values, file_stem};
 
@@ -105,6 +105,7 @@ pub(crate) fn table_schemas() -> Vec<TableSchema> {
         super::fit::schema(),
         histogram(),
         records(),
+        representatives(),
         pass(),
         sweep(),
         fades(),
@@ -134,6 +135,15 @@ fn records() -> TableSchema {
         TableSchema::new("link-records", "A link at each record.")
             .time("time", "The middle of the measurement."),
     )
+}
+
+fn representatives() -> TableSchema {
+    let schema = TableSchema::new(
+        "link-representatives",
+        "A link at each record of a representative set.",
+    );
+    with_results(schema.time("time", "The middle of the measurement."))
+        .integer("records", "How many records it stands for.")
 }
 
 fn pass() -> TableSchema {
@@ -213,14 +223,20 @@ pub(crate) fn write_tables(link: &Link, result: &LinkResult, out: &Outputs) -> R
         .flat_map(|point| levels.clone().map(move |level| (point, level)))
         .collect();
     let positions = || Values::Number(rows.iter().map(|(point, _)| point.at).collect());
-    let (schema, first) = if link.on_every_record() {
+    let is_reduced = link.atmosphere.records == Records::Representative;
+    let (schema, first) = if link.is_over_whole_campaign() {
         let time_us = |(point, _): &(&Point, usize)| {
             point
                 .conditions
                 .time
                 .map_or(0, |time| time.0.timestamp_micros())
         };
-        (records(), Values::Time(rows.iter().map(time_us).collect()))
+        let schema = if is_reduced {
+            representatives()
+        } else {
+            records()
+        };
+        (schema, Values::Time(rows.iter().map(time_us).collect()))
     } else if link.pass.is_some() {
         (pass(), positions())
     } else if link.sweep.is_some() {
@@ -250,6 +266,11 @@ pub(crate) fn write_tables(link: &Link, result: &LinkResult, out: &Outputs) -> R
                 .collect(),
         )
     }));
+    if is_reduced {
+        columns.push(Values::Integer(
+            rows.iter().map(|(point, _)| point.records as i64).collect(),
+        ));
+    }
     write(schema, columns)
 }
 

@@ -2,10 +2,13 @@
 
 use std::f64::consts::PI;
 
-use super::results::{Conditions, LinkResult};
+use super::results::{Conditions, LinkResult, Point};
 use crate::campaign::link::{Link, LinkModel};
 use crate::optics::link::{Correction, Weather};
 use crate::physics::Regime;
+
+/// With fewer, the turbulence changes much between the steps of a pass.
+const FEWEST_PASS_STEPS: usize = 9;
 
 pub(super) fn warnings(link: &Link, result: &LinkResult, undersampled: bool) -> Vec<String> {
     let coarse = || {
@@ -16,6 +19,7 @@ pub(super) fn warnings(link: &Link, result: &LinkResult, undersampled: bool) -> 
         undersampled.then(coarse),
         left_out(result),
         unresolved_margin(link, result),
+        coarse_pass(link),
         near_field(link, result),
         needless_guide_star(link, result),
         weather_wavelength(link),
@@ -47,12 +51,10 @@ fn past_weak_regime(link: &Link, result: &LinkResult) -> Option<String> {
         Regime::Moderate => "loses accuracy",
         Regime::Strong => "does not hold in strong fluctuations",
     };
-    let past = result
-        .points
-        .iter()
-        .filter(|point| point.conditions.regime != Regime::Weak)
-        .count();
-    let extent = match result.points.len() {
+    let records = |point: &Point| point.records;
+    let is_past = |point: &&Point| point.conditions.regime != Regime::Weak;
+    let past: usize = result.points.iter().filter(is_past).map(records).sum();
+    let extent = match result.points.iter().map(records).sum::<usize>() {
         all if past < all => format!("reaches {largest:.2}, and {past} of {all} results are"),
         0 => format!("is {largest:.2},"),
         _ => format!("reaches {largest:.2}, and every result is"),
@@ -66,7 +68,14 @@ fn past_weak_regime(link: &Link, result: &LinkResult) -> Option<String> {
 fn left_out(result: &LinkResult) -> Option<String> {
     let records = result.records?;
     let reasons = [
-        (records.without_profile, "no usable profile"),
+        (
+            records.without_profile - records.too_strong,
+            "no usable profile",
+        ),
+        (
+            records.too_strong,
+            "too strong, which flatters the link's own statistics but counts as an outage in its availability",
+        ),
         (records.without_winds, "no ERA5 winds"),
     ];
     let found = reasons.iter().filter(|(count, _)| *count > 0);
@@ -89,6 +98,12 @@ fn unresolved_margin(link: &Link, result: &LinkResult) -> Option<String> {
         let needed = 5.0 / (1.0 - availability);
         format!("there is no margin for an availability of {availability}, which needs at least {needed:.0} draws")
     })
+}
+
+fn coarse_pass(link: &Link) -> Option<String> {
+    let steps = link.pass.as_ref()?.steps.len();
+    (steps < FEWEST_PASS_STEPS)
+        .then(|| format!("the totals over the pass rest on only {steps} steps, and are rough"))
 }
 
 fn near_field(link: &Link, result: &LinkResult) -> Option<String> {

@@ -70,6 +70,14 @@ pub(crate) enum Records {
     Median,
     /// All of them, as a time series.
     Every,
+    /// The statistics of all of them, from a weighted few: far quicker, but with no time series.
+    Representative,
+}
+
+impl Records {
+    pub(crate) fn is_whole_campaign(self) -> bool {
+        matches!(self, Self::Every | Self::Representative)
+    }
 }
 
 /// Where the wind in each layer comes from.

@@ -4,11 +4,11 @@ use chrono::{DateTime, TimeDelta};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::{Direction, LinkSection, refuse_given, within};
-use crate::campaign::{Context, Instant};
+use super::{Direction, LinkSection, elements, refuse_given, within};
+use crate::campaign::{Context, Instant, SourceFile};
 use crate::error::{Error, OutOfRange, Result};
 use crate::physics::ARCSEC_PER_RAD;
-use crate::sky::satellite::{self, CircularPass, Look, Tle};
+use crate::sky::satellite::{self, CircularPass, Look};
 
 /// Elements drift by kilometres a day, so beyond this a pass is not where they put it.
 const OLDEST_TLE_DAYS: i64 = 30;
@@ -21,8 +21,11 @@ pub(super) struct PassSection {
     max_zenith_deg: Option<f64>,
     /// The number of moments, evenly spaced in time; 25 if absent.
     steps: Option<usize>,
-    /// A two-line element set, in place of `satellite_altitude_km`.
+    /// In place of `satellite_altitude_km`: a two-line element set or an OMM, or the name of a file
+    /// that holds one.
     tle: Option<String>,
+    /// The name or catalogue number of the satellite, if `tle` holds several.
+    satellite: Option<String>,
     /// With `tle`: the first pass from this time on is taken; the elements' epoch if absent.
     after: Option<Instant>,
 }
@@ -44,6 +47,18 @@ pub(crate) struct Pass {
     pub culmination: Option<Instant>,
     /// Seconds from culmination, and the line of sight then.
     pub steps: Vec<(f64, Pointing)>,
+    /// Where the elements were read from.
+    pub file: Option<SourceFile>,
+}
+
+impl Pass {
+    /// The line of sight that is furthest from the zenith.
+    pub(crate) fn lowest(&self) -> &Pointing {
+        let pointings = self.steps.iter().map(|(_, pointing)| pointing);
+        pointings
+            .max_by(|a, b| a.zenith_deg.total_cmp(&b.zenith_deg))
+            .unwrap_or(&self.steps[0].1)
+    }
 }
 
 impl LinkSection {
@@ -72,16 +87,13 @@ impl LinkSection {
         let steps = within("steps", pass.steps.unwrap_or(25) as f64, 3.0, 2000.0)? as usize;
         let shares = (0..steps).map(|step| step as f64 / (steps - 1) as f64);
         match &pass.tle {
-            Some(tle) => self.tle_pass(
-                &Tle::parse(tle)?,
-                pass.after,
-                max_zenith_deg,
-                shares,
-                context,
-            ),
+            Some(tle) => self.tle_pass(tle, pass, max_zenith_deg, shares, context),
             None => {
                 refuse_given(
-                    &[("after", pass.after.is_some())],
+                    &[
+                        ("after", pass.after.is_some()),
+                        ("satellite", pass.satellite.is_some()),
+                    ],
                     "applies only to a pass from a tle",
                 )?;
                 self.circular_pass(max_zenith_deg, shares)
@@ -187,6 +199,7 @@ impl LinkSection {
             self.following(orbit.look(0.0)),
             Some(Pass {
                 culmination: None,
+                file: None,
                 steps,
             }),
         ))
@@ -194,17 +207,24 @@ impl LinkSection {
 
     fn tle_pass(
         &self,
-        tle: &Tle,
-        after: Option<Instant>,
+        elements: &str,
+        section: &PassSection,
         max_zenith_deg: f64,
         shares: impl Iterator<Item = f64>,
         context: &Context,
     ) -> Result<(Pointing, Option<Pass>)> {
         self.refuse_position("follows from the tle")?;
         let site = context.site("a pass from a tle")?.location;
-        let after = after
-            .and_then(|after| DateTime::from_timestamp_micros(after.0))
-            .unwrap_or(tle.epoch());
+        let after = section
+            .after
+            .and_then(|after| DateTime::from_timestamp_micros(after.0));
+        let (tle, file) = elements::read(
+            elements,
+            context.folder,
+            section.satellite.as_deref(),
+            after,
+        )?;
+        let after = after.unwrap_or(tle.epoch());
         let age_days = (after - tle.epoch()).num_days().abs();
         if age_days > OLDEST_TLE_DAYS {
             let cause = format!(
@@ -244,6 +264,7 @@ impl LinkSection {
             self.following(highest.1),
             Some(Pass {
                 culmination,
+                file,
                 steps: shares.map(step).collect::<Result<_>>()?,
             }),
         ))

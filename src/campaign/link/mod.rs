@@ -1,6 +1,7 @@
 //! The `[[link]]` and `[[profile_fit]]` sections.
 
 mod atmosphere;
+pub(crate) mod elements;
 mod fit;
 mod geometry;
 mod power;
@@ -14,10 +15,12 @@ pub(crate) use self::fit::{ProfileFit, ProfileFitSection};
 pub(crate) use self::geometry::{Pass, Pointing};
 pub(crate) use self::power::{Power, Threshold};
 pub(crate) use self::section::LinkSection;
+use super::SourceFile;
 use crate::error::{Error, Result};
 use crate::optics::link::{Correction, Terminal};
 use crate::physics::Regime;
 use crate::physics::{AirmassModel, Wavelength};
+use crate::sky::Location;
 
 /// How the light's crossing of the turbulence is computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -52,6 +55,7 @@ pub(crate) struct Link {
     /// At least one. Each in turn replaces the terminal's own.
     pub corrections: Vec<Correction>,
     pub terminal: Terminal,
+    pub site: Option<Location>,
     /// For a pass, its highest point.
     pub pointing: Pointing,
     pub airmass_model: AirmassModel,
@@ -99,8 +103,13 @@ impl Link {
         self.terminal.wavelength
     }
 
-    pub(crate) fn on_every_record(&self) -> bool {
-        self.atmosphere.records == Records::Every
+    pub(crate) fn is_over_whole_campaign(&self) -> bool {
+        self.atmosphere.records.is_whole_campaign()
+    }
+
+    /// The files that its orbital elements were read from.
+    pub(crate) fn files(&self) -> impl Iterator<Item = &SourceFile> {
+        self.pass.iter().flat_map(|pass| &pass.file)
     }
 }
 

@@ -11,12 +11,30 @@ use crate::physics::Wavelength;
 pub(crate) struct Power {
     pub transmit_power_w: f64,
     pub satellite: Terminal,
-    pub transmission: f64,
+    pub transmission: Transmission,
     pub weather: Weather,
     pub weather_depth_km: f64,
     pub threshold: Threshold,
     pub availability: f64,
     pub snr_db: f64,
+    pub data_rate_gbps: Option<f64>,
+}
+
+impl Power {
+    /// The data sent in some usable time, if there is a rate.
+    pub(crate) fn gigabytes_in(&self, usable_s: f64) -> Option<f64> {
+        self.data_rate_gbps
+            .map(|rate_gbps| rate_gbps * usable_s / 8.0)
+    }
+}
+
+/// The share of the light that crosses the clear atmosphere.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Transmission {
+    /// The same at every angle.
+    AlongPath(f64),
+    AtZenith(f64),
 }
 
 /// The power below which the link is in a fade.
@@ -49,6 +67,7 @@ impl LinkSection {
                 self.satellite_obscuration_m.is_some(),
             ),
             ("transmission", self.transmission.is_some()),
+            ("zenith_transmission", self.zenith_transmission.is_some()),
             ("weather", self.weather.is_some()),
             ("sensitivity_dbm", self.sensitivity_dbm.is_some()),
         ];
@@ -84,10 +103,7 @@ impl LinkSection {
                 0.0,
             )?),
         };
-        let (availability, transmission) = (
-            self.availability.unwrap_or(0.99),
-            self.transmission.unwrap_or(1.0),
-        );
+        let availability = self.availability.unwrap_or(0.99);
         let is_share = availability > 0.0 && availability < 1.0;
         Ok(Power {
             transmit_power_w: OutOfRange::positive(
@@ -95,12 +111,7 @@ impl LinkSection {
                 self.transmit_power_w.unwrap_or(1.0),
             )?,
             satellite,
-            transmission: within(
-                "transmission",
-                OutOfRange::positive("transmission", transmission)?,
-                0.0,
-                1.0,
-            )?,
+            transmission: self.transmission()?,
             weather: self.weather.unwrap_or(Weather::Clear),
             weather_depth_km: within(
                 "weather_depth_km",
@@ -116,7 +127,33 @@ impl LinkSection {
                 "a share between 0 and 1, such as 0.99",
             )?,
             snr_db: within("snr_db", self.snr_db.unwrap_or(20.0), -30.0, 100.0)?,
+            data_rate_gbps: self.data_rate_gbps()?,
         })
+    }
+
+    fn transmission(&self) -> Result<Transmission> {
+        let share = |key, value| within(key, OutOfRange::positive(key, value)?, 0.0, 1.0);
+        Ok(match (self.transmission, self.zenith_transmission) {
+            (Some(_), Some(_)) => {
+                return Err(Error::settings(
+                    "give transmission or zenith_transmission, not both",
+                ));
+            }
+            (None, Some(value)) => Transmission::AtZenith(share("zenith_transmission", value)?),
+            (value, None) => Transmission::AlongPath(share("transmission", value.unwrap_or(1.0))?),
+        })
+    }
+
+    fn data_rate_gbps(&self) -> Result<Option<f64>> {
+        if self.pass.is_none() {
+            refuse_given(
+                &[("data_rate_gbps", self.data_rate_gbps.is_some())],
+                "needs [link.pass]",
+            )?;
+        }
+        self.data_rate_gbps
+            .map(|rate| within("data_rate_gbps", rate, 1e-6, 1e5))
+            .transpose()
     }
 }
 
@@ -135,10 +172,12 @@ impl Link {
             Direction::Up => (ground, &power.satellite),
         };
         let mut budget = LinkBudget::new(power.transmit_power_w, transmitter, receiver, range_m)?;
-        let weather_km =
-            power.weather_depth_km * self.airmass_model.airmass(pointing.zenith_deg)?.value();
-        budget.atmosphere_db = 10.0 * power.transmission.log10();
-        budget.weather_db -= power.weather.loss_db_km() * weather_km;
+        let airmass = self.airmass_model.airmass(pointing.zenith_deg)?.value();
+        budget.atmosphere_db = match power.transmission {
+            Transmission::AlongPath(share) => 10.0 * share.log10(),
+            Transmission::AtZenith(share) => 10.0 * share.log10() * airmass,
+        };
+        budget.weather_db -= power.weather.loss_db_km() * power.weather_depth_km * airmass;
         Ok(Some(budget))
     }
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Deserializer, de};
 
 use super::atmosphere::AtmosphereSection;
 use super::geometry::PassSection;
-use super::{Direction, Link, LinkModel, Records, Sweep, Swept, WaveOptics, refuse_given, within};
+use super::{Direction, Link, LinkModel, Sweep, Swept, WaveOptics, refuse_given, within};
 use crate::campaign::Context;
 use crate::error::{Error, Result};
 use crate::optics::link::{Correction, Terminal, Weather};
@@ -69,6 +69,8 @@ pub(crate) struct LinkSection {
     pub(super) satellite_obscuration_m: Option<f64>,
     /// Transmission of the clear atmosphere along the path; 1 if absent.
     pub(super) transmission: Option<f64>,
+    /// In place of `transmission`: that at zenith, which is raised to the power of the airmass.
+    pub(super) zenith_transmission: Option<f64>,
     /// Weather that dims the beam, at the rates of thesis table 2.2; clear if absent.
     pub(super) weather: Option<Weather>,
     /// The vertical depth of that weather; 1 if absent.
@@ -80,7 +82,10 @@ pub(crate) struct LinkSection {
     /// The share of the time for which the margin is found; 0.99 if absent.
     pub(super) availability: Option<f64>,
     /// Signal-to-noise ratio of a symbol without turbulence, for bit error rates; 20 if absent.
+    /// In a pass it holds at culmination, and falls with the received power.
     pub(super) snr_db: Option<f64>,
+    /// The rate at which data flow outside fades, for the data of a pass or a day.
+    pub(super) data_rate_gbps: Option<f64>,
 
     /// Monte Carlo draws for each result; 5000 if absent.
     draws: Option<usize>,
@@ -157,15 +162,15 @@ impl LinkSection {
         )?;
         let (pointing, pass) = self.geometry(context)?;
         let atmosphere = self.atmosphere.validate(context, pointing.azimuth_deg)?;
-        let every_record = atmosphere.records == Records::Every;
-        if [every_record, pass.is_some(), sweep.is_some()]
+        let whole_campaign = atmosphere.records.is_whole_campaign();
+        if [whole_campaign, pass.is_some(), sweep.is_some()]
             .iter()
             .filter(|asked| **asked)
             .count()
             > 1
         {
             return Err(Error::settings(
-                "a link can have only one of records = \"every\", [link.pass] and [link.sweep]",
+                "a link can have only one of records = \"every\" or \"representative\", [link.pass] and [link.sweep]",
             )
             .with_help("give each study a [[link]] of its own"));
         }
@@ -174,8 +179,9 @@ impl LinkSection {
             draws: within("draws", self.draws.unwrap_or(5000) as f64, 100.0, 1e7)? as usize,
             seed: self.seed.unwrap_or(1),
             pupil_points: self.pupil_points,
-            wave_optics: self.wave_optics(every_record)?,
+            wave_optics: self.wave_optics(whole_campaign)?,
             airmass_model: context.analysis.airmass_model,
+            site: context.site.map(|site| site.location),
             name: self.name,
             model: self.model,
             direction: self.direction,
@@ -280,7 +286,7 @@ impl LinkSection {
         }))
     }
 
-    fn wave_optics(&self, every_record: bool) -> Result<Option<WaveOptics>> {
+    fn wave_optics(&self, whole_campaign: bool) -> Result<Option<WaveOptics>> {
         let series_keys = [
             ("time_step_ms", self.time_step_ms.is_some()),
             ("series_s", self.series_s.is_some()),
@@ -300,13 +306,13 @@ impl LinkSection {
             &[("pupil_points", self.pupil_points.is_some())],
             "does not apply to model = \"wave-optics\"",
         )?;
-        if every_record {
+        if whole_campaign {
             refuse_given(
                 &series_keys,
-                "needs one atmosphere, not records = \"every\"",
+                "needs one atmosphere, not records = \"every\" or \"representative\"",
             )?;
         }
-        Ok(Some(WaveOptics {
+        let settings = WaveOptics {
             grid_points: self.grid_points,
             grid_pixel_m: self.grid_pixel_m,
             time_step_s: within(
@@ -315,11 +321,18 @@ impl LinkSection {
                 0.001,
                 100.0,
             )? / 1e3,
-            series_s: if every_record {
+            series_s: if whole_campaign {
                 0.0
             } else {
                 within("series_s", self.series_s.unwrap_or(2.0), 0.0, 3600.0)?
             },
-        }))
+        };
+        within(
+            "series_s over time_step_ms, in steps,",
+            settings.series_s / settings.time_step_s,
+            0.0,
+            1e7,
+        )?;
+        Ok(Some(settings))
     }
 }

@@ -30,5 +30,7 @@ pub use fades::Fades;
 pub use modulation::Modulation;
 pub use path::{SlantLayer, SlantPath};
 pub use sample::{Estimate, Histogram, Sample};
+#[cfg(feature = "pipeline")]
+pub(crate) use simulator::LARGEST_RYTOV_VARIANCE;
 pub use simulator::{Channel, ErrorBudget, Model, Simulator};
 pub use terminal::{Correction, Terminal};

@@ -28,6 +28,15 @@ impl Modulation {
         }
     }
 
+    /// The ratio in decibels, once the received optical power has changed by `gain_db`.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn snr_after_db(self, snr_db: f64, gain_db: f64) -> f64 {
+        match self {
+            Self::Ook => snr_db + 2.0 * gain_db,
+            Self::Bpsk | Self::Qpsk => snr_db + gain_db,
+        }
+    }
+
     /// The rate at the ratio `snr` (not in decibels) while the relative optical power is `power`.
     ///
     /// ```

@@ -20,7 +20,7 @@ use crate::physics::models::Spectrum;
 /// The most points across the pupil that are chosen unasked, and that may be asked for.
 const MOST_POINTS: usize = 96;
 /// Not a limit of validity: beyond it the log-normal power leaves the range of the arithmetic.
-const LARGEST_RYTOV_VARIANCE: f64 = 200.0;
+pub(crate) const LARGEST_RYTOV_VARIANCE: f64 = 200.0;
 
 /// A weak-fluctuation link model. Both need a Rytov variance below about 0.3.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

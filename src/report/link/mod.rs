@@ -57,7 +57,7 @@ impl Shown<'_> {
         for warning in &self.result.warnings {
             section.warning(prose::sentence(warning));
         }
-        section.table(self.statistics());
+        section.table(self.whole_pass()).table(self.statistics());
         for figure in self.study_figures() {
             section.figure(figure);
         }
@@ -104,7 +104,7 @@ impl Shown<'_> {
 
     /// The same for a figure of the link's main case alone.
     fn main_figure(self, kind: &str, caption: Text) -> Figure {
-        if self.link.on_every_record() {
+        if self.link.is_over_whole_campaign() {
             return self.figure(kind, caption);
         }
         self.figure_at(kind, caption, self.result.main.conditions.rytov_variance)

@@ -93,6 +93,12 @@ impl Shown<'_> {
                 usable,
                 origin
             ),
+            Records::Representative => text!(
+                "The link is run on {} of the {} profiles {}, each weighted by the number of like ones, of the same month and part of the day, that it stands for. For the median profile, along",
+                count(self.result.points.len() as u64),
+                usable,
+                origin
+            ),
             Records::Best => text!(
                 "The atmosphere is the best in *r*_{0} of the {} profiles {}, at {}. Along",
                 usable,

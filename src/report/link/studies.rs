@@ -2,7 +2,7 @@
 
 use super::{Shown, styled};
 use crate::analysis::link::{Point, PowerStatistics};
-use crate::campaign::link::Swept;
+use crate::campaign::link::{Records, Swept};
 use crate::report::plot::{Axis, Colour, Dash, Figure, Layer, Panel, short, text};
 
 type Statistic = (&'static str, fn(&PowerStatistics) -> f64);
@@ -27,7 +27,7 @@ impl Shown<'_> {
         match (&self.link.pass, &self.link.sweep) {
             (Some(_), _) => vec![self.pass(), self.pass_power()],
             (_, Some(sweep)) => self.sweep(sweep.swept),
-            _ if self.link.on_every_record() => vec![self.time_series()],
+            _ if self.link.atmosphere.records == Records::Every => vec![self.time_series()],
             _ => Vec::new(),
         }
     }

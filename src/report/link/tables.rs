@@ -76,7 +76,7 @@ impl Shown<'_> {
     /// What the link's main case covers, to end a caption.
     pub(super) fn scope(self) -> Text {
         let name = self.quoted();
-        if self.link.on_every_record() {
+        if self.link.is_over_whole_campaign() {
             text!("{}, over all records", name)
         } else if self.link.pass.is_some() {
             text!("{}, at the top of the pass", name)
@@ -151,7 +151,11 @@ impl Shown<'_> {
     }
 
     pub(super) fn extreme_title(self, name: &str, case: &Case) -> Text {
-        match case.conditions.time.filter(|_| self.link.on_every_record()) {
+        match case
+            .conditions
+            .time
+            .filter(|_| self.link.is_over_whole_campaign())
+        {
             Some(time) => {
                 let whole_second = Instant(time.0.timestamp() * 1_000_000);
                 text!(
@@ -203,6 +207,50 @@ impl Shown<'_> {
                 error_cell(summary.margin_error_db),
             ];
             cells.extend(Modulation::ALL.iter().map(rate));
+            Some(cells)
+        })
+    }
+
+    pub(super) fn whole_pass(self) -> Table {
+        let pass = self.result.whole_pass.as_ref();
+        let caption = text!(
+            "The whole pass of {}, which lasts {} s. The bit error rates are means over it, fades included, with a \
+             signal-to-noise ratio of {} dB at culmination that falls with the received power.",
+            self.quoted(),
+            fixed(pass.map_or(0.0, |pass| pass.duration_s), 0),
+            short(self.link.power.snr_db),
+        );
+        let mut headers = vec![
+            "In a fade (%)",
+            "Usable (s)",
+            "Mean (dB)",
+            "OOK",
+            "BPSK",
+            "QPSK",
+        ];
+        headers.extend(self.link.power.data_rate_gbps.map(|_| "Data (GB)"));
+        self.by_correction("whole-pass", caption, &headers, |outcome| {
+            let totals = pass?.corrections.get(outcome.summary.correction.key())?;
+            let rate = |modulation: &Modulation| {
+                Cell::significant(
+                    totals
+                        .bit_error_rate
+                        .get(&modulation.label().to_lowercase())
+                        .copied(),
+                    2,
+                )
+            };
+            let mut cells = row![
+                Cell::percent(totals.fade_probability),
+                Cell::fixed(totals.usable_s, 0),
+                Cell::fixed(totals.mean_db, 2),
+            ];
+            cells.extend(Modulation::ALL.iter().map(rate));
+            cells.extend(
+                totals
+                    .gigabytes
+                    .map(|gigabytes| Cell::significant(gigabytes, 3)),
+            );
             Some(cells)
         })
     }

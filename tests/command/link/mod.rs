@@ -4,6 +4,7 @@ mod records;
 mod refusals;
 mod single;
 mod studies;
+mod whole_pass;
 
 use crate::support::{Project, SITE};
 

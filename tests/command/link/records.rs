@@ -198,3 +198,50 @@ fn era5_winds_replace_the_model_and_uncovered_records_are_counted() {
     };
     assert!(lag("era5") > 2.0 * lag("bufton"));
 }
+
+#[test]
+fn a_representative_set_gives_the_statistics_of_every_record() {
+    let keys = "aperture_m = 0.1\ndraws = 100\npupil_points = 8\nfade_threshold_db = -3";
+    let links = ["every", "representative"].map(|records| {
+        link(
+            records,
+            keys,
+            &format!("instrument = 'p'\nrecords = '{records}'"),
+        )
+    });
+    let project = project(&format!(
+        "[[instrument]]\nname = 'p'\nfiles = ['p.csv']\nwavelength_nm = 500\nreference = 'zenith'\n{}",
+        links.concat()
+    ));
+    let wander = crate::support::wandering(4001);
+    let rows = wander.windows(2).enumerate().map(|(minute, pair)| {
+        let (day, hour) = (1 + minute / 1440, minute / 60 % 24);
+        let (ground, aloft) = (1e-8 * pair[0].powi(4), 1e-11 * pair[1].powi(2));
+        format!(
+            "2023-03-{day:02}T{hour:02}:{:02}:00Z,{ground:e},{aloft:e}\n",
+            minute % 60
+        )
+    });
+    project.write(
+        "p.csv",
+        format!("time,cn2dh_0m,cn2dh_8000m\n{}", rows.collect::<String>()),
+    );
+    let summary = project.analyse();
+    for (key, tolerance) in [
+        ("mean_db", 0.05),
+        ("fade_probability", 0.005),
+        ("median_db", 0.05),
+        ("p1_db", 0.3),
+    ] {
+        let exact = number(&summary, &format!("links/every/{key}"));
+        assert_near(
+            &summary,
+            &format!("links/representative/{key}"),
+            exact,
+            tolerance,
+        );
+    }
+    assert!(number(&summary, "links/every/fade_probability") > 0.02);
+    let weights = column(&project, "link-representatives-representative", "records");
+    assert!(weights.len() < 2100 && weights.iter().sum::<f64>() == 4000.0);
+}

@@ -77,3 +77,34 @@ fn an_impossible_atmosphere_or_study_is_refused_by_name() {
             .said(&["link \"a\""]);
     }
 }
+
+#[test]
+fn check_refuses_what_only_the_models_or_the_records_show() {
+    let monitor = "[[instrument]]\nname = 'm'\nfiles = ['m.csv']\nwavelength_nm = 500\nreference = 'zenith'\nsubaperture_m = 0.05\n";
+    let strong = "height_m = [20000]\ncn2dh = [1e-11]\n";
+    let low_pass = format!("{strong}[link.pass]\nmax_zenith_deg = 88");
+    let fit = "profile_fit = 'f'\n[[profile_fit]]\nname = 'f'\ninstrument = 'm'";
+    for (keys, atmosphere, word) in [
+        ("pupil_points = 7", CALM, "pupil_points"),
+        (
+            "correction = 'tip-tilt'\nbeam_waist_m = 0.001",
+            CALM,
+            "too narrow",
+        ),
+        ("satellite_altitude_km = 500", &low_pass, "Rytov variance"),
+        ("model = 'wave-optics'\ngrid_points = 16", CALM, "grid"),
+        ("", "instrument = 'm'", "measures no profiles"),
+        ("", fit, "scintillation"),
+    ] {
+        let project = project(
+            &(link(
+                "a",
+                &format!("aperture_m = 0.1\ndraws = 100\n{keys}"),
+                atmosphere,
+            ) + monitor),
+        );
+        project.write("m.csv", "time,r0_m\n2023-01-01T00:00:00Z,0.1\n");
+        project.rytov(&["check", "campaign.toml"]).refused(&[word]);
+        project.stage("analyse").refused(&[word]);
+    }
+}
