@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::cube::Cube;
@@ -64,7 +64,7 @@ impl Recording {
             sum += &frame;
             Ok(())
         })?;
-        SpotGrid::find(pixels(sum.view()), sum.ncols())
+        SpotGrid::find_in(sum.view())
     }
 
     /// Measures frames on every core, and hands their spots to `take` in order.
@@ -80,7 +80,7 @@ impl Recording {
                 let mut measured = Vec::with_capacity(SHARE);
                 self.cube
                     .read(start..batch.end.min(start + SHARE), |frame| {
-                        grid.measure(pixels(frame), &self.camera)
+                        grid.measure_array(frame, &self.camera)
                             .map(|spots| measured.push(spots))
                     })?;
                 Ok(measured)
@@ -97,9 +97,4 @@ impl Recording {
         }
         Ok(())
     }
-}
-
-/// The pixels row by row, as the public photometry takes them.
-fn pixels(frame: ArrayView2<'_, f32>) -> &[f32] {
-    frame.to_slice().unwrap_or_default()
 }
