@@ -15,9 +15,12 @@ pub(crate) struct Era5Section {
     /// How the grid is read at the site.
     #[serde(default)]
     interpolation: Interpolation,
-    /// How the cloud cover is found; `layer-maximum` where the files have cloud fraction on levels,
-    /// and `total` otherwise.
+    /// How the cloud cover is found; `layer-maximum` at the steps whose levels span the clouds,
+    /// and `total` at the others.
     cloud: Option<CloudSource>,
+    /// The height of a cloud over its width, from 0 to 3. If given, availabilities allow for the extra
+    /// cloud along a slant path; if absent they use the overhead cover, and 0.5 is shown beside it.
+    cloud_aspect_ratio: Option<f64>,
     /// For spell lengths, the sky is blocked when the cover is above this; 0.5 if absent.
     blocked_above: Option<f64>,
     /// Dew is a risk when the air is within this many kelvin of its dew point; 2 if absent.
@@ -54,6 +57,7 @@ pub(crate) struct Era5 {
     pub files: Vec<SourceFile>,
     pub interpolation: Interpolation,
     pub cloud: Option<CloudSource>,
+    pub cloud_aspect_ratio: Option<f64>,
     pub blocked_above: f64,
     pub dew_margin_k: f64,
 }
@@ -67,6 +71,16 @@ impl Era5Section {
             files: find_files(context.folder, &self.files)?,
             interpolation: self.interpolation,
             cloud: self.cloud,
+            cloud_aspect_ratio: (self.cloud_aspect_ratio)
+                .map(|ratio| {
+                    OutOfRange::check(
+                        "cloud_aspect_ratio",
+                        ratio,
+                        (0.0..=3.0).contains(&ratio),
+                        "from 0 to 3",
+                    )
+                })
+                .transpose()?,
             blocked_above: OutOfRange::check(
                 "blocked_above",
                 blocked,

@@ -8,12 +8,13 @@ use serde::Serialize;
 
 use super::Run;
 use crate::analysis;
-use crate::analysis::era5::{Climate, Join, JoinSummary, Series, Setting, Study, Weather, Winds};
+use crate::analysis::era5::{
+    ClearSight, Climate, Join, JoinSummary, Series, Setting, Study, Weather, Winds,
+};
 use crate::analysis::records::Records;
-use crate::campaign::era5::Era5;
 use crate::campaign::{Instant, SourceFile};
 use crate::error::{Error, Result};
-use crate::ingest::era5::{self as reader, Extract, Holdings, Target};
+use crate::ingest::era5::{self as reader, Extract, Holdings, Means, Target};
 use crate::numeric::time::SECOND_US;
 use crate::report::document::Section;
 use crate::report::site::{WIND_MAP_GRID, WeatherReport};
@@ -22,16 +23,33 @@ use crate::store::{Done, Hash, Inputs, TableSchema};
 /// None without an `[era5]` section, or if none of its steps lies in the period.
 pub(crate) struct Ingested(Option<Done<Holdings>>);
 
+#[allow(dead_code)]
+impl Ingested {
+    /// Changes whenever the wind does.
+    pub(crate) fn winds_fingerprint(&self) -> Option<&Hash> {
+        self.0.as_ref().map(|holdings| &holdings.fingerprint)
+    }
+
+    /// None without wind on pressure levels, or with only means.
+    pub(crate) fn winds(&self, run: &Run) -> Result<Option<Winds>> {
+        let Some(Done {
+            value: holdings, ..
+        }) = &self.0
+        else {
+            return Ok(None);
+        };
+        let setting = Setting::new(run.campaign.site("[era5]")?.location, holdings);
+        let series = Series::read(run.workspace, &holdings.tables)?;
+        Ok(Winds::of(&series, setting.is_on_model_ground()))
+    }
+}
+
 pub(super) fn ingest(run: &Run) -> Result<Ingested> {
     let Some(era5) = &run.campaign.era5 else {
         return Ok(Ingested(None));
     };
     let location = run.campaign.site("[era5]")?.location;
-    let target = Target {
-        latitude_deg: location.latitude_deg(),
-        longitude_deg: location.longitude_deg(),
-        interpolation: era5.interpolation,
-    };
+    let target = Target::new(location, era5.interpolation);
     let progress = run
         .workspace
         .progress("reading ERA5", era5.files.len() as u64);
@@ -77,7 +95,7 @@ pub(super) fn ingest(run: &Run) -> Result<Ingested> {
                     run.period
                 )
             }
-            None => return Err(only_the_ground(&era5.files[0])),
+            None => return Err(reader::only_the_ground(&era5.files[0].path)),
         };
         if run.campaign.instruments.is_empty() {
             return Err(Error::data(cause).with_help("choose another period with --from and --to"));
@@ -99,12 +117,6 @@ fn extract(run: &Run, file: &SourceFile, target: Target) -> Result<Done<Extract>
         .task(&format!("ingest ERA5: {}", file.name), inputs, |_| {
             reader::read(&file.path, target, &run.workspace.scratch_folder()?)
         })
-}
-
-fn only_the_ground(file: &SourceFile) -> Error {
-    Error::data("the file has no useful variable; it holds z, the height of the ground")
-        .in_file(&file.path)
-        .with_help(reader::WANTED)
 }
 
 pub(crate) struct Findings(Option<Found>);
@@ -133,6 +145,8 @@ struct Era5Summary {
     steps: usize,
     /// Whether the steps are monthly means.
     monthly_means: bool,
+    /// Whether the files say that they are daily means.
+    daily_means: bool,
     /// The steps with a value from the preliminary release, ERA5T.
     preliminary_steps: usize,
     /// The height of the model's ground, from its geopotential or else roughly from its pressure.
@@ -155,36 +169,43 @@ pub(super) fn analyse(
     };
     let (workspace, tables) = (run.workspace, &holdings.value.tables);
     let location = run.campaign.site("[era5]")?.location;
-    let setting = Setting {
-        location,
-        ground_height_m: holdings.value.ground_height_m,
-    };
-    let Era5 {
-        cloud,
-        blocked_above,
-        dew_margin_k,
-        ..
-    } = era5;
-    let inputs = Inputs::new().with("the ERA5 series", &holdings.fingerprint);
-    let study = workspace.task("analyse ERA5", inputs.with("[era5]", &(cloud, blocked_above, dew_margin_k)), |out| {
-        let monthly = holdings.value.monthly_beside.as_ref().map(|tables| Series::read(workspace, tables)).transpose()?;
-        let study = Study::of(&Series::read(workspace, tables)?, monthly.as_ref(), era5, setting, WIND_MAP_GRID, out)?;
-        let cloud = study.climate.cloud.as_ref();
-        cloud.iter().flat_map(|cloud| &cloud.cautions).for_each(|caution| out.warn(caution));
-        if monthly.is_some() {
-            out.warn(match cloud.is_some_and(|cloud| cloud.cadence_h.is_none()) {
-                true => "the ERA5 files mix monthly means with hourly values: only the cloud comes from the means",
-                false => "the ERA5 files mix monthly means with hourly values: the means are left out of the report",
-            });
-        }
-        Ok(study)
+    let setting = Setting::new(location, &holdings.value);
+    let site_report = run.campaign.site_report.as_ref();
+    let elevations_deg = site_report.map_or(&[][..], |report| &report.elevations_deg);
+    let settings = (
+        era5.cloud,
+        era5.cloud_aspect_ratio,
+        era5.blocked_above,
+        era5.dew_margin_k,
+    );
+    let inputs = Inputs::new()
+        .with("the ERA5 series", &holdings.fingerprint)
+        .with("[era5]", &settings)
+        .with("the elevations", &elevations_deg);
+    let study = workspace.task("analyse ERA5", inputs, |out| {
+        let read = |tables| Series::read(workspace, tables);
+        let beside = holdings
+            .value
+            .beside
+            .iter()
+            .map(read)
+            .collect::<Result<Vec<_>>>()?;
+        Study::of(
+            &read(tables)?,
+            &beside,
+            era5,
+            setting,
+            elevations_deg,
+            WIND_MAP_GRID,
+            out,
+        )
     })?;
 
     let monitors = turbulence
         .standardised
         .iter()
         .filter(|(_, done)| !done.value.quantities().is_empty());
-    let monitors: Vec<_> = monitors.filter(|_| !tables.monthly_means).collect();
+    let monitors: Vec<_> = monitors.filter(|_| tables.means.is_none()).collect();
     let inputs = Inputs::new().with("ERA5", &study.fingerprint);
     let inputs = monitors.iter().fold(inputs, |inputs, (name, done)| {
         inputs.with(format!("instrument {name}"), &done.fingerprint)
@@ -231,13 +252,23 @@ impl Findings {
         self.0.as_ref().map(|found| &found.holdings.fingerprint)
     }
 
-    /// None without wind on pressure levels, or with only monthly means.
+    /// None without wind on pressure levels, or with only means.
     pub(crate) fn winds(&self, run: &Run) -> Result<Option<Winds>> {
-        let Some(found) = &self.0 else {
-            return Ok(None);
+        Ingested(self.0.as_ref().map(|found| found.holdings.clone())).winds(run)
+    }
+
+    /// None without cloud.
+    #[allow(dead_code)]
+    pub(crate) fn clear_sight(&self, run: &Run) -> Result<Option<ClearSight>> {
+        let with_cloud = |study: &Study| {
+            let cloud = study.climate.cloud.as_ref()?;
+            Some(
+                study
+                    .cover(run.workspace)
+                    .map(|cover| ClearSight::new(cloud, cover)),
+            )
         };
-        let series = Series::read(run.workspace, &found.holdings.value.tables)?;
-        Ok(Winds::of(&series, found.setting.is_on_model_ground()))
+        self.study().and_then(with_cloud).transpose()
     }
 
     pub(super) fn study(&self) -> Option<&Study> {
@@ -255,7 +286,8 @@ impl Findings {
                 start: Instant(tables.start_us),
                 end: Instant(tables.end_us),
                 steps: tables.steps,
-                monthly_means: tables.monthly_means,
+                monthly_means: tables.means == Some(Means::Monthly),
+                daily_means: tables.means == Some(Means::Daily),
                 preliminary_steps: holdings.preliminary_steps,
                 ground_height_m: holdings.ground_height_m,
                 levels_below_site_hpa: tables.buried_levels_hpa.clone(),

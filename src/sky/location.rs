@@ -59,4 +59,14 @@ impl Location {
     pub fn altitude_m(self) -> f64 {
         self.altitude_m
     }
+
+    /// By the haversine formula, on a sphere of the Earth's mean radius.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn distance_km(self, other: Self) -> f64 {
+        let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
+        let cosines = self.latitude_deg.to_radians().cos() * other.latitude_deg.to_radians().cos();
+        let sum = haversine(self.latitude_deg - other.latitude_deg)
+            + cosines * haversine(self.longitude_deg - other.longitude_deg);
+        2.0 * 6371.0 * sum.sqrt().min(1.0).asin()
+    }
 }

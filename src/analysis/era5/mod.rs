@@ -1,9 +1,14 @@
 //! The cloud, wind and weather of a site, from its ERA5 tables.
 
 mod calendar;
+mod clear_share;
+mod clear_sight;
 mod cloud;
+mod cover;
 mod join;
 mod series;
+mod setting;
+mod slant;
 mod spells;
 mod steps;
 mod wind;
@@ -18,9 +23,14 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::calendar::{
     Average, Climatology, Mean, Split, daylight_by_month, is_day, utc,
 };
+#[allow(unused_imports)]
+pub(crate) use self::clear_share::LongTerm;
+pub(crate) use self::clear_sight::ClearSight;
 pub(crate) use self::cloud::Cloud;
 pub(crate) use self::join::{Join, JoinSummary, LINK_QUANTITIES, Weather, joined_schema};
 pub(crate) use self::series::Series;
+pub(crate) use self::setting::Setting;
+pub(crate) use self::slant::SlantPath;
 pub(crate) use self::spells::Spells;
 pub(crate) use self::steps::Trace;
 pub(crate) use self::wind::{MapGrid, Rose, WindMap};
@@ -31,11 +41,9 @@ use super::frame::Frame;
 use crate::campaign::era5::Era5;
 use crate::error::Result;
 use crate::numeric::statistics::Statistics;
+use crate::numeric::time::DAY_US;
 use crate::sky::Location;
 use crate::store::{Outputs, TableSchema, Values, Workspace};
-
-/// A site more than this above the model's ground is in the free air of the levels around it.
-const SUMMIT_M: f64 = 300.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Climate {
@@ -46,6 +54,12 @@ pub(crate) struct Climate {
     pub cloud: Option<Cloud>,
     pub wind_rose: Option<Rose>,
     pub dew: Option<Dew>,
+}
+
+impl Climate {
+    pub(crate) fn has_surface_weather(&self) -> bool {
+        self.surface.keys().any(|name| name != "total_cloud")
+    }
 }
 
 /// How often the air at 2 m is close to its dew point.
@@ -60,22 +74,8 @@ pub(crate) struct Dew {
 pub(crate) struct Study {
     pub climate: Climate,
     pub wind_map: Option<WindMap>,
-    /// Written unless the cloud comes from monthly means.
+    /// Written unless the cloud comes from means.
     cloud_table: Option<String>,
-}
-
-/// Where the site stands, on the Earth and against the model's smoothed ground.
-#[derive(Clone, Copy, Debug, Serialize)]
-pub(crate) struct Setting {
-    pub location: Location,
-    pub ground_height_m: Option<f64>,
-}
-
-impl Setting {
-    pub(crate) fn is_on_model_ground(self) -> bool {
-        self.ground_height_m
-            .is_none_or(|ground_m| self.location.altitude_m() - ground_m <= SUMMIT_M)
-    }
 }
 
 pub(crate) fn cloud_schema() -> TableSchema {
@@ -88,19 +88,25 @@ pub(crate) fn cloud_schema() -> TableSchema {
 }
 
 impl Study {
-    /// `monthly` holds any monthly means beside the main series; they serve if it has no cloud.
+    /// The means `beside` the main series serve if it has no cloud. What limits the results is warned of.
     pub(crate) fn of(
         series: &Series,
-        monthly: Option<&Series>,
+        beside: &[Series],
         era5: &Era5,
         setting: Setting,
+        elevations_deg: &[f64],
         grid: MapGrid,
         out: &Outputs,
     ) -> Result<Self> {
         let location = setting.location;
-        let cloud = || match (Cloud::of(series, era5, location)?, monthly) {
-            (None, Some(monthly)) => Cloud::of(monthly, era5, location),
-            (cloud, _) => Ok(cloud),
+        let cloud = || -> Result<_> {
+            let of = |series: &Series| {
+                Ok(Cloud::of(series, era5, setting, elevations_deg)?
+                    .map(|(cloud, cover)| (cloud, cover, series.means)))
+            };
+            let mut all = std::iter::once(series).chain(beside);
+            all.find_map(|series| Result::transpose(of(series)))
+                .transpose()
         };
         let ((cloud, levels), (wind_map, wind_rose)) = rayon::join(
             || (cloud(), level_statistics(series)),
@@ -110,16 +116,26 @@ impl Study {
                     .and_then(|winds| WindMap::of(&winds, i64::MIN..i64::MAX, grid));
                 let ground = WindAt::ground_and_aloft(series, on_ground)
                     .0
-                    .filter(|_| !series.monthly_means);
+                    .filter(|_| series.means.is_none());
                 (map, ground.as_ref().and_then(Rose::of))
             },
         );
-        let (cloud, cover) = cloud?.unzip();
-        let cover = cover.filter(|_| {
-            cloud
-                .as_ref()
-                .is_some_and(|cloud| cloud.cadence_h.is_some())
-        });
+        let (cloud, cover, cloud_means) = match cloud? {
+            Some((cloud, cover, means)) => (Some(cloud), means.is_none().then_some(cover), means),
+            None => (None, None, None),
+        };
+        let cautions = cloud.iter().flat_map(|cloud| &cloud.cautions);
+        cautions.for_each(|caution| out.warn(caution));
+        for means in beside.iter().filter_map(|series| series.means) {
+            let fate = match cloud_means == Some(means) {
+                true => "only the cloud comes from the means",
+                false => "the means are left out of the report",
+            };
+            out.warn(format!(
+                "the ERA5 files mix {} with finer steps: {fate}",
+                means.name()
+            ));
+        }
         let write = |Trace { steps, values }| {
             cloud_schema().write(
                 out,
@@ -139,6 +155,19 @@ impl Study {
             wind_rose,
             dew: dew(series, era5.dew_margin_k, location)?,
         };
+        if climate.has_surface_weather() {
+            setting
+                .surface_caution()
+                .into_iter()
+                .for_each(|caution| out.warn(caution));
+        }
+        if climate.dew.is_none()
+            && climate.surface.contains_key("dew_point_k")
+            && climate.surface.contains_key("temperature_k")
+            && !series.is_monthly()
+        {
+            out.warn("the ERA5 temperature and dew point have no hourly steps in common, so they give no dew risk");
+        }
         Ok(Self {
             climate,
             wind_map,
@@ -146,7 +175,7 @@ impl Study {
         })
     }
 
-    /// The cloud cover step by step; None without any, or with only monthly means.
+    /// The cloud cover step by step; None without any, or with only means.
     pub(crate) fn cover(&self, workspace: &Workspace) -> Result<Option<Trace>> {
         let Some(table) = &self.cloud_table else {
             return Ok(None);
@@ -199,7 +228,7 @@ fn level_statistics(series: &Series) -> BTreeMap<String, BTreeMap<String, Statis
     levels.by_level.par_iter().map(of_level).collect()
 }
 
-/// Monthly means hide the nights on which dew forms, so they give none.
+/// Means hide the nights on which dew forms, so they give none; nor does one value a day.
 fn dew(series: &Series, margin_k: f64, location: Location) -> Result<Option<Dew>> {
     let surface = &series.surface;
     let spreads_k = surface
@@ -213,8 +242,13 @@ fn dew(series: &Series, margin_k: f64, location: Location) -> Result<Option<Dew>
         .copied()
         .zip(spreads_k)
         .filter(|(_, spread_k)| !spread_k.is_nan());
-    let at_risk = steps.map(|(time, spread_k)| (time, f64::from(spread_k <= margin_k)));
-    let Some(at_risk) = Trace::new(at_risk).filter(|_| !series.monthly_means) else {
+    let steps: Vec<(i64, f64)> = steps.collect();
+    let runs = steps.chunk_by(|a, b| b.0 - a.0 < DAY_US);
+    let resolved = runs
+        .filter(|run| run.len() > 1 || steps.len() == 1)
+        .flatten();
+    let at_risk = resolved.map(|&(time, spread_k)| (time, f64::from(spread_k <= margin_k)));
+    let Some(at_risk) = Trace::new(at_risk).filter(|_| series.means.is_none()) else {
         return Ok(None);
     };
     Ok(Some(Dew {

@@ -7,13 +7,14 @@ use super::steps::Trace;
 use crate::analysis::frame::Frame;
 use crate::analysis::relation::Groups;
 use crate::error::Result;
-use crate::ingest::era5::{SURFACE_COLUMNS, Tables};
+use crate::ingest::era5::{Means, SURFACE_COLUMNS, Tables};
 use crate::store::Workspace;
 
 /// The series at the site. A table that the files did not fill is empty.
 #[derive(Default)]
 pub(crate) struct Series {
-    pub monthly_means: bool,
+    /// None if the steps are instants.
+    pub means: Option<Means>,
     pub surface: Surface,
     pub levels: Levels,
 }
@@ -28,6 +29,7 @@ pub(crate) struct Surface {
 #[derive(Default)]
 pub(crate) struct Levels {
     pub time_us: Vec<i64>,
+    pub pressure_hpa: Vec<f64>,
     /// Each level's pressure and rows, from the ground up.
     pub by_level: Vec<(f64, Vec<usize>)>,
     pub height_m: Vec<f64>,
@@ -39,9 +41,13 @@ pub(crate) struct Levels {
 }
 
 impl Series {
+    pub(crate) fn is_monthly(&self) -> bool {
+        self.means == Some(Means::Monthly)
+    }
+
     pub(crate) fn read(workspace: &Workspace, tables: &Tables) -> Result<Self> {
         let mut series = Self {
-            monthly_means: tables.monthly_means,
+            means: tables.means,
             ..Self::default()
         };
         if let Some(table) = &tables.surface {
@@ -64,6 +70,7 @@ impl Series {
             series.levels = Levels {
                 time_us: frame("time")?.integers("time")?,
                 by_level: by_level(&pressure_hpa)?,
+                pressure_hpa,
                 height_m: numbers("height_m")?,
                 height_above_site_m: numbers("height_above_site_m")?,
                 temperature_k: numbers("temperature_k")?,

@@ -89,6 +89,10 @@ impl Trace {
         })
     }
 
+    pub(crate) fn points(&self) -> impl Iterator<Item = (i64, f64)> + '_ {
+        (self.steps.time_us.iter().copied()).zip(self.values.iter().copied())
+    }
+
     /// Linear in time, and NaN where the steps do not reach.
     pub(crate) fn at(&self, time_us: i64) -> f64 {
         self.steps

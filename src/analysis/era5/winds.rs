@@ -54,7 +54,7 @@ pub(crate) struct WindProfile<'a> {
 
 impl Winds {
     /// `from_surface` anchors the levels with the 10 m and 100 m winds, which suits a site that
-    /// stands on the model's ground. None for monthly means, or without wind on levels.
+    /// stands on the model's ground. None for means, or without wind on levels.
     pub(crate) fn of(series: &Series, from_surface: bool) -> Option<Self> {
         let (surface, levels) = (&series.surface, &series.levels);
         let surface_steps = Steps::new(surface.time_us.clone());
@@ -96,7 +96,7 @@ impl Winds {
                 Some((time_us, column))
             })
             .unzip();
-        (!columns.is_empty() && !series.monthly_means).then(|| Self {
+        (!columns.is_empty() && series.means.is_none()).then(|| Self {
             steps: Steps::new(time_us),
             columns,
         })
@@ -189,7 +189,7 @@ mod tests {
             surface.columns.insert(direction, vec![270.0; 2]);
         }
         Series {
-            monthly_means: false,
+            means: None,
             surface,
             levels,
         }

@@ -55,7 +55,13 @@ pub(super) fn read_zip(path: &Path, reading: Reading) -> Result<Extract> {
             };
             whole.absorb(format.read(unpacked.path(), reading)?);
         } else {
-            whole.contents.names.insert(name);
+            whole.contents.names.insert(name.clone());
+            match format {
+                Format::Zip | Format::Gzip => {
+                    (whole.left.unusable).insert(format!("{name} (an archive within an archive)"))
+                }
+                _ => whole.left.unused.insert(name),
+            };
         }
     }
     whole.format = format!("zip of {}", whole.format);

@@ -3,11 +3,13 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use chrono::DateTime;
+use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::grid::Place;
 use super::variable::{GRAVITY_M_S2, Variable};
 use crate::error::{Error, Result};
+use crate::numeric::time::{DAY_S, HOUR_S};
 
 /// Far above ERA5's 750,000 hours since 1940; a damaged header cannot ask for more.
 pub(super) const MAX_STEPS: usize = 5_000_000;
@@ -52,9 +54,23 @@ impl std::fmt::Display for Key {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(super) enum Averaging {
     Instants,
+    /// Means over more than six hours and less than a month.
+    DailyMeans,
     MonthlyMeans,
     /// Legacy NetCDF and CSV do not say, so the times decide.
     Unstated,
+}
+
+impl Averaging {
+    /// None if the means are over more than a month.
+    pub fn of_means_over(span_s: i64) -> Option<Self> {
+        match span_s / DAY_S {
+            0 if span_s <= 6 * HOUR_S => Some(Self::Instants),
+            ..27 => Some(Self::DailyMeans),
+            27..=31 => Some(Self::MonthlyMeans),
+            _ => None,
+        }
+    }
 }
 
 /// Which release and member values come from. Where two overlap, the lesser wins.
@@ -64,6 +80,8 @@ pub(super) struct Origin {
     pub preliminary: bool,
     pub averaging: Averaging,
 }
+
+pub(super) const OTHER_MEMBERS: &str = "the other members of the ensemble";
 
 /// ECMWF's experiment version for ERA5T, the preliminary release.
 pub(super) const PRELIMINARY_EXPVER: f64 = 5.0;
@@ -98,6 +116,9 @@ pub(crate) struct Extract {
     /// The height of the model's smoothed ground.
     pub(super) ground_height_m: Option<f64>,
     pub(super) parts: Vec<(Origin, Series)>,
+    /// Open-Meteo's `elevation`: that of the terrain, unless the grid cell's was asked for.
+    pub(super) stated_elevation_m: Option<f64>,
+    pub(super) left: LeftOut,
     /// Everything in the file, used or not, for messages.
     #[serde(skip)]
     pub(super) contents: Contents,
@@ -128,9 +149,21 @@ impl Extract {
         }
         self.place = self.place.or(other.place);
         self.ground_height_m = self.ground_height_m.or(other.ground_height_m);
+        self.stated_elevation_m = self.stated_elevation_m.or(other.stated_elevation_m);
+        self.left.unused.extend(other.left.unused);
+        self.left.unusable.extend(other.left.unusable);
         self.parts.extend(other.parts);
         self.contents.names.extend(other.contents.names);
     }
+}
+
+/// What a file holds beyond what was read. Each entry is a name, with any reason in brackets.
+#[derive(Clone, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct LeftOut {
+    /// What the report has no use for.
+    pub unused: BTreeSet<String>,
+    /// What it would have used, but could not.
+    pub unusable: BTreeSet<String>,
 }
 
 /// An inventory of a file, as far as it could be read.
@@ -139,9 +172,21 @@ pub(super) struct Contents {
     pub names: BTreeSet<String>,
     pub span_s: Option<(i64, i64)>,
     pub area: Option<String>,
+    pub left: LeftOut,
 }
 
 impl Contents {
+    pub fn unused(&mut self, name: String) {
+        self.names.insert(name.clone());
+        self.left.unused.insert(name);
+    }
+
+    pub fn unusable(&mut self, name: impl std::fmt::Display, reason: impl std::fmt::Display) {
+        let entry = format!("{name} ({reason})");
+        self.names.insert(entry.clone());
+        self.left.unusable.insert(entry);
+    }
+
     pub fn saw_time(&mut self, time_s: i64) {
         let (first, last) = self.span_s.unwrap_or((time_s, time_s));
         self.span_s = Some((first.min(time_s), last.max(time_s)));
@@ -267,14 +312,26 @@ impl Collector {
         }
     }
 
-    pub fn finish(self, format: &str, place: Option<Place>, contents: Contents) -> Result<Extract> {
+    pub fn finish(
+        self,
+        format: &str,
+        place: Option<Place>,
+        mut contents: Contents,
+    ) -> Result<Extract> {
         let had_columns = (self.parts.values()).any(|part| !part.series.columns.is_empty());
+        let mut left = std::mem::take(&mut contents.left);
+        let variables =
+            |series: &Series| Vec::from_iter(series.columns.keys().map(|key| key.variable));
+        let mut empty: BTreeSet<Variable> = (self.parts.values())
+            .flat_map(|part| variables(&part.series))
+            .collect();
         let mut parts = Vec::new();
         for (origin, Part { mut series, .. }) in self.parts {
             series
                 .columns
                 .retain(|_, column| column.0.iter().any(|v| !v.is_nan()));
             for (key, Column(values)) in &mut series.columns {
+                empty.remove(&key.variable);
                 values.resize(series.time_s.len(), f32::NAN);
                 refuse_impossible(*key, values, &series.time_s)?;
             }
@@ -295,7 +352,15 @@ impl Collector {
         let ground_height_m = (self.ground_geopotential)
             .filter(|(low, high)| high - low < 1.0 && (-5e3..7e4).contains(low))
             .map(|(low, _)| low / GRAVITY_M_S2);
+        if ground_height_m.is_none() && self.ground_geopotential.is_some() {
+            (left.unusable).insert("z (on a level that the file does not name)".into());
+        }
+        let no_values =
+            |variable: &Variable| format!("{} (no values at the site)", variable.short_name());
+        left.unusable.extend(empty.iter().map(no_values));
         Ok(Extract {
+            left,
+            stated_elevation_m: None,
             format: format.to_owned(),
             place,
             ground_height_m,

@@ -5,9 +5,10 @@ use serde::{Deserialize, Serialize};
 use crate::campaign::era5::Interpolation;
 use crate::error::{Error, Result};
 use crate::numeric::quantile::lower_median;
+use crate::sky::Location;
 
 /// ERA5's own spacing, taken as the step of an axis with a single value.
-const ERA5_STEP_DEG: f64 = 0.25;
+pub(super) const ERA5_STEP_DEG: f64 = 0.25;
 /// Coordinates stored in 32 bits are rounded by about this much.
 const ROUNDING_DEG: f64 = 1e-4;
 
@@ -19,11 +20,36 @@ pub(crate) struct Target {
     pub interpolation: Interpolation,
 }
 
+impl Target {
+    pub(crate) fn new(site: Location, interpolation: Interpolation) -> Self {
+        Self {
+            latitude_deg: site.latitude_deg(),
+            longitude_deg: site.longitude_deg(),
+            interpolation,
+        }
+    }
+
+    pub(super) fn distance_km(self, latitude_deg: f64, longitude_deg: f64) -> f64 {
+        let at = |latitude_deg: f64, longitude_deg| {
+            Location::new(
+                latitude_deg.clamp(-90.0, 90.0),
+                wrapped_deg(longitude_deg),
+                0.0,
+            )
+            .ok()
+        };
+        (at(self.latitude_deg, self.longitude_deg).zip(at(latitude_deg, longitude_deg)))
+            .map_or(f64::INFINITY, |(site, point)| site.distance_km(point))
+    }
+}
+
 /// The place that the values read from a file belong to.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Place {
     pub latitude_deg: f64,
     pub longitude_deg: f64,
+    /// From the site to the nearest grid point that was read.
+    pub distance_km: f64,
 }
 
 /// One or two indices along an axis, ascending, each with its weight.
@@ -43,6 +69,16 @@ pub(crate) fn wrapped_deg(angle_deg: f64) -> f64 {
 
 impl Stencil {
     pub fn new(latitudes: &[f64], longitudes: &[f64], target: Target) -> Result<Self> {
+        Self::within(ERA5_STEP_DEG, latitudes, longitudes, target)
+    }
+
+    /// `reach_deg` is how far the site may lie from an axis that has a single value.
+    pub fn within(
+        reach_deg: f64,
+        latitudes: &[f64],
+        longitudes: &[f64],
+        target: Target,
+    ) -> Result<Self> {
         let sound = |axis: &[f64], limit: f64| {
             !axis.is_empty() && axis.iter().all(|value| value.abs() <= limit)
         };
@@ -56,8 +92,8 @@ impl Stencil {
         let east: Vec<f64> = (longitudes.iter())
             .map(|l| wrapped_deg(l - target.longitude_deg))
             .collect();
-        let rows = weights(&north, target.interpolation);
-        let columns = weights(&east, target.interpolation);
+        let rows = weights(&north, reach_deg, target.interpolation);
+        let columns = weights(&east, reach_deg, target.interpolation);
         let (Some(rows), Some(columns)) = (rows, columns) else {
             return Err(misses_site(latitudes, longitudes, target));
         };
@@ -65,7 +101,16 @@ impl Stencil {
             weights.iter().map(|&(i, w)| w * offsets[i]).sum()
         };
         let rounded = |degrees: f64| (degrees * 1e4).round() / 1e4;
+        let nearest = |weights: &Weights| {
+            weights
+                .iter()
+                .max_by(|a, b| a.1.total_cmp(&b.1))
+                .map_or(0, |point| point.0)
+        };
         let place = Place {
+            distance_km: rounded(
+                target.distance_km(latitudes[nearest(&rows)], longitudes[nearest(&columns)]),
+            ),
             latitude_deg: rounded(target.latitude_deg + centre(&rows, &north)),
             longitude_deg: rounded(wrapped_deg(target.longitude_deg + centre(&columns, &east))),
         };
@@ -88,7 +133,7 @@ pub(super) fn blend(points: impl Iterator<Item = (f64, f64)>) -> f64 {
 }
 
 /// `offsets` are the axis's distances from the site. None if the site is over a step outside.
-fn weights(offsets: &[f64], interpolation: Interpolation) -> Option<Weights> {
+fn weights(offsets: &[f64], reach_deg: f64, interpolation: Interpolation) -> Option<Weights> {
     let closest = |keep: fn(f64) -> bool| {
         let kept = (0..offsets.len()).filter(|&i| keep(offsets[i]));
         // A tie goes to the north or east, so that the order of the axis does not matter.
@@ -98,7 +143,7 @@ fn weights(offsets: &[f64], interpolation: Interpolation) -> Option<Weights> {
         })
     };
     let nearest = closest(|_| true)?;
-    let step = step_deg(offsets);
+    let step = step_deg(offsets).unwrap_or(reach_deg);
     if offsets[nearest].abs() > step + ROUNDING_DEG {
         return None;
     }
@@ -115,11 +160,11 @@ fn weights(offsets: &[f64], interpolation: Interpolation) -> Option<Weights> {
 }
 
 /// The median spacing, which a jump at the date line does not disturb.
-fn step_deg(axis: &[f64]) -> f64 {
+fn step_deg(axis: &[f64]) -> Option<f64> {
     let steps = axis
         .windows(2)
         .map(|pair| wrapped_deg(pair[1] - pair[0]).abs());
-    lower_median(steps).unwrap_or(ERA5_STEP_DEG)
+    lower_median(steps)
 }
 
 /// The area of a grid, in words.

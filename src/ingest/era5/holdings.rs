@@ -1,42 +1,29 @@
 //! All that a campaign's ERA5 files hold at the site: what the ingest stage hands to the analysis.
 
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::air::{geometric_height_m, standard_geopotential_m2_s2};
 use super::extract::{Extract, Key, Series};
-use super::merge::merge;
-use super::tables::{Tables, write_tables};
-use super::variable::Variable;
-use crate::campaign::Instant;
+use super::files::{FileSummary, far_away, unusable_variables};
+use super::merge::{Merged, merge};
+use super::tables::{Means, Tables, write_tables};
+use super::variable::{Variable, WIND_PAIRS};
 use crate::error::Result;
-use crate::numeric::time::SECOND_US;
 use crate::store::Outputs;
+
+/// A site more than this above the model's ground is in the free air of the levels around it.
+pub(crate) const SUMMIT_M: f64 = 300.0;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Holdings {
     pub files: Vec<FileSummary>,
-    /// The hourly values, or the monthly means if there is nothing else.
+    /// The finest series: hourly values, or else daily means, or else monthly means.
     pub tables: Tables,
-    /// Monthly means that came beside hourly values.
-    pub monthly_beside: Option<Tables>,
+    /// The coarser series that came with it, finest first.
+    pub beside: Vec<Tables>,
     /// The height of the model's smoothed ground.
     pub ground_height_m: Option<f64>,
     pub preliminary_steps: usize,
-}
-
-/// What was read from one file, whatever the period.
-#[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
-pub(crate) struct FileSummary {
-    pub file: String,
-    pub format: String,
-    /// Short names, such as `tcc`.
-    pub variables: Vec<String>,
-    pub start: Option<Instant>,
-    pub end: Option<Instant>,
-    /// Where the values belong: the nearest grid point, or the site itself if interpolated.
-    pub latitude_deg: Option<f64>,
-    pub longitude_deg: Option<f64>,
 }
 
 impl Holdings {
@@ -49,9 +36,42 @@ impl Holdings {
     ) -> Result<Option<Self>> {
         let merged = merge(files, keep_time_s);
         merged.warnings.iter().for_each(|warning| out.warn(warning));
-        let instants = write_tables(out, &merged.instants, false, altitude_m)?;
-        let monthly = write_tables(out, &merged.monthly_means, true, altitude_m)?;
-        let mut all = instants.into_iter().chain(monthly);
+        let summaries: Vec<FileSummary> = (files.iter())
+            .map(|&(name, extract)| FileSummary::of(name, extract))
+            .collect();
+        // The distance of the cloud is given with the clear share.
+        let cloudless = summaries.iter().filter(|file| !file.has_cloud());
+        for warning in [
+            unusable_variables(&summaries),
+            far_away(cloudless),
+            lone_components(&merged),
+        ]
+        .concat()
+        {
+            out.warn(warning);
+        }
+        let daily_stem = match merged.instants.time_s.is_empty() {
+            true => "era5",
+            false => "era5-daily",
+        };
+        let all = [
+            write_tables(out, &merged.instants, "era5", None, altitude_m)?,
+            write_tables(
+                out,
+                &merged.daily_means,
+                daily_stem,
+                Some(Means::Daily),
+                altitude_m,
+            )?,
+            write_tables(
+                out,
+                &merged.monthly_means,
+                "era5-monthly",
+                Some(Means::Monthly),
+                altitude_m,
+            )?,
+        ];
+        let mut all = all.into_iter().flatten();
         let Some(tables) = all.next() else {
             return Ok(None);
         };
@@ -60,22 +80,43 @@ impl Holdings {
                 "every pressure level of the ERA5 files lies below the site's {altitude_m} m"
             ));
         }
-        let by_pressure = || {
-            [&merged.instants, &merged.monthly_means]
-                .into_iter()
-                .find_map(pressure_height_m)
+        let by_pressure = || merged.series().into_iter().find_map(pressure_height_m);
+        // Open-Meteo moves its elevation and pressure to the terrain unless told not to, so they
+        // show the model's ground only where they differ from the site.
+        let implied_m = match files.iter().find_map(|(_, file)| file.stated_elevation_m) {
+            Some(stated_m) => Some(stated_m).filter(|m| (m - altitude_m).abs() > SUMMIT_M),
+            None => by_pressure(),
         };
         Ok(Some(Self {
-            files: files
-                .iter()
-                .map(|&(name, extract)| FileSummary::of(name, extract))
-                .collect(),
+            files: summaries,
             tables,
-            monthly_beside: all.next(),
-            ground_height_m: merged.ground_height_m.or_else(by_pressure),
+            beside: all.collect(),
+            ground_height_m: merged.ground_height_m.or(implied_m),
             preliminary_steps: merged.preliminary_steps,
         }))
     }
+}
+
+/// A warning for each wind component whose partner no file has.
+fn lone_components(merged: &Merged) -> Vec<String> {
+    let has = |variable| {
+        let mut keys = merged
+            .series()
+            .into_iter()
+            .flat_map(|series| series.columns.keys());
+        keys.any(|key| key.variable == variable)
+    };
+    let both_ways = WIND_PAIRS.into_iter().flat_map(|[u, v]| [(u, v), (v, u)]);
+    both_ways
+        .filter(|&(present, partner)| has(present) && !has(partner))
+        .map(|(present, partner)| {
+            format!(
+                "the ERA5 files have {} without {}, so that wind is left out",
+                present.short_name(),
+                partner.short_name()
+            )
+        })
+        .collect()
 }
 
 /// The height at which the standard atmosphere has the mean surface pressure: good to about 100 m.
@@ -90,20 +131,4 @@ fn pressure_height_m(series: &Series) -> Option<f64> {
     Some(geometric_height_m(standard_geopotential_m2_s2(
         known().sum::<f64>() / known().count() as f64,
     )))
-}
-
-impl FileSummary {
-    fn of(name: &str, extract: &Extract) -> Self {
-        let (start_s, end_s) = extract.span_s().unzip();
-        let instant = |time_s: i64| Instant(time_s * SECOND_US);
-        Self {
-            file: name.to_owned(),
-            format: extract.format.clone(),
-            variables: extract.variables().into_iter().map(String::from).collect(),
-            start: start_s.map(instant),
-            end: end_s.map(instant),
-            latitude_deg: extract.place.map(|place| place.latitude_deg),
-            longitude_deg: extract.place.map(|place| place.longitude_deg),
-        }
-    }
 }

@@ -2,19 +2,26 @@
 
 use std::collections::BTreeSet;
 
-use chrono::{DateTime, Datelike};
+use chrono::{DateTime, Datelike, NaiveTime, Utc};
 
 use super::extract::{Averaging, Column, Extract, Origin, Series, stamp};
 
-/// Everything that the files hold at the site. Monthly means never mix with hourly values.
+/// Everything that the files hold at the site. Means never mix with hourly values.
 #[derive(Debug, Default)]
 pub(crate) struct Merged {
     pub instants: Series,
+    pub daily_means: Series,
     pub monthly_means: Series,
     pub ground_height_m: Option<f64>,
     /// Steps at which a value comes from the preliminary release, ERA5T.
     pub preliminary_steps: usize,
     pub warnings: Vec<String>,
+}
+
+impl Merged {
+    pub(super) fn series(&self) -> [&Series; 3] {
+        [&self.instants, &self.daily_means, &self.monthly_means]
+    }
 }
 
 struct Source<'a> {
@@ -41,30 +48,41 @@ pub(crate) fn merge(files: &[(&str, &Extract)], keep_time_s: impl Fn(i64) -> boo
     let all_look_monthly = look_monthly(unstated.flat_map(|source| &source.series.time_s));
     let (monthly, instants): (Vec<_>, Vec<_>) =
         (sources.into_iter()).partition(|source| match source.origin.averaging {
-            Averaging::Instants => false,
+            Averaging::Instants | Averaging::DailyMeans => false,
             Averaging::MonthlyMeans => true,
             Averaging::Unstated => all_look_monthly || look_monthly(&source.series.time_s),
         });
+    let (daily, instants): (Vec<_>, Vec<_>) =
+        (instants.into_iter()).partition(|source| source.origin.averaging == Averaging::DailyMeans);
 
     let mut merged = Merged {
         ground_height_m: files.iter().find_map(|(_, file)| file.ground_height_m),
         ..Merged::default()
     };
     merged.instants = overlay(&instants, &keep_time_s, &mut merged);
+    merged.daily_means = overlay(&daily, &keep_time_s, &mut merged);
     merged.monthly_means = overlay(&monthly, &keep_time_s, &mut merged);
     merged
 }
 
-/// Monthly means are stamped on the first of the month, at one hour or at each.
+/// Monthly means are stamped on the first of the month, at one hour or at each; pandas and xarray
+/// stamp them at the midnight that begins its last day.
 fn look_monthly<'a>(time_s: impl IntoIterator<Item = &'a i64>) -> bool {
+    let begins_last_day = |time: DateTime<Utc>| {
+        time.day() == u32::from(time.num_days_in_month()) && time.time() == NaiveTime::MIN
+    };
     let mut months = BTreeSet::new();
+    let mut kinds = BTreeSet::new();
     for time in time_s {
         match DateTime::from_timestamp(*time, 0) {
-            Some(time) if time.day() == 1 => months.insert((time.year(), time.month())),
+            Some(time) if time.day() == 1 || begins_last_day(time) => {
+                kinds.insert(time.day() == 1);
+                months.insert((time.year(), time.month()))
+            }
             _ => return false,
         };
     }
-    months.len() > 1
+    months.len() > 1 && kinds.len() == 1
 }
 
 fn overlay(sources: &[Source], keep_time_s: &impl Fn(i64) -> bool, merged: &mut Merged) -> Series {

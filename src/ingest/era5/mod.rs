@@ -6,6 +6,7 @@ mod air;
 mod archive;
 mod csv;
 mod extract;
+mod files;
 mod grib;
 mod grid;
 mod holdings;
@@ -13,6 +14,7 @@ mod merge;
 mod netcdf;
 mod packed;
 mod tables;
+mod units;
 mod variable;
 
 use std::fs::File;
@@ -21,10 +23,11 @@ use std::path::Path;
 
 pub(crate) use air::{direction_deg, standard_geopotential_m2_s2};
 pub(crate) use extract::{Extract, stamp};
+pub(crate) use files::{FAR_KM, FileSummary, far_away, unusable_variables};
 pub(crate) use grid::Target;
-pub(crate) use holdings::{FileSummary, Holdings};
-pub(crate) use tables::{SURFACE_COLUMNS, Tables, levels_schema, surface_schema};
-pub(crate) use variable::{GRAVITY_M_S2, WANTED};
+pub(crate) use holdings::{Holdings, SUMMIT_M};
+pub(crate) use tables::{Means, SURFACE_COLUMNS, Tables, levels_schema, surface_schema};
+pub(crate) use variable::GRAVITY_M_S2;
 
 use crate::error::{Error, Result};
 
@@ -57,6 +60,18 @@ pub(crate) fn read(path: &Path, target: Target, scratch: &Path) -> Result<Extrac
         return Err(Error::data(cause).in_file(path).with_help(variable::WANTED));
     }
     Ok(extract)
+}
+
+/// The error for files that, between them, have no step.
+pub(crate) fn only_the_ground(path: &Path) -> Error {
+    Error::data("the file has no useful variable; it holds z, the height of the ground")
+        .in_file(path)
+        .with_help(variable::WANTED)
+}
+
+/// A library's complaint, if it is of a feature that the library lacks and not of damage.
+fn is_unsupported(cause: &str) -> bool {
+    cause.contains("unsupported") || cause.contains("does not support")
 }
 
 #[derive(Clone, Copy)]

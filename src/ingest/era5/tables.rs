@@ -65,12 +65,29 @@ pub(crate) fn levels_schema() -> TableSchema {
     )
 }
 
+/// What each step of a series is the mean of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Means {
+    Daily,
+    Monthly,
+}
+
+impl Means {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Daily => "daily means",
+            Self::Monthly => "monthly means",
+        }
+    }
+}
+
 /// The tables of one series, by their paths in the output folder.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Tables {
     pub surface: Option<String>,
     pub levels: Option<String>,
-    pub monthly_means: bool,
+    /// None if the steps are instants.
+    pub means: Option<Means>,
     pub steps: usize,
     pub start_us: i64,
     pub end_us: i64,
@@ -82,16 +99,12 @@ pub(crate) struct Tables {
 pub(crate) fn write_tables(
     out: &Outputs,
     series: &Series,
-    monthly_means: bool,
+    stem: &str,
+    means: Option<Means>,
     altitude_m: f64,
 ) -> Result<Option<Tables>> {
     let (Some(first), Some(last)) = (series.time_s.first(), series.time_s.last()) else {
         return Ok(None);
-    };
-    let stem = if monthly_means {
-        "era5-monthly"
-    } else {
-        "era5"
     };
     let write = |schema: TableSchema, kind: &str, columns: Option<Vec<Values>>| {
         columns
@@ -102,7 +115,7 @@ pub(crate) fn write_tables(
     Ok(Some(Tables {
         surface: write(surface_schema(), "surface", surface_columns(series))?,
         levels: write(levels_schema(), "levels", levels)?,
-        monthly_means,
+        means,
         steps: series.time_s.len(),
         start_us: first * SECOND_US,
         end_us: last * SECOND_US,

@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::units::{self, Conversion};
+
 /// Standard gravity, by which ECMWF converts geopotential to geopotential height.
 pub(crate) const GRAVITY_M_S2: f64 = 9.806_65;
 
@@ -43,47 +45,48 @@ const ON_LEVELS: &[(Variable, &[&str])] = &[
 
 #[rustfmt::skip]
 const AT_SURFACE: &[(Variable, &[&str])] = &[
-    (SurfaceGeopotential, &["z", "geopotential", "surface_geopotential"]),
-    (SurfacePressure, &["sp", "surface_pressure", "surface_air_pressure"]),
-    (Temperature2m, &["t2m", "2t", "2m_temperature", "2_metre_temperature", "temperature_2m"]),
-    (DewPoint2m, &["d2m", "2d", "2m_dewpoint_temperature", "2_metre_dewpoint_temperature", "dew_point_2m", "dewpoint_2m"]),
+    (SurfaceGeopotential, &["z", "geopotential", "surface_geopotential", "geopotential_at_surface", "orog", "surface_altitude"]),
+    (SurfacePressure, &["sp", "surface_pressure", "surface_air_pressure", "ps"]),
+    (Temperature2m, &["t2m", "2t", "2m_temperature", "2_metre_temperature", "temperature_2m", "mean_2m_air_temperature", "tas"]),
+    (DewPoint2m, &["d2m", "2d", "2m_dewpoint_temperature", "2_metre_dewpoint_temperature", "dew_point_2m", "dewpoint_2m", "dewpoint_temperature_2m", "dewpoint_2m_temperature", "tdps"]),
     (Humidity2m, &["relative_humidity_2m", "relativehumidity_2m"]),
-    (EastwardWind10m, &["u10", "10u", "10m_u_component_of_wind", "10_metre_u_wind_component"]),
-    (NorthwardWind10m, &["v10", "10v", "10m_v_component_of_wind", "10_metre_v_wind_component"]),
+    (EastwardWind10m, &["u10", "10u", "10m_u_component_of_wind", "10_metre_u_wind_component", "u_component_of_wind_10m", "uas"]),
+    (NorthwardWind10m, &["v10", "10v", "10m_v_component_of_wind", "10_metre_v_wind_component", "v_component_of_wind_10m", "vas"]),
     (WindSpeed10m, &["si10", "10si", "10m_wind_speed", "10_metre_wind_speed", "wind_speed_10m", "windspeed_10m"]),
     (WindDirection10m, &["wind_direction_10m", "winddirection_10m"]),
-    (EastwardWind100m, &["u100", "100u", "100m_u_component_of_wind", "100_metre_u_wind_component"]),
-    (NorthwardWind100m, &["v100", "100v", "100m_v_component_of_wind", "100_metre_v_wind_component"]),
+    (EastwardWind100m, &["u100", "100u", "100m_u_component_of_wind", "100_metre_u_wind_component", "u_component_of_wind_100m"]),
+    (NorthwardWind100m, &["v100", "100v", "100m_v_component_of_wind", "100_metre_v_wind_component", "v_component_of_wind_100m"]),
     (WindSpeed100m, &["wind_speed_100m", "windspeed_100m"]),
     (WindDirection100m, &["wind_direction_100m", "winddirection_100m"]),
-    (TotalCloud, &["tcc", "total_cloud_cover", "cloud_area_fraction", "cloud_cover", "cloudcover"]),
+    (TotalCloud, &["tcc", "total_cloud_cover", "cloud_area_fraction", "cloud_cover", "cloudcover", "clt"]),
 ];
+
+/// Wind components that are of use only together.
+pub(super) const WIND_PAIRS: [[Variable; 2]; 3] = [
+    [EastwardWind, NorthwardWind],
+    [EastwardWind10m, NorthwardWind10m],
+    [EastwardWind100m, NorthwardWind100m],
+];
+
+/// Why a maximum, a minimum or a spread is left out.
+pub(super) const NOT_A_MEAN: &str = "an extreme or a spread, not a value or a mean";
+
+/// Whether a name such as `tcc_max` or `minimum_2m_air_temperature` is that of such a statistic.
+pub(super) fn names_a_statistic(name: &str) -> bool {
+    const WORDS: [&str; 7] = [
+        "max", "min", "maximum", "minimum", "std", "spread", "anomaly",
+    ];
+    simplified(name)
+        .split('_')
+        .any(|word| WORDS.contains(&word))
+}
 
 /// What a user is told to download when a file has nothing of use.
 pub(crate) const WANTED: &str = "rytov uses tcc, t2m, d2m, sp, u10, v10, u100 and v100 at the \
     surface, and cc, z, t, u and v on pressure levels; `rytov era5 request` prints a request for them";
 
-fn simplified(name: &str) -> String {
+pub(super) fn simplified(name: &str) -> String {
     name.trim().to_lowercase().replace([' ', '-'], "_")
-}
-
-/// A linear change of unit.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Conversion {
-    pub scale: f64,
-    pub offset: f64,
-}
-
-impl Conversion {
-    pub const NONE: Self = Self::times(1.0);
-
-    pub const fn times(scale: f64) -> Self {
-        Self { scale, offset: 0.0 }
-    }
-
-    pub fn apply(self, value: f64) -> f64 {
-        value * self.scale + self.offset
-    }
 }
 
 impl Variable {
@@ -113,29 +116,7 @@ impl Variable {
 
     /// From `unit` to the unit that ERA5 itself uses, which is also assumed when none is given.
     pub(super) fn conversion_from(self, unit: &str) -> Option<Conversion> {
-        let mut unit = unit.to_lowercase();
-        unit.retain(|c| c.is_alphanumeric() || "%/-".contains(c));
-        let offset = |scale, offset| Conversion { scale, offset };
-        Some(match (self.unit(), unit.as_str()) {
-            (_, "") => Conversion::NONE,
-            ("K", "k" | "kelvin" | "degk") => Conversion::NONE,
-            ("K", "c" | "degc" | "celsius" | "degreecelsius" | "degreescelsius") => {
-                offset(1.0, 273.15)
-            }
-            ("K", "f" | "degf") => offset(5.0 / 9.0, 459.67 * 5.0 / 9.0),
-            ("m/s", "ms-1" | "m/s" | "ms") => Conversion::NONE,
-            ("m/s", "km/h" | "kmh") => Conversion::times(1.0 / 3.6),
-            ("m/s", "mph" | "mp/h") => Conversion::times(0.447_04),
-            ("m/s", "kn" | "kt" | "knots") => Conversion::times(1852.0 / 3600.0),
-            ("Pa", "pa") => Conversion::NONE,
-            ("Pa", "hpa" | "mb" | "mbar" | "millibars") => Conversion::times(100.0),
-            ("m2/s2", "m2s-2" | "m2/s2") => Conversion::NONE,
-            ("m2/s2", "m" | "gpm") => Conversion::times(GRAVITY_M_S2),
-            ("(0 to 1)", "0-1" | "1" | "fraction") => Conversion::NONE,
-            ("(0 to 1)", "%" | "percent") => Conversion::times(0.01),
-            ("degrees", "deg" | "degree" | "degrees") => Conversion::NONE,
-            _ => return None,
-        })
+        units::conversion(unit, self.unit())
     }
 
     pub(super) fn unit(self) -> &'static str {
@@ -197,6 +178,17 @@ mod tests {
             (TotalCloud, "(0 - 1)", 0.4, 0.4),
             (TotalCloud, "%", 40.0, 0.4),
             (Geopotential, "m**2 s**-2", 5.0, 5.0),
+            (Geopotential, "m² s⁻²", 5.0, 5.0),
+            (Geopotential, "J kg-1", 5.0, 5.0),
+            (EastwardWind, "meters per second", 3.0, 3.0),
+            (EastwardWind, "m.s^-1", 3.0, 3.0),
+            (EastwardWind, "km h-1", 36.0, 10.0),
+            (Temperature, "degrees_Celsius", 0.0, 273.15),
+            (Temperature, "degree_K", 250.0, 250.0),
+            (SurfacePressure, "Hectopascal(hPa)", 1000.0, 1e5),
+            (SurfacePressure, "kPa", 100.0, 1e5),
+            (TotalCloud, "oktas", 4.0, 0.5),
+            (TotalCloud, "dimensionless", 0.4, 0.4),
         ] {
             let found = variable.conversion_from(unit).unwrap().apply(value);
             assert!((found - expected).abs() < 1e-9, "{unit}: {found}");

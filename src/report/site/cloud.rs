@@ -1,9 +1,9 @@
 //! The cloud section: monthly cover (thesis fig. 6.1), its daily and yearly course, and spells.
 
 use super::words::{
-    CLOUD_IS_A_PROXY, dates, month_axis, month_by_hour, month_name, or_nan, source_name,
+    CLOUD_IS_A_PROXY, dates, month_axis, month_by_hour, month_name, or_nan, sentence, source_name,
 };
-use crate::analysis::era5::{Cloud, Spells};
+use crate::analysis::era5::{Cloud, SlantPath, Spells};
 use crate::campaign::era5::CloudSource;
 use crate::report::capitalised;
 use crate::report::document::{Cell, Section, Table, row};
@@ -17,8 +17,11 @@ pub(super) fn section(cloud: &Cloud) -> Section {
     let mut section = Section::new("Cloud");
     section
         .paragraph(overview(cloud))
-        .paragraph(CLOUD_IS_A_PROXY)
-        .figure(monthly_figure(cloud));
+        .paragraph(CLOUD_IS_A_PROXY);
+    for caution in &cloud.cautions {
+        section.warning(sentence(caution));
+    }
+    section.figure(monthly_figure(cloud));
     section.headline("era5/cloud/mean", Cell::fixed(cloud.mean, 2));
     if let Some(panel) = month_by_hour(&cloud.climatology, 1.0, COVER) {
         section.figure(
@@ -35,7 +38,7 @@ pub(super) fn section(cloud: &Cloud) -> Section {
             row![
                 capitalised(source_name(source)),
                 Cell::fixed(mean, 3),
-                if source == cloud.source { "yes" } else { "" }
+                Cell::count(cloud.steps_by_source.get(&source).copied().unwrap_or(0))
             ]
         });
         let caption = "How much the cover depends on its definition. The maximum is the least that the layers allow, \
@@ -44,12 +47,13 @@ pub(super) fn section(cloud: &Cloud) -> Section {
             Table::new(
                 "era5-cloud-sources",
                 caption,
-                ["Source", "Mean cover", "Used"],
+                ["Source", "Mean cover", "Steps used"],
             )
             .rows(rows),
         );
     }
     section
+        .subsection(slant_path(cloud))
         .subsection(year_to_year(cloud))
         .subsection(spells(cloud));
     section
@@ -65,20 +69,21 @@ fn overview(cloud: &Cloud) -> Text {
             source_name(source)
         ),
     };
-    let mean = cloud.climatology.overall.mean;
+    let mean = cloud.long_term.overall.mean;
     let by_daylight = (mean.day.zip(mean.night)).map(|(day, night)| {
         text!(
-            " It is {} by day and {} by night.",
+            " The cover is {} by day and {} by night.",
             fixed(day, 2),
             fixed(night, 2)
         )
     });
     text!(
-        "The cover is {}. Its mean for {} is {}, which is a mean downtime of {} from cloud alone.{}",
+        "The cover is {}. Its mean for {} is {}. With each calendar month weighted by its length, the downtime from cloud \
+         alone is {}.{}",
         method,
         dates(cloud.start, cloud.end),
         fixed(cloud.mean, 2),
-        percent(cloud.mean),
+        percent(or_nan(mean.all)),
         by_daylight.unwrap_or_default()
     )
 }
@@ -90,6 +95,7 @@ fn monthly_figure(cloud: &Cloud) -> Figure {
         .monthly
         .iter()
         .filter_map(|(key, &cover)| Some((key.get(5..)?.parse::<f64>().ok()? - 1.0, cover)));
+    let downtime = or_nan(cloud.long_term.overall.mean.all);
     let (x, y): (Vec<f64>, Vec<f64>) = single.unzip();
     let panel = Panel::new(month_axis(1), Axis::linear(COVER).range(0.0, 1.0))
         .layer(
@@ -103,8 +109,8 @@ fn monthly_figure(cloud: &Cloud) -> Figure {
                 .colour(Colour::Black)
         }))
         .layer(
-            Layer::horizontal_line(cloud.mean)
-                .label(text!("Downtime {}", percent(cloud.mean)))
+            Layer::horizontal_line(downtime)
+                .label(text!("Downtime {}", percent(downtime)))
                 .series(1),
         );
     let caption = text!(
@@ -121,7 +127,7 @@ fn monthly_table(cloud: &Cloud) -> Table {
         .zip(&climatology.months)
         .filter(|(_, month)| month.days > 0);
     let rows = named
-        .chain([("All", &climatology.overall)])
+        .chain([("All", &cloud.long_term.overall)])
         .map(|(name, average)| {
             let covers = [average.mean.all, average.mean.day, average.mean.night]
                 .map(|cover| Cell::fixed(cover, 2));
@@ -136,10 +142,87 @@ fn monthly_table(cloud: &Cloud) -> Table {
     let headers = ["Month", "Days of data", "Cover", "By day", "By night"];
     Table::new(
         "era5-cloud-months",
-        "Mean cloud cover in each month.",
+        "Mean cloud cover in each month. In the last row each month counts by its length.",
         headers[..if resolved { 5 } else { 3 }].to_vec(),
     )
     .rows(rows)
+}
+
+/// The clear share at a link's elevation, to stand beside the one overhead. None at zenith.
+#[allow(dead_code)]
+pub(super) fn slant_note(cloud: &Cloud, elevation_deg: f64) -> Option<Text> {
+    let slant = &cloud.slant;
+    let path = slant
+        .at(elevation_deg)
+        .filter(|path| path.elevation_deg < 90.0)?;
+    Some(text!(
+        "A slant path meets more cloud: with clouds {} times as tall as wide, the sky is clear for {} of the time \
+         at {}° elevation, against {} overhead. {}",
+        short(slant.aspect_ratio),
+        percent(path.clear_sky),
+        short(path.elevation_deg),
+        percent(1.0 - cloud.long_term.overall.mean.all?),
+        match slant.applied {
+            true => "The availabilities allow for it.",
+            false => "The availabilities allow for it only if cloud_aspect_ratio is set.",
+        }
+    ))
+}
+
+fn slant_path(cloud: &Cloud) -> Section {
+    let mut section = Section::new("Along a slant path");
+    let slant = &cloud.slant;
+    section.paragraph(text!(
+        "Away from zenith a line of sight also meets the sides of clouds. If they are spheroids scattered at random, \
+         *β* times as tall as wide, a cover *N* leaves it clear with the chance (1 − *N*)^{*f*}, where *f*^{2} = 1 + \
+         *β*^{2} tan^{2}*θ* at the zenith angle *θ*. ERA5 does not give *β*: sheets of cloud have nearly 0, and heaped \
+         cumulus about 1. {}{}",
+        match slant.applied {
+            true => "The availabilities use the campaign's value.",
+            false => "The values here are illustrations, and the availabilities use the overhead cover; set cloud_aspect_ratio in [era5] to apply one.",
+        },
+        match cloud.cadence_h.is_none_or(|hours| hours >= 24.0) {
+            true => " A mean hides the clear and the overcast hours, in which the angle does not matter, so the loss is overstated.",
+            false => "",
+        }
+    ));
+    let paths = &slant.elevations;
+    let shares = |path: &SlantPath| {
+        [
+            path.clear_sky_if_flatter,
+            path.clear_sky,
+            path.clear_sky_if_taller,
+        ]
+    };
+    let labels =
+        [0.5, 1.0, 2.0].map(|factor| text!("*β* = {}", short(factor * slant.aspect_ratio)));
+    let lines = labels.iter().enumerate().map(|(case, label)| {
+        let elevations_deg = paths.iter().map(|path| path.elevation_deg);
+        Layer::line(
+            elevations_deg,
+            paths.iter().map(|path| 100.0 * shares(path)[case]),
+        )
+        .label(label.clone())
+    });
+    let panel = Panel::new(
+        Axis::linear("Elevation (°)").range(0.0, 90.0),
+        Axis::linear("Clear line of sight (%)").range(0.0, 100.0),
+    );
+    let caption =
+        "The long-term chance of a clear line of sight, for three cloud aspect ratios *β*.";
+    section.figure(Figure::new("era5-cloud-slant", caption).panel(panel.layers(lines)));
+    let rows = paths.iter().map(|path| {
+        [
+            row![short(path.elevation_deg)],
+            shares(path).map(Cell::percent).to_vec(),
+        ]
+        .concat()
+    });
+    let headers = [Text::from("Elevation (°)")]
+        .into_iter()
+        .chain(labels.map(|label| label + " (%)"));
+    section.table(Table::new("era5-cloud-slant", caption, headers.collect::<Vec<_>>()).rows(rows));
+    section
 }
 
 fn year_to_year(cloud: &Cloud) -> Section {

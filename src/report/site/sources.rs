@@ -3,6 +3,7 @@
 use super::WeatherReport;
 use super::words::{dates, listed};
 use crate::campaign::Instant;
+use crate::ingest::era5::Means;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{Text, counted, fixed, short, text};
 
@@ -13,10 +14,10 @@ pub(super) fn section(report: &WeatherReport) -> Section {
         "{}, {}.",
         counted(
             tables.steps,
-            if tables.monthly_means {
-                "monthly mean"
-            } else {
-                "step"
+            match tables.means {
+                Some(Means::Monthly) => "monthly mean",
+                Some(Means::Daily) => "daily mean",
+                None => "step",
             }
         ),
         dates(Instant(tables.start_us), Instant(tables.end_us))
@@ -68,7 +69,7 @@ pub(super) fn section(report: &WeatherReport) -> Section {
         .any(|file| file.format.contains("Open-Meteo"))
     {
         facts.push(
-            "Weather data by Open-Meteo.com, whose files do not say whether their model is ERA5."
+            "Weather data by Open-Meteo.com. Its files name their model only if there are several, and it is ERA5 only if that was asked for."
                 .into(),
         );
     }
@@ -81,9 +82,13 @@ pub(super) fn section(report: &WeatherReport) -> Section {
             .map(|(start, end)| Text::from(dates(start, end)))
             .unwrap_or_default();
         let place = [file.latitude_deg, file.longitude_deg].map(|degrees| Cell::fixed(degrees, 3));
+        let left: Vec<&str> = (file.left.unusable.iter().chain(&file.left.unused))
+            .map(String::as_str)
+            .collect();
         [
             row![&file.file, &file.format, file.variables.join(", "), period],
             place.to_vec(),
+            row![Cell::fixed(file.distance_km, 0), left.join(", ")],
         ]
         .concat()
     });
@@ -94,12 +99,14 @@ pub(super) fn section(report: &WeatherReport) -> Section {
         "Period",
         "Latitude (°)",
         "Longitude (°)",
+        "Distance (km)",
+        "Left out",
     ];
     let mut files = Section::new("The files");
     files.table(
         Table::new(
             "era5-files",
-            "Each file, and the place at which it was read.",
+            "What was read from each file, where, how far from the site, and what was left.",
             headers,
         )
         .rows(rows),

@@ -2,7 +2,7 @@
 //! against the wind.
 
 use super::WeatherReport;
-use super::words::{month_by_hour, month_name, or_nan};
+use super::words::{month_by_hour, month_name, or_nan, sentence};
 use crate::analysis::era5::{Climate, Dew, Join, LINK_QUANTITIES, MapGrid, Rose, WindMap};
 use crate::numeric::time::HOUR_US;
 use crate::physics::Wavelength;
@@ -29,11 +29,19 @@ const COMPASS: [&str; 16] = [
 pub(super) fn section(report: &WeatherReport) -> Section {
     let mut section = Section::new("Wind and weather");
     let climate = &report.study.climate;
-    if report.holdings.tables.monthly_means {
-        section.warning(
-            "The files hold monthly means. A speed from the mean wind is lower than the mean speed, and the means give \
-             no wind rose, no dew risk and no wind at a monitor's times.",
-        );
+    if let Some(means) = report.holdings.tables.means {
+        section.warning(text!(
+            "The files hold {}. A speed from the mean wind is lower than the mean speed, and the means give no wind \
+             rose, no dew risk and no wind at a monitor's times.",
+            means.name()
+        ));
+    }
+    if let Some(caution) = report
+        .setting
+        .surface_caution()
+        .filter(|_| climate.has_surface_weather())
+    {
+        section.warning(sentence(&caution));
     }
     if let Some(map) = &report.study.wind_map {
         section.figure(wind_map("era5-wind-map", map, Text::default()));

@@ -7,16 +7,18 @@ use crate::support::assert_near;
 #[test]
 fn a_summit_stands_above_its_sea_of_cloud() {
     // Without geopotential, the standard atmosphere puts 900 hPa near 1 km and 700 hPa near 3 km.
-    let levels = NetCdf::new(Layout::Current, 0..2, &[300.0, 500.0, 700.0, 900.0]).with(
-        "cc",
-        "(0 - 1)",
-        |cell| match cell.hpa {
-            900.0 => 0.75,
-            700.0 => 0.5,
-            300.0 => 0.25,
-            _ => 0.0,
-        },
-    );
+    let levels = NetCdf::new(
+        Layout::Current,
+        0..2,
+        &[300.0, 400.0, 500.0, 600.0, 700.0, 800.0, 900.0],
+    )
+    .with("cc", "(0 - 1)", |cell| match cell.hpa {
+        900.0 => 0.75,
+        800.0 => 0.5,
+        700.0 => 0.5,
+        300.0 => 0.25,
+        _ => 0.0,
+    });
     for (altitude_m, setting, source, expected) in [
         ("115", "", "layer-maximum", 0.75),
         ("2336", "", "layer-maximum", 0.5),
@@ -30,7 +32,7 @@ fn a_summit_stands_above_its_sea_of_cloud() {
             "115",
             "cloud = \"random\"",
             "random",
-            1.0 - 0.25 * 0.5 * 0.75,
+            1.0 - 0.25 * 0.5 * 0.5 * 0.75,
         ),
         ("2336", "cloud = \"total\"", "total", 0.875),
     ] {

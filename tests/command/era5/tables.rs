@@ -93,3 +93,38 @@ fn a_doubtful_table_is_refused() {
         .stage("ingest")
         .refused(&["a.zip, member series.csv, line 2"]);
 }
+
+#[test]
+fn open_meteo_is_read_at_its_own_cell_and_for_era5_among_its_models() {
+    let file = "latitude,longitude,elevation,utc_offset_seconds\n41.75,2.25,1115.0,0\n\n\
+                time,cloud_cover_era5_ensemble (%),cloud_cover_ecmwf_ifs (%),cloud_cover_era5 (%)\n\
+                2023-01-01T00:00,90,80,40\n2023-01-01T01:00,90,80,40\n";
+    let project = project(&[("a.csv", file.into())], "");
+    let ran = project.stage("analyse").succeeded();
+    ran.said(&["42 km", "1000 m below", "not from ERA5"]);
+    assert_near(&project.summary(), "era5/cloud/mean", 0.4, 1e-6);
+}
+
+#[test]
+fn open_meteo_days_keep_their_dates_and_give_no_maxima() {
+    let file = "latitude,longitude,utc_offset_seconds\n41.5,2.0,3600\n\n\
+                time,cloud_cover_max (%),cloud_cover_mean (%)\n2023-01-01,100,40\n2023-01-02,100,20\n";
+    let summary = analyse(file.into(), "");
+    assert_eq!(summary["era5"]["start"], "2023-01-01T00:00:00Z");
+    assert_eq!(summary["era5"]["daily_means"], true);
+    assert_near(&summary, "era5/cloud/mean", 0.3, 1e-6);
+}
+
+#[test]
+fn tables_from_earth_engine_and_xarray_are_read() {
+    let point = r#""{""type"":""Point"",""coordinates"":[2.0,41.5]}""#;
+    for file in [
+        format!("system:index,total_cloud_cover,.geo\n20230101T06_0,0.4,{point}\n20230101T07_0,0.4,{point}\n"),
+        "id,longitude,latitude,time,total_cloud_cover\n20230101T06,2.0,41.5,1672552800000,0.4\n".into(),
+        "time,step,level,latitude,longitude,u,v,tcc\n2023-01-01,0 days 06:00:00,500,41.5,2.0,3,4,0.4\n".into(),
+    ] {
+        let summary = analyse(file.into(), "");
+        assert_eq!(summary["era5"]["start"], "2023-01-01T06:00:00Z");
+        assert_near(&summary, "era5/cloud/mean", 0.4, 1e-6);
+    }
+}

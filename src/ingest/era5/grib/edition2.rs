@@ -10,7 +10,6 @@ use grib_reader::{
 use super::parameter::{Code, Level, Parameter};
 use super::{GribField, MarsLabels, unix_s};
 use crate::ingest::era5::extract::Averaging;
-use crate::numeric::time::DAY_S;
 
 /// Under this discipline ECMWF files its edition 1 tables.
 const ECMWF_TABLES: u8 = 192;
@@ -94,10 +93,13 @@ fn time(from: &Identification, product: &ProductDefinition) -> Option<(i64, Aver
     };
     let (unit, lead) = (product.forecast_time_unit()?, product.forecast_time()?);
     let start_s = unix_s(reference.checked_add_forecast_time(unit, lead.into())?)?;
-    let monthly = |interval: &StatisticalInterval| {
+    let mean = |interval: &StatisticalInterval| {
         let is_mean = interval.time_ranges.first()?.type_of_statistical_processing == 0;
-        let days = (unix_s(interval.end_of_overall_time_interval)? - start_s) / DAY_S;
-        (is_mean && (27..=31).contains(&days)).then_some((start_s, Averaging::MonthlyMeans))
+        let span_s = unix_s(interval.end_of_overall_time_interval)? - start_s;
+        Some((
+            start_s,
+            Averaging::of_means_over(span_s).filter(|_| is_mean)?,
+        ))
     };
     match &product.template {
         Template::AnalysisOrForecast(_) | Template::IndividualEnsembleForecast(_) => {
@@ -106,8 +108,8 @@ fn time(from: &Identification, product: &ProductDefinition) -> Option<(i64, Aver
         Template::DerivedForecast(of_members) if of_members.derived_forecast_type == 0 => {
             Some((start_s, Averaging::Instants))
         }
-        Template::StatisticalProcess(process) => monthly(&process.interval),
-        Template::EnsembleStatisticalProcess(process) => monthly(&process.interval),
+        Template::StatisticalProcess(process) => mean(&process.interval),
+        Template::EnsembleStatisticalProcess(process) => mean(&process.interval),
         _ => None,
     }
 }

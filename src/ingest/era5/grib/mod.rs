@@ -12,9 +12,10 @@ use std::path::Path;
 
 use grib_reader::{DataRepresentation, ReferenceTime};
 
-use super::DOWNLOAD_AGAIN;
-use super::extract::{Averaging, Collector, Contents, Extract, Origin};
+use super::extract::{Averaging, Collector, Contents, Extract, OTHER_MEMBERS, Origin};
 use super::grid::Target;
+use super::variable::NOT_A_MEAN;
+use super::{DOWNLOAD_AGAIN, is_unsupported};
 use crate::error::{Error, Result};
 use parameter::Parameter;
 use points::Points;
@@ -82,11 +83,19 @@ fn unix_s(time: ReferenceTime) -> Option<i64> {
     Some(time.and_utc().timestamp())
 }
 
+fn unread(cause: impl std::fmt::Display) -> Error {
+    Error::data(format!("the GRIB file is packed in a way that rytov does not read ({cause})"))
+        .with_help("download it as NetCDF, or repack it: grib_set -r -s packingType=grid_simple IN.grib OUT.grib")
+}
+
 struct Reader {
     target: Target,
     collector: Collector,
     contents: Contents,
     seen: BTreeSet<Parameter>,
+    /// Useful parameters that came as sums, extremes or spreads.
+    not_instants: BTreeSet<Parameter>,
+    members: BTreeSet<u16>,
     /// The points of the latest grid, which nearly always is the next message's too.
     points: Option<Points>,
 }
@@ -99,6 +108,8 @@ pub(super) fn read(path: &Path, target: Target) -> Result<Extract> {
         collector: Collector::default(),
         contents: Contents::default(),
         seen: BTreeSet::new(),
+        not_instants: BTreeSet::new(),
+        members: BTreeSet::new(),
         points: None,
     };
     let mut edition = 1;
@@ -115,6 +126,7 @@ pub(super) fn read(path: &Path, target: Target) -> Result<Extract> {
                     _ => edition2::fields(message),
                 };
                 match fields {
+                    Err(cause) if is_unsupported(&cause.to_string()) => return Err(unread(cause)),
                     Err(cause) => format!("is damaged ({cause})"),
                     Ok(fields) => {
                         fields.iter().try_for_each(|field| reader.take(field))?;
@@ -140,6 +152,9 @@ impl Reader {
     fn take(&mut self, field: &GribField) -> Result<()> {
         self.seen.insert(field.parameter.without_pressure());
         let Some((time_s, mut averaging)) = field.time else {
+            if field.parameter.meaning().is_some() {
+                self.not_instants.insert(field.parameter.without_pressure());
+            }
             return Ok(());
         };
         self.contents.saw_time(time_s);
@@ -153,9 +168,10 @@ impl Reader {
             return Ok(());
         };
         if is_spread {
-            self.contents.names.insert("an ensemble's spread".into());
+            self.not_instants.insert(field.parameter.without_pressure());
             return Ok(());
         }
+        self.members.insert(member);
         if !self.collector.keeps_member(member) {
             return Ok(());
         }
@@ -181,9 +197,20 @@ impl Reader {
 
     fn inventory(&self) -> Contents {
         let mut contents = self.contents.clone();
-        contents
-            .names
-            .extend(self.seen.iter().map(Parameter::to_string));
+        for &parameter in &self.seen {
+            if self.not_instants.contains(&parameter) {
+                contents.unusable(parameter, NOT_A_MEAN);
+            } else if parameter.meaning().is_some() {
+                contents.names.insert(parameter.to_string());
+            } else if parameter.is_useful_elsewhere() {
+                contents.unusable(parameter, "only pressure levels are read");
+            } else {
+                contents.unused(parameter.to_string());
+            }
+        }
+        if self.members.len() > 1 {
+            contents.unused(OTHER_MEMBERS.into());
+        }
         contents.area = self.points.as_ref().map(|points| points.area.clone());
         contents
     }

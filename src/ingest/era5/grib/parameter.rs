@@ -1,7 +1,8 @@
 //! GRIB's parameter numbers, from ECMWF's tables 128 and 228 and WMO code table 4.2.
 
 use crate::ingest::era5::extract::Key;
-use crate::ingest::era5::variable::{Conversion, GRAVITY_M_S2, Variable::*};
+use crate::ingest::era5::units::Conversion;
+use crate::ingest::era5::variable::{GRAVITY_M_S2, Variable::*};
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Code {
@@ -77,6 +78,15 @@ impl Parameter {
             _ => return None,
         };
         Some((key, conversion))
+    }
+
+    /// Whether it would be of use, were it on pressure levels.
+    pub fn is_useful_elsewhere(self) -> bool {
+        let on_pressure = Self {
+            level: Level::PressurePa(1),
+            ..self
+        };
+        matches!(self.level, Level::Model | Level::Other) && on_pressure.meaning().is_some()
     }
 
     /// One entry of an inventory stands for all pressure levels.

@@ -4,10 +4,10 @@ use grib_reader::{
     DataRepresentation, GridDefinition, GridDescription, LatLonGrid, ScaledPackingParams,
 };
 
-use super::GribField;
+use super::{GribField, unread};
 use crate::error::{Error, Result};
-use crate::ingest::era5::DOWNLOAD_AGAIN;
 use crate::ingest::era5::grid::{Place, Stencil, Target, area, blend, wrapped_deg};
+use crate::ingest::era5::{DOWNLOAD_AGAIN, is_unsupported};
 
 // The scanning mode, WMO flag table 3.4.
 const WESTWARDS: u8 = 0x80;
@@ -84,10 +84,10 @@ impl Points {
         let bits = encoded * usize::from(packing.bits_per_value);
         // Sections are padded by a few bytes at most; more means that the grid or width is wrong.
         let spare_bytes = field.data.len().checked_sub(bits.div_ceil(8));
-        if packing.encoded_values != encoded
-            || packing.bits_per_value > 56
-            || spare_bytes.is_none_or(|spare| spare > 120)
-        {
+        if packing.bits_per_value > 56 && spare_bytes.is_some() {
+            return Err(unread("over 56 bits a value"));
+        }
+        if packing.encoded_values != encoded || spare_bytes.is_none_or(|spare| spare > 120) {
             return Err(damaged("a field's values do not fill its grid"));
         }
         Ok(blend(self.weighted.iter().map(|&(position, weight)| {
@@ -109,11 +109,7 @@ impl Points {
         packing: &DataRepresentation,
     ) -> Result<f64> {
         if matches!(packing.template_number(), 40..=42) {
-            return Err(
-                Error::data("the GRIB file is packed as JPEG 2000, PNG or CCSDS").with_help(
-                    "repack it: grib_set -r -s packingType=grid_simple IN.grib OUT.grib",
-                ),
-            );
+            return Err(unread("JPEG 2000, PNG or CCSDS"));
         }
         if packing
             .encoded_values()
@@ -193,6 +189,9 @@ fn irregular(field: &GribField) -> Error {
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {
+    if is_unsupported(&cause.to_string()) {
+        return unread(cause);
+    }
     Error::data(format!("the GRIB file is damaged ({cause})")).with_help(DOWNLOAD_AGAIN)
 }
 

@@ -2,11 +2,13 @@
 
 use netcdf_reader::{NcDimension, NcFile, NcType, NcVariable};
 
-use super::field::Packing;
-use super::time::Clock;
+use super::packing::Packing;
+use super::time::{Calendar, Clock, unit_s};
 use super::{damaged, text_attribute};
 use crate::error::{Error, Result};
 use crate::ingest::era5::extract::{MAX_STEPS, PRELIMINARY_EXPVER, too_many_values};
+use crate::ingest::era5::units::conversion;
+use crate::numeric::time::HOUR_S;
 
 const LATITUDE: &[&str] = &["latitude", "lat"];
 const LONGITUDE: &[&str] = &["longitude", "lon"];
@@ -21,6 +23,7 @@ const LEVEL: &[&str] = &[
     "lev",
     "pressure",
 ];
+const STEP: &[&str] = &["step", "forecast_period", "lead_time", "leadtime"];
 const MEMBER: &[&str] = &["number", "realization", "member"];
 
 /// A coordinate's values in storage order. A scalar coordinate has no dimension.
@@ -52,8 +55,12 @@ pub(super) struct Axes {
     pub longitude: Axis<f64>,
     /// Unix seconds. It has two dimensions in a forecast saved by cfgrib.
     pub time: Axis<i64>,
-    /// Only monthly means come with a `date` axis.
-    pub time_is_date: bool,
+    /// Each step's start and end, or none if the file does not give them.
+    pub time_bounds: Vec<[i64; 2]>,
+    /// Whether the time is counted in months, as only that of monthly means is.
+    pub is_monthly: bool,
+    /// The variables that the coordinates come from.
+    pub names: Vec<String>,
     pub level_pa: Option<Axis<u32>>,
     pub member: Option<Axis<f64>>,
     /// `expver`: a dimension of its own in legacy files, a label for each step in current ones.
@@ -67,24 +74,47 @@ impl Axes {
             let named = |name| variables.iter().find(|v| v.name.eq_ignore_ascii_case(name));
             names.iter().copied().find_map(named)
         };
-        let require =
-            |names: &[&str], standard_name: &str| {
-                let is_it = |v: &&NcVariable| {
-                    text_attribute(v, "standard_name").is_some_and(|name| name == standard_name)
-                };
-                find(names)
-                    .or_else(|| variables.iter().find(is_it))
-                    .ok_or_else(|| {
-                        let names: Vec<&str> = variables.iter().map(|v| v.name()).collect();
-                        Error::data(format!(
-                    "the file has no {standard_name} coordinate; it holds {}",
-                    names.join(", ")
-                ))
-                .with_help("use the file as it was downloaded, or keep its coordinates when saving")
-                    })
+        // CF marks a coordinate by its standard name or by its unit, whatever it is called.
+        let marked = |standard_name: &str, has_unit: fn(&str) -> bool| {
+            let unit = |v| {
+                text_attribute(v, "units")
+                    .unwrap_or_default()
+                    .to_lowercase()
             };
-        let latitude = numbers(file, require(LATITUDE, "latitude")?)?;
-        let longitude = numbers(file, require(LONGITUDE, "longitude")?)?;
+            let is_named =
+                |v| text_attribute(v, "standard_name").is_some_and(|name| name == standard_name);
+            let by_unit = || {
+                variables
+                    .iter()
+                    .find(|&v| v.is_coordinate_variable() && has_unit(&unit(v)))
+            };
+            variables
+                .iter()
+                .find(|&v| v.ndim() <= 2 && is_named(v))
+                .or_else(by_unit)
+        };
+        let require = |names: &[&str], standard_name: &str, has_unit| {
+            find(names)
+                .or_else(|| marked(standard_name, has_unit))
+                .ok_or_else(|| {
+                    let names: Vec<&str> = variables.iter().map(|v| v.name()).collect();
+                    let names = names.join(", ");
+                    Error::data(format!(
+                        "the file has no {standard_name} coordinate; it holds {names}"
+                    ))
+                    .with_help(
+                        "use the file as it was downloaded, or keep its coordinates when saving",
+                    )
+                })
+        };
+        let north = require(LATITUDE, "latitude", |unit| {
+            unit.ends_with("_north") || unit.ends_with("_n")
+        })?;
+        let east = require(LONGITUDE, "longitude", |unit| {
+            unit.ends_with("_east") || unit.ends_with("_e")
+        })?;
+        let latitude = numbers(file, north)?;
+        let longitude = numbers(file, east)?;
         let crossed = latitude
             .dimensions
             .iter()
@@ -95,19 +125,69 @@ impl Axes {
                     .with_help("add \"grid\": [0.25, 0.25] to the CDS request"),
             );
         }
-        let (time, time_is_date) = times(file, require(TIME, "time")?)?;
+        let stamps = require(TIME, "time", |unit| unit.contains(" since "))?;
+        let clock = clock(stamps)?;
+        let mut time = times(file, stamps, clock)?;
+        let bounds = text_attribute(stamps, "bounds").and_then(|name| find(&[&name]));
+        let bounds = bounds.filter(|v| v.shape().last() == Some(&2));
+        let mut time_bounds = match bounds {
+            Some(bounds) => times(file, bounds, clock)?.values.as_chunks().0.to_vec(),
+            None => Vec::new(),
+        };
+        let step = find(STEP);
+        let is_valid_time = stamps.name == "valid_time"
+            || text_attribute(stamps, "standard_name").is_some_and(|name| name == "time");
+        if let Some(step) = step.filter(|_| !is_valid_time) {
+            time = time.plus(lead_times_s(file, step)?);
+        }
+        if time_bounds.len() != time.values.len() {
+            time_bounds.clear();
+        }
+        let is_pressure = |unit: &str| !unit.is_empty() && conversion(unit, "Pa").is_some();
+        let level = find(LEVEL).or_else(|| marked("air_pressure", is_pressure));
+        let member = find(MEMBER);
+        let expver = find(&["expver"]);
+        let used = [
+            Some(north),
+            Some(east),
+            Some(stamps),
+            bounds,
+            step,
+            level,
+            member,
+            expver,
+        ];
         Ok(Self {
             latitude,
             longitude,
             time,
-            time_is_date,
-            level_pa: find(LEVEL)
-                .map(|v| pressures(file, v))
-                .transpose()?
-                .flatten(),
-            member: find(MEMBER).map(|v| numbers(file, v)).transpose()?,
-            preliminary: find(&["expver"]).map(|v| releases(file, v)).transpose()?,
+            time_bounds,
+            is_monthly: clock.counts_months(),
+            names: used.into_iter().flatten().map(|v| v.name.clone()).collect(),
+            level_pa: level.map(|v| pressures(file, v)).transpose()?.flatten(),
+            member: member.map(|v| numbers(file, v)).transpose()?,
+            preliminary: expver.map(|v| releases(file, v)).transpose()?,
         })
+    }
+}
+
+impl Axis<i64> {
+    /// The times at which forecasts hold: each start with each lead, or pair by pair along one dimension.
+    fn plus(mut self, leads: Self) -> Self {
+        if self.dimensions == leads.dimensions {
+            (self.values.iter_mut().zip(leads.values)).for_each(|(start, lead)| *start += lead);
+            return self;
+        }
+        let after = |&start: &i64| leads.values.iter().map(move |lead| start + lead);
+        // More would be refused as too many steps in any case.
+        self.values = self
+            .values
+            .iter()
+            .flat_map(after)
+            .take(MAX_STEPS + 1)
+            .collect();
+        self.dimensions.extend(leads.dimensions);
+        self
     }
 }
 
@@ -128,28 +208,68 @@ fn numbers(file: &NcFile, variable: &NcVariable) -> Result<Axis<f64>> {
     })
 }
 
-fn times(file: &NcFile, variable: &NcVariable) -> Result<(Axis<i64>, bool)> {
+fn unreadable_time(variable: &NcVariable, what: impl std::fmt::Display) -> Error {
+    Error::data(format!(
+        "the time coordinate {:?} has {what}",
+        variable.name
+    ))
+    .with_help("use the file as it was downloaded, or download it again")
+}
+
+fn clock(variable: &NcVariable) -> Result<Clock> {
     let units = text_attribute(variable, "units").unwrap_or_default();
-    let calendar = text_attribute(variable, "calendar").unwrap_or_default();
-    let unreadable = |what: String| {
-        Error::data(format!(
-            "the time coordinate {:?} has {what}",
-            variable.name
-        ))
-        .with_help("use the file as it was downloaded, or download it again")
+    let name = text_attribute(variable, "calendar").unwrap_or_default();
+    let calendar = Calendar::named(&name).ok_or_else(|| {
+        unreadable_time(
+            variable,
+            format_args!("the calendar {name:?}, whose dates are not ERA5's"),
+        )
+    })?;
+    Clock::from_units(&units, calendar)
+        .or((variable.name == "date").then_some(Clock::MonthDigits))
+        .ok_or_else(|| {
+            unreadable_time(
+                variable,
+                format_args!("the units {units:?}, not \"hours since ...\""),
+            )
+        })
+}
+
+fn times(file: &NcFile, variable: &NcVariable, clock: Clock) -> Result<Axis<i64>> {
+    let unix_s = |value: f64| {
+        let time_s = clock.unix_s(value)?;
+        if variable.dtype != NcType::Float {
+            return Some(time_s);
+        }
+        // Thirty-two bits round a count of days by minutes, which would move a step into another hour.
+        let rounding_s = clock
+            .unix_s((value as f32).next_up().into())
+            .map_or(0, |next| next - time_s);
+        let hour_s = (time_s + HOUR_S / 2).div_euclid(HOUR_S) * HOUR_S;
+        Some(if (hour_s - time_s).abs() <= rounding_s {
+            hour_s
+        } else {
+            time_s
+        })
     };
-    let usual = ["", "standard", "gregorian", "proleptic_gregorian"];
-    if !usual.contains(&&*calendar.to_lowercase()) {
-        return Err(unreadable(format!(
-            "the calendar {calendar:?}, which ERA5 does not use"
-        )));
-    }
-    let clock = Clock::from_units(&units)
-        .or((variable.name == "date").then_some(Clock::Digits))
-        .ok_or_else(|| unreadable(format!("the units {units:?}, not \"hours since ...\"")))?;
-    let axis = numbers(file, variable)?.map(|value| clock.unix_s(value));
-    let axis = axis.ok_or_else(|| unreadable("a value that is no time".into()))?;
-    Ok((axis, clock == Clock::Digits))
+    (numbers(file, variable)?.map(unix_s))
+        .ok_or_else(|| unreadable_time(variable, "a value that is no time"))
+}
+
+fn lead_times_s(file: &NcFile, variable: &NcVariable) -> Result<Axis<i64>> {
+    let units = text_attribute(variable, "units").unwrap_or_default();
+    let lead_s = |lead: f64| match lead {
+        0.0 => Some(0),
+        _ => Some((lead * unit_s(&units)?).round())
+            .filter(|s| s.abs() < 1e9)
+            .map(|s| s as i64),
+    };
+    (numbers(file, variable)?.map(lead_s)).ok_or_else(|| {
+        unreadable_time(
+            variable,
+            format_args!("a lead that is no time in {units:?}"),
+        )
+    })
 }
 
 /// None if the levels are not pressures: model levels are numbered 1 to 137.
@@ -158,11 +278,11 @@ fn pressures(file: &NcFile, variable: &NcVariable) -> Result<Option<Axis<u32>>> 
     let units = text_attribute(variable, "units").unwrap_or_default();
     let long_name = text_attribute(variable, "long_name").unwrap_or_default();
     let numbered = long_name.contains("model") || axis.values.iter().all(|&level| level <= 137.0);
-    let unit_pa = match &*units.to_lowercase() {
-        "hpa" | "mb" | "mbar" | "millibar" | "millibars" => 100.0,
-        "pa" => 1.0,
-        "" if !numbered => 100.0,
-        _ => return Ok(None),
+    let unit_pa = match conversion(&units, "Pa") {
+        _ if units.is_empty() && numbered => return Ok(None),
+        _ if units.is_empty() && axis.values.iter().all(|&level| level <= 1100.0) => 100.0,
+        Some(to_pa) => to_pa.scale,
+        None => return Ok(None),
     };
     let possible = |pa: &f64| (1.0..=110_000.0).contains(pa);
     let axis = axis.map(|level| {

@@ -1,62 +1,34 @@
 //! Reads one NetCDF variable at the site, whatever the order of its axes.
 
+use std::path::Path;
+
 use ndarray::{Array1, Array3, ArrayD, s};
 use netcdf_reader::{NcDimension, NcFile, NcSliceInfo, NcSliceInfoElem, NcType, NcVariable};
 
 use super::axes::{Axes, Axis};
-use super::{damaged, text_attribute};
+use super::packing::Packing;
+use super::{averaging, damaged, text_attribute};
 use crate::error::{Error, Result};
 use crate::ingest::era5::extract::{
     Averaging, Collector, Key, MAX_VALUES, Origin, too_many_values,
 };
 use crate::ingest::era5::grid::{Stencil, Weights, blend};
-use crate::ingest::era5::variable::{Conversion, Variable};
-
-/// The CF attributes that turn stored numbers into values.
-pub(super) struct Packing {
-    scaling: Conversion,
-    fills: Vec<f64>,
-}
-
-impl Packing {
-    pub fn of(variable: &NcVariable) -> Self {
-        let number = |name| variable.attribute(name).and_then(|a| a.value.as_f64());
-        let mut fills: Vec<f64> = ["_FillValue", "missing_value"]
-            .into_iter()
-            .filter_map(number)
-            .collect();
-        if variable.dtype == NcType::Float {
-            fills
-                .iter_mut()
-                .for_each(|fill| *fill = f64::from(*fill as f32));
-        }
-        // What the NetCDF library leaves in cells that were never written.
-        fills.push(f64::from(9.969_21e36_f32));
-        let scaling = Conversion {
-            scale: number("scale_factor").unwrap_or(1.0),
-            offset: number("add_offset").unwrap_or(0.0),
-        };
-        Self { scaling, fills }
-    }
-
-    pub fn unpack(&self, stored: f64) -> f64 {
-        if self.fills.contains(&stored) {
-            f64::NAN
-        } else {
-            self.scaling.apply(stored)
-        }
-    }
-}
+use crate::ingest::era5::units::Conversion;
+use crate::ingest::era5::variable::Variable;
 
 fn identify(source: &NcVariable, on_levels: bool) -> Option<Variable> {
-    // A spread or a daily extreme keeps the name of the variable that it is made from.
-    let is = |name, values: &[&str]| {
-        text_attribute(source, name).is_some_and(|value| values.contains(&&*value))
+    let described =
+        ["short_name", "long_name", "standard_name"].map(|name| text_attribute(source, name));
+    // Some converters give the cloud of one deck the standard name of the total.
+    let is_one_deck = |name: &String| {
+        ["low", "medium", "high"]
+            .iter()
+            .any(|deck| name.to_lowercase().starts_with(deck))
     };
-    if is("GRIB_dataType", &["es"]) || is("GRIB_stepType", &["max", "min"]) {
+    if ["lcc", "mcc", "hcc"].contains(&&*source.name) || described.iter().flatten().any(is_one_deck)
+    {
         return None;
     }
-    let described = ["long_name", "standard_name"].map(|name| text_attribute(source, name));
     let mut names = std::iter::once(&source.name).chain(described.iter().flatten());
     names.find_map(|name| Variable::named(name, on_levels))
 }
@@ -77,7 +49,7 @@ fn levels_of<'a>(source: &NcVariable, axes: &'a Axes) -> Option<&'a Axis<u32>> {
 }
 
 /// Why a variable with a useful name cannot be used after all.
-pub(super) fn why_unusable(source: &NcVariable, axes: &Axes) -> Option<String> {
+pub(super) fn why_unusable(source: &NcVariable, axes: &Axes, file: &Path) -> Option<String> {
     if !may_be_useful(source) {
         return None;
     }
@@ -89,6 +61,9 @@ pub(super) fn why_unusable(source: &NcVariable, axes: &Axes) -> Option<String> {
             stray.name
         ));
     }
+    if source.shape().contains(&0) {
+        return Some("without values".into());
+    }
     let lacks = |d: &NcDimension| d.size != 1 && !source.dimensions.contains(d);
     match identify(source, levels.is_some()) {
         None if levels.is_none() => Some("on a level that the file does not name".into()),
@@ -99,7 +74,9 @@ pub(super) fn why_unusable(source: &NcVariable, axes: &Axes) -> Option<String> {
             .dimensions
             .iter()
             .any(lacks)
-            .then(|| "without times".into()),
+            .then_some("without times")
+            .or_else(|| averaging::of(source, axes, file).err())
+            .map(String::from),
     }
 }
 
@@ -146,6 +123,7 @@ pub(super) struct NetCdfField<'a> {
     source: &'a NcVariable,
     variable: Variable,
     conversion: Conversion,
+    averaging: Averaging,
     levels: Option<&'a Axis<u32>>,
     /// The index and number of the ensemble's lowest member.
     member: (usize, u16),
@@ -154,9 +132,9 @@ pub(super) struct NetCdfField<'a> {
 }
 
 impl<'a> NetCdfField<'a> {
-    pub fn of(source: &'a NcVariable, axes: &'a Axes) -> Result<Option<Self>> {
+    pub fn of(source: &'a NcVariable, axes: &'a Axes, file: &Path) -> Result<Option<Self>> {
         let levels = levels_of(source, axes);
-        let usable = why_unusable(source, axes).is_none() && !source.shape().contains(&0);
+        let usable = why_unusable(source, axes, file).is_none();
         let Some(variable) = identify(source, levels.is_some()).filter(|_| usable) else {
             return Ok(None);
         };
@@ -175,6 +153,7 @@ impl<'a> NetCdfField<'a> {
             source,
             variable,
             conversion,
+            averaging: averaging::of(source, axes, file).unwrap_or(Averaging::Unstated),
             levels,
             member: member.unwrap_or((0, 0)),
             roles: (source.dimensions.iter())
@@ -194,8 +173,12 @@ impl<'a> NetCdfField<'a> {
             .fold(1, |count, (_, d)| count.saturating_mul(d.size as usize))
     }
 
-    /// The values at the site, by step, release and level.
-    pub fn read(&self, file: &NcFile, stencil: &Stencil) -> Result<Array3<f32>> {
+    pub fn name(&self) -> &str {
+        &self.source.name
+    }
+
+    /// The values at the site, by step, release and level, and whether any was out of its range.
+    pub fn read(&self, file: &NcFile, stencil: &Stencil) -> Result<(Array3<f32>, bool)> {
         let member = vec![(self.member.0, 1.0)];
         let picks: Vec<Option<&Weights>> = (self.roles.iter())
             .map(|role| match role {
@@ -226,9 +209,15 @@ impl<'a> NetCdfField<'a> {
             let blended = blend(values.zip(corner_weights.iter().copied()));
             self.conversion.apply(blended) as f32
         });
-        Array1::from_iter(at_site)
+        let values = Array1::from_iter(at_site)
             .into_shape_with_order((steps, releases, levels))
-            .map_err(|_| self.misshapen())
+            .map_err(|_| self.misshapen())?;
+        Ok((
+            values,
+            corners
+                .iter()
+                .any(|&stored| packing.is_out_of_range(stored)),
+        ))
     }
 
     /// The stored numbers: all along a dimension, unless `picks` names its points.
@@ -285,14 +274,15 @@ impl<'a> NetCdfField<'a> {
         if steps != axes.time.values.len() || levels != levels_pa.len() {
             return Err(self.misshapen());
         }
+        let stamps_s = averaging::stamps_s(axes, self.averaging);
         for (release, (preliminary, steps)) in self.releases(axes)?.into_iter().enumerate() {
             let part = collector.part(Origin {
                 member: self.member.1,
                 preliminary,
-                averaging: self.averaging(axes),
+                averaging: self.averaging,
             });
             let rows: Vec<usize> = (steps.iter())
-                .map(|&step| part.row(axes.time.values[step]))
+                .map(|&step| part.row(stamps_s[step]))
                 .collect::<Result<_>>()?;
             let by_level = values.slice(s![.., release.min(stored_releases - 1), ..]);
             for (&level_pa, column) in levels_pa.iter().zip(by_level.columns()) {
@@ -327,15 +317,6 @@ impl<'a> NetCdfField<'a> {
                 .map(|&flag| (flag, steps().collect()))
                 .collect(),
         })
-    }
-
-    fn averaging(&self, axes: &Axes) -> Averaging {
-        match text_attribute(self.source, "GRIB_stepType").as_deref() {
-            _ if axes.time_is_date => Averaging::MonthlyMeans,
-            Some("avgua" | "avgid" | "avgad" | "avgas" | "avgfc") => Averaging::MonthlyMeans,
-            // "instant" is no proof: it survives resampling in xarray.
-            _ => Averaging::Unstated,
-        }
     }
 
     fn misshapen(&self) -> Error {

@@ -1,9 +1,11 @@
 //! NetCDF 3 and 4: legacy packed files, current CDS files, and either saved again by xarray.
 
+mod averaging;
 mod axes;
 mod field;
 mod filters;
 mod open;
+mod packing;
 mod time;
 
 use std::path::Path;
@@ -11,9 +13,9 @@ use std::path::Path;
 use netcdf_reader::{NcFile, NcFormat, NcVariable};
 use rayon::prelude::*;
 
-use super::extract::{Collector, Contents, Extract};
+use super::extract::{Collector, Contents, Extract, OTHER_MEMBERS};
 use super::grid::{Stencil, area};
-use super::{DOWNLOAD_AGAIN, Reading};
+use super::{DOWNLOAD_AGAIN, Reading, is_unsupported};
 use crate::error::{Error, Result};
 use crate::text::contain;
 use axes::Axes;
@@ -30,13 +32,13 @@ pub(super) fn read(path: &Path, reading: Reading) -> Result<Extract> {
     let axes = match Axes::of(&file) {
         Ok(axes) => axes,
         Err(error) if variables.iter().any(field::may_be_useful) => return Err(error),
-        Err(_) => return collector.finish(format, None, contents(&file)),
+        Err(_) => return collector.finish(format, None, contents(&file, reading.shown)),
     };
     let fields: Vec<NetCdfField> = (variables.iter())
-        .filter_map(|variable| NetCdfField::of(variable, &axes).transpose())
+        .filter_map(|variable| NetCdfField::of(variable, &axes, reading.shown).transpose())
         .collect::<Result<_>>()?;
     if fields.is_empty() {
-        return collector.finish(format, None, contents(&file));
+        return collector.finish(format, None, contents(&file, reading.shown));
     }
     let stencil = Stencil::new(
         &axes.latitude.values,
@@ -47,10 +49,15 @@ pub(super) fn read(path: &Path, reading: Reading) -> Result<Extract> {
     let values: Vec<Result<_>> = (fields.par_iter())
         .map(|field| contain(reading.shown, "NetCDF", || field.read(&file, &stencil)))
         .collect();
+    let mut contents = contents(&file, reading.shown);
     for (field, values) in fields.iter().zip(values) {
-        field.collect(&values?, &axes, &mut collector)?;
+        let (values, any_out_of_range) = values?;
+        if any_out_of_range {
+            contents.unusable(field.name(), "values outside its valid range");
+        }
+        field.collect(&values, &axes, &mut collector)?;
     }
-    collector.finish(format, Some(stencil.place), contents(&file))
+    collector.finish(format, Some(stencil.place), contents)
 }
 
 /// glibc hands each chunk's buffers back to the kernel, and faulting them in again takes a third of
@@ -63,25 +70,30 @@ fn keep_chunk_buffers() {
 }
 
 /// Whatever can be said of a file, even a broken one.
-fn contents(file: &NcFile) -> Contents {
+fn contents(file: &NcFile, shown: &Path) -> Contents {
     let mut contents = Contents::default();
     let variables = file.variables().unwrap_or_default();
-    let is_data = |v: &&NcVariable| v.ndim() > 0 && !v.is_coordinate_variable();
     let axes = Axes::of(file).ok();
-    for variable in variables
-        .iter()
-        .filter(is_data)
-        .filter(|v| v.name != "expver")
-    {
-        let unusable = axes
+    let is_data = |v: &&NcVariable| {
+        v.ndim() > 0
+            && !v.is_coordinate_variable()
+            && !axes.iter().any(|axes| axes.names.contains(&v.name))
+    };
+    for variable in variables.iter().filter(is_data) {
+        let name = variable.name.clone();
+        match axes
             .as_ref()
-            .and_then(|axes| field::why_unusable(variable, axes));
-        contents.names.insert(match unusable {
-            Some(reason) => format!("{} ({reason})", variable.name),
-            None => variable.name.clone(),
-        });
+            .and_then(|axes| field::why_unusable(variable, axes, shown))
+        {
+            Some(reason) => contents.unusable(name, reason),
+            None if field::may_be_useful(variable) => drop(contents.names.insert(name)),
+            None => contents.unused(name),
+        }
     }
     if let Some(axes) = axes {
+        if axes.member.is_some_and(|members| members.values.len() > 1) {
+            contents.unused(OTHER_MEMBERS.into());
+        }
         axes.time
             .values
             .iter()
@@ -96,5 +108,12 @@ fn text_attribute(variable: &NcVariable, name: &str) -> Option<String> {
 }
 
 fn damaged(cause: netcdf_reader::Error) -> Error {
+    let text = cause.to_string();
+    if is_unsupported(&text) && text.contains("filter") {
+        return Error::data(format!(
+            "the NetCDF file is compressed in a way that rytov does not read ({cause})"
+        ))
+        .with_help("save it again with zlib: nccopy -F none -d 1 IN.nc OUT.nc");
+    }
     Error::data(format!("the NetCDF file is damaged ({cause})")).with_help(DOWNLOAD_AGAIN)
 }

@@ -54,7 +54,7 @@ pub(super) fn whole(path: &Path) -> Result<NcFile> {
 }
 
 fn cut_short(path: &Path, file: Option<NcFile>, length: u64, needed: u64) -> Error {
-    let mut left = file.map(|file| contents(&file)).unwrap_or_default();
+    let mut left = file.map(|file| contents(&file, path)).unwrap_or_default();
     if left.names.is_empty() {
         // NetCDF 4 may keep its list of variables at the end, and their descriptions at the start.
         let mut start = Vec::new();
