@@ -28,6 +28,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
     for instrument in &campaign.instruments {
         check_instrument(&campaign, instrument)?;
     }
+    super::era5::check(&campaign)?;
     crate::pipeline::link::check(&campaign).map_err(|error| error.in_file(&campaign.path))?;
     say(format_args!(
         "\nno error found; next: rytov run {}",

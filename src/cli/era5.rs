@@ -1,16 +1,20 @@
 //! `rytov era5`.
 
+mod check;
 mod request;
 
 use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
+use std::time::UNIX_EPOCH;
 
-use chrono::NaiveDate;
+use chrono::{Datelike, Days, NaiveDate};
 use serde::Deserialize;
 
-use self::request::Request;
+pub(super) use self::check::check;
+use self::request::Needs;
 use super::run::PeriodArgs;
-use super::say;
+use super::{say, warn};
 use crate::analysis::era5::utc;
 use crate::analysis::records::Records;
 use crate::campaign::{Campaign, Period};
@@ -20,8 +24,9 @@ use crate::pipeline::{RunOptions, Stage, run_campaign};
 use crate::sky::Location;
 
 const FIRST_DAY: NaiveDate = NaiveDate::from_ymd_opt(1940, 1, 1).unwrap();
-/// Far more than ERA5 holds.
-const MOST_DAYS: usize = 200 * 366;
+/// ERA5 runs five days behind, and its last day is not whole.
+const LAG: Days = Days::new(6);
+const DEFAULT_YEARS: i32 = 10;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -31,13 +36,13 @@ pub(super) struct Args {
 
 #[derive(Debug, clap::Subcommand)]
 enum Command {
-    /// Print the Climate Data Store requests for a campaign's site and dates; nothing is downloaded
+    /// Print a script, or an address, that fetches ERA5 for a campaign's site; nothing is downloaded
     Request(RequestArgs),
 }
 
 #[derive(Debug, clap::Args)]
 #[command(
-    mut_arg("from", |arg| arg.help("The first UTC day (2023-01-01) [default: the days that the instruments measured]")),
+    mut_arg("from", |arg| arg.help("The first UTC day (2023-01-01) [default: ten whole years, and any day that was measured]")),
     mut_arg("to", |arg| arg.help("The last UTC day"))
 )]
 struct RequestArgs {
@@ -49,6 +54,12 @@ struct RequestArgs {
     /// Print JSON instead of a Python script for the cdsapi package
     #[arg(long)]
     json: bool,
+    /// Print Open-Meteo's address for the surface series instead; it needs no key
+    #[arg(long, conflicts_with_all = ["json", "cloud_levels"])]
+    open_meteo: bool,
+    /// Also ask for cloud on pressure levels, which a summit needs; these requests are queued
+    #[arg(long)]
+    cloud_levels: bool,
 }
 
 pub(super) fn run(
@@ -67,32 +78,105 @@ pub(super) fn run(
         }
     };
     let location = location(&sections).map_err(|error| error.in_file(path))?;
-    let days = match options.period {
-        Period {
-            from: Some(from),
-            to: Some(to),
-        } => {
-            let (first, last) = (utc(from.0).date_naive(), utc(to.0 - 1).date_naive());
-            first
-                .iter_days()
-                .take_while(|day| *day <= last)
-                .take(MOST_DAYS)
-                .collect()
+    let asked = options.period;
+    let patterns = sections
+        .get("era5")
+        .and_then(|era5| era5.get("files"))
+        .cloned();
+    let mut measured_days = match measured_days(sections, path, options) {
+        // Dates that are given stand without the logs, which may lie outside them or not exist yet.
+        Err(error) if asked.from.and(asked.to).is_some() => {
+            warn(format_args!(
+                "no wind on levels is asked for, since the logs give no days: {}",
+                error.cause()
+            ));
+            BTreeSet::new()
         }
-        _ => measured_days(sections, path, options)?,
+        days => days?,
     };
-    if let Some(early) = days.first().filter(|day| **day < FIRST_DAY) {
+    let now_us = UNIX_EPOCH
+        .elapsed()
+        .map_or(0, |since| since.as_micros() as i64);
+    let period = period(asked, &measured_days, utc(now_us).date_naive() - LAG)?;
+    measured_days.retain(|day| period.contains(day));
+    let needs = Needs {
+        site: location,
+        period,
+        measured_days,
+        cloud_on_levels: args.cloud_levels,
+    };
+    if args.open_meteo {
+        say(needs.open_meteo_url());
+        return Ok(());
+    }
+    if let Some(patterns) = patterns.and_then(|files| files.try_into::<Vec<String>>().ok()) {
+        warn_if_unread(&needs, &patterns);
+    }
+    say(match args.json {
+        true => format!("{:#}", serde_json::json!(needs.requests())),
+        false => needs.python().trim_end().to_owned(),
+    });
+    Ok(())
+}
+
+/// The days asked for, up to the `latest` that ERA5 has. An end that is not given is that of ten
+/// whole years, moved to take in the measured days.
+fn period(
+    asked: Period,
+    measured: &BTreeSet<NaiveDate>,
+    latest: NaiveDate,
+) -> Result<RangeInclusive<NaiveDate>> {
+    let from = asked.from.map(|from| utc(from.0).date_naive());
+    let to = asked.to.map(|to| utc(to.0 - 1).date_naive());
+    if let Some(early) = from.or(to).filter(|&day| day < FIRST_DAY) {
         return Err(Error::usage(format!(
             "ERA5 begins on {FIRST_DAY}, after {early}"
         )));
     }
-    let requests = Request::all(location, &days);
-    say(if args.json {
-        request::json(&requests)
-    } else {
-        request::python(&requests)
-    });
-    Ok(())
+    if let Some(late) = from.filter(|&day| day > latest) {
+        return Err(Error::usage(format!(
+            "ERA5 reaches only {latest}, before {late}"
+        )));
+    }
+    if to.iter().chain(measured.last()).any(|&day| day > latest) {
+        warn(format_args!(
+            "ERA5 reaches only {latest}, so later days are not asked for"
+        ));
+    }
+    let new_year = |year| NaiveDate::from_yo_opt(year, 1).unwrap_or(FIRST_DAY);
+    let end_of_years = match (from, to) {
+        (_, Some(to)) => to.min(latest),
+        (Some(_), None) => latest,
+        (None, None) => new_year((latest + Days::new(1)).year()) - Days::new(1),
+    };
+    let start_of_years = new_year((end_of_years + Days::new(1)).year() - DEFAULT_YEARS);
+    let first = measured
+        .first()
+        .map_or(start_of_years, |&day| day.min(start_of_years));
+    let last = measured
+        .last()
+        .map_or(end_of_years, |&day| day.max(end_of_years));
+    Ok(from.unwrap_or(first.max(FIRST_DAY))..=to.unwrap_or(last).min(latest))
+}
+
+fn warn_if_unread(needs: &Needs, patterns: &[String]) {
+    let is_read = |target: &str| {
+        let mut patterns = patterns
+            .iter()
+            .map(|pattern| glob::Pattern::new(pattern.trim_start_matches("./")));
+        patterns.any(|pattern| pattern.is_ok_and(|pattern| pattern.matches(target)))
+    };
+    if let Some(unread) = needs
+        .requests()
+        .iter()
+        .find(|request| !is_read(&request.target))
+    {
+        warn(format_args!(
+            "[era5] files does not match {}; add \"{}*\" to it",
+            unread.target,
+            needs.prefix()
+        ));
+    }
 }
 
 fn location(sections: &toml::Table) -> Result<Location> {
@@ -100,6 +184,8 @@ fn location(sections: &toml::Table) -> Result<Location> {
     struct Site {
         latitude_deg: f64,
         longitude_deg: f64,
+        #[serde(default)]
+        altitude_m: f64,
     }
     let site = sections
         .get("site")
@@ -108,7 +194,11 @@ fn location(sections: &toml::Table) -> Result<Location> {
             Error::settings("the request needs a site")
                 .with_help("add a [site] section with latitude_deg and longitude_deg")
         })?;
-    Ok(Location::new(site.latitude_deg, site.longitude_deg, 0.0)?)
+    Ok(Location::new(
+        site.latitude_deg,
+        site.longitude_deg,
+        site.altitude_m,
+    )?)
 }
 
 /// The days of the used records, and the next day where a record lies after its last step.
@@ -117,12 +207,8 @@ fn measured_days(
     path: &Path,
     options: RunOptions,
 ) -> Result<BTreeSet<NaiveDate>> {
-    let no_dates = || {
-        Error::usage("the campaign has no measurements to take the dates from")
-            .with_help("give both --from and --to, such as --from 2023-01-01 --to 2023-12-31")
-    };
     if !sections.contains_key("instrument") {
-        return Err(no_dates());
+        return Ok(BTreeSet::new());
     }
     // The other sections may need the very files that are to be requested.
     sections.retain(|key, _| ["format_version", "site", "analysis", "instrument"].contains(&key));
@@ -146,5 +232,5 @@ fn measured_days(
         }
         Ok(days)
     })?;
-    days.filter(|days| !days.is_empty()).ok_or_else(no_dates)
+    Ok(days.unwrap_or_default())
 }

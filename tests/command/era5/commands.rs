@@ -1,52 +1,9 @@
-//! `rytov era5 request` and `rytov compare`.
+//! `rytov compare`.
 
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::files::cloud;
 use crate::support::{Project, SITE, assert_near};
-
-fn requests(project: &Project, period: &[&str]) -> Value {
-    let ran = project.rytov(&[&["era5", "request", "campaign.toml", "--json"], period].concat());
-    serde_json::from_str(&ran.succeeded().stdout).unwrap()
-}
-
-#[test]
-fn a_request_covers_the_site_on_the_measured_days_before_any_file_exists() {
-    let project = Project::new();
-    let instrument = "[[instrument]]\nname = \"a\"\nfiles = [\"a.csv\"]\nwavelength_nm = 500\nreference = \"zenith\"\n";
-    project.write(
-        "campaign.toml",
-        format!("{SITE}{instrument}[era5]\nfiles = [\"era5/*.grib\"]\n"),
-    );
-    project.write(
-        "a.csv",
-        "time,r0_m\n2023-11-05T10:00Z,0.1\n2023-11-30T23:30Z,0.1\n",
-    );
-    let found = requests(&project, &[]);
-    assert_eq!(found[0]["request"]["area"], json!([41.5, 2.0, 41.25, 2.25]));
-    assert_eq!(found[0]["request"]["day"], json!(["05", "30"]));
-    assert_eq!(found[1]["dataset"], "reanalysis-era5-pressure-levels");
-    // 23:30 lies between the last step of November and the first of December.
-    assert_eq!(found[5]["target"], "era5/2023-12-wind.grib");
-    assert_eq!(std::fs::read_dir(project.path("")).unwrap().count(), 2);
-}
-
-#[test]
-fn a_request_without_measurements_needs_its_dates() {
-    let project = Project::new();
-    project.write("campaign.toml", SITE.replace("2.112", "-17.88"));
-    let ran = project
-        .rytov(&["era5", "request", "campaign.toml"])
-        .said(&["--from"]);
-    assert_eq!(ran.code, Some(2));
-    let found = requests(&project, &["--from", "2024-01-01", "--to", "2024-12-31"]);
-    assert_eq!(found.as_array().unwrap().len(), 36);
-    assert_eq!(found[3]["request"]["day"][28], "29");
-    assert_eq!(
-        found[0]["request"]["area"],
-        json!([41.5, -18.0, 41.25, -17.75])
-    );
-}
 
 /// By hand: a and b are blocked in the same half of the time, and c in a third of it, never with them.
 #[test]

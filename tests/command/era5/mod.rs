@@ -1,11 +1,15 @@
 //! ERA5 files, the site report, `rytov era5 request` and `rytov compare`.
 
+mod cf;
+mod check;
+mod clear_share;
 mod cloud;
 mod commands;
 mod damage;
 mod files;
 mod grib;
 mod netcdf;
+mod request;
 mod rerun;
 mod site_report;
 mod tables;
