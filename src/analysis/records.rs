@@ -32,6 +32,9 @@ pub(crate) struct Standardised {
     /// The columns that hold a value in at least one used row.
     pub columns: BTreeSet<Column>,
     pub has_profile: bool,
+    /// The instrument misses the ground layer, as a MASS does, and so do its r0, seeing and τ0.
+    #[serde(default)]
+    pub is_free_atmosphere: bool,
     /// The wavelength of the table's values.
     pub wavelength: Wavelength,
     /// The instrument's own wavelength; `None` for a weather station.
@@ -210,6 +213,11 @@ impl Layers {
 
     /// `None` if a layer's strength is missing: the sum of the rest would be silently too low.
     pub(super) fn profile(&self, row: usize) -> Option<Profile> {
+        self.profile_from(row, f64::NEG_INFINITY)
+    }
+
+    /// As [`Self::profile`], without the layers below a height.
+    pub(super) fn profile_from(&self, row: usize, lowest_m: f64) -> Option<Profile> {
         let (heights_m, strengths) = (self.height_m.get(row), self.cn2dh.get(row));
         if strengths.is_empty() || strengths.len() != heights_m.len() {
             return None;
@@ -217,7 +225,8 @@ impl Layers {
         let known = |lists: &Lists, layer: usize| {
             lists.get(row).get(layer).copied().filter(|x| !x.is_nan())
         };
-        let layers = (0..strengths.len()).map(|layer| Layer {
+        let kept = (0..strengths.len()).filter(|&layer| heights_m[layer] >= lowest_m);
+        let layers = kept.map(|layer| Layer {
             height_m: heights_m[layer],
             cn2dh: strengths[layer],
             wind_speed_m_s: known(&self.wind_speed_m_s, layer),

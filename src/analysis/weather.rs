@@ -37,6 +37,8 @@ pub(crate) type Correlations = BTreeMap<Quantity, BTreeMap<String, Correlation>>
 pub(crate) struct WeatherJoin {
     pub monitor: String,
     pub station: String,
+    /// The monitor misses the ground layer.
+    pub is_free_atmosphere: bool,
     pub correlations: Correlations,
     /// The joined rows to draw, by column: the monitor's quantities and the station's weather.
     /// All have one length, and are NaN where a value is missing.
@@ -109,6 +111,7 @@ pub(crate) fn join(
     Ok(WeatherJoin {
         monitor: monitor_name.clone(),
         station: station_name.clone(),
+        is_free_atmosphere: monitor.about.is_free_atmosphere,
         correlations,
         columns: drawn,
     })

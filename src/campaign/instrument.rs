@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::columns::Choices;
+use super::columns::{Choices, Selection};
 pub(crate) use super::format::Format;
 use super::reduction::{Reduction, ReductionSection};
 use super::{Context, SourceFile, Span, find_files};
@@ -70,14 +70,20 @@ pub(super) struct InstrumentSection {
     /// The length of one measurement.
     duration: Option<Span>,
     /// The moment of a measurement that its stamp gives. "start" and "end" need `duration`.
-    #[serde(default)]
-    stamp: Stamp,
+    /// If absent it is "middle", or "start" for an ESO export with a `duration`.
+    stamp: Option<Stamp>,
     /// Added to every stamp, to correct a wrong clock.
     #[serde(default)]
     clock_offset: Span,
-    /// The file's own header for each of rytov's column names, as in r0_mm = "r0".
+    /// A strftime pattern, found in each file's name, for the date of a first row that has only a clock.
+    date_from_name: Option<String>,
+    /// The thickness of each layer from the ground up, if the profile is Cn² and not its integral.
     #[serde(default)]
-    columns: BTreeMap<String, String>,
+    layer_thickness_m: Vec<f64>,
+    /// The file's own column for each of rytov's names: a header, as in r0_mm = "r0", a place
+    /// counted from 1, or a list.
+    #[serde(default)]
+    columns: BTreeMap<String, Selection>,
     /// Headers that are not to be read, although their names are known.
     #[serde(default)]
     ignore_columns: Vec<String>,
@@ -115,7 +121,11 @@ pub(crate) struct Instrument {
 impl InstrumentSection {
     pub(super) fn validate(self, context: &Context) -> Result<Instrument> {
         context.site("an instrument")?;
-        if self.stamp != Stamp::Middle && self.duration.is_none() {
+        let stamp = self.stamp.unwrap_or(match (self.format, self.duration) {
+            (Format::EsoAmbient, Some(_)) => Stamp::Start,
+            _ => Stamp::Middle,
+        });
+        if stamp != Stamp::Middle && self.duration.is_none() {
             return Err(Error::settings("stamp needs the length of a measurement")
                 .with_help("add it, as in duration = \"30s\""));
         }
@@ -148,9 +158,11 @@ impl InstrumentSection {
                 .duration
                 .map(|duration| duration.positive("duration"))
                 .transpose()?,
-            stamp: self.stamp,
+            stamp,
             clock_offset: self.clock_offset,
-            choices: Choices::new(self.columns, self.ignore_columns)?,
+            choices: Choices::new(self.columns, self.ignore_columns)?
+                .with_layer_thickness_m(self.layer_thickness_m)?
+                .with_date_from_name(self.date_from_name)?,
             sheets: self.sheets,
             check_units: self.check_units.unwrap_or(true),
             reduction: self.reduction.map(ReductionSection::validate).transpose()?,

@@ -3,7 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::integrals::{self, coherence};
-use super::{ARCSEC_PER_RAD, Airmass, Quantity, Wavelength, seeing_arcsec_from_r0};
+use super::{
+    ARCSEC_PER_RAD, Airmass, FREE_ATMOSPHERE_BASE_M, Quantity, Wavelength, seeing_arcsec_from_r0,
+};
 use crate::error::OutOfRange;
 
 /// One thin turbulent layer.
@@ -141,7 +143,27 @@ impl Profile {
         integrals::rytov_variance(self.moment(Quantity::RytovVariance), wavelength)
     }
 
-    /// Any of the above. The scintillation index depends on the aperture, and so is `None`.
+    /// The layers from 500 m up, if there are any.
+    pub(crate) fn free_atmosphere(&self) -> Option<Self> {
+        let aloft = self
+            .layers
+            .iter()
+            .filter(|layer| layer.height_m >= FREE_ATMOSPHERE_BASE_M);
+        Some(Self {
+            layers: aloft.copied().collect(),
+        })
+        .filter(|free| !free.layers.is_empty())
+    }
+
+    /// Whether every layer is in the free atmosphere, as those of a MASS are.
+    pub(crate) fn misses_ground_layer(&self) -> bool {
+        self.layers
+            .iter()
+            .all(|layer| layer.height_m >= FREE_ATMOSPHERE_BASE_M)
+    }
+
+    /// Any quantity that the profile gives. The scintillation index depends on the aperture, and so
+    /// is `None`; the free seeing needs a layer from 500 m up, and the ground layer's fraction one below too.
     pub fn quantity(&self, quantity: Quantity, wavelength: Wavelength) -> Option<f64> {
         match quantity {
             Quantity::R0 => Some(self.r0_m(wavelength)),
@@ -150,6 +172,14 @@ impl Profile {
             Quantity::RytovVariance => Some(self.rytov_variance(wavelength)),
             Quantity::Theta0 => Some(self.theta0_arcsec(wavelength)),
             Quantity::Tau0 => self.tau0_ms(wavelength),
+            Quantity::FreeSeeing => Some(self.free_atmosphere()?.seeing_arcsec(wavelength)),
+            Quantity::GroundLayerFraction => {
+                let free = self
+                    .free_atmosphere()
+                    .filter(|_| !self.misses_ground_layer())?;
+                Some(1.0 - free.total_cn2dh() / self.total_cn2dh())
+            }
+            Quantity::SurfaceCn2 => None,
         }
     }
 
@@ -158,7 +188,12 @@ impl Profile {
     pub fn relative_error(&self, quantity: Quantity, cn2dh_errors: &[f64]) -> Option<f64> {
         let power = match quantity {
             Quantity::ScintillationIndex | Quantity::RytovVariance => 1.0,
-            _ => 0.6,
+            Quantity::R0
+            | Quantity::Seeing
+            | Quantity::FreeSeeing
+            | Quantity::Theta0
+            | Quantity::Tau0 => 0.6,
+            Quantity::GroundLayerFraction | Quantity::SurfaceCn2 => return None,
         };
         let variance: f64 = (self.layers.iter().zip(cn2dh_errors))
             .map(|(layer, error)| (weight(layer, quantity) * error).powi(2))
@@ -179,6 +214,8 @@ impl Profile {
 fn weight(layer: &Layer, quantity: Quantity) -> f64 {
     match quantity {
         Quantity::R0 | Quantity::Seeing => 1.0,
+        Quantity::FreeSeeing => f64::from(layer.height_m >= FREE_ATMOSPHERE_BASE_M),
+        Quantity::GroundLayerFraction | Quantity::SurfaceCn2 => f64::NAN,
         Quantity::ScintillationIndex | Quantity::RytovVariance => layer.height_m.powf(5.0 / 6.0),
         Quantity::Theta0 => layer.height_m.powf(5.0 / 3.0),
         Quantity::Tau0 => layer

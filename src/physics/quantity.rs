@@ -32,6 +32,8 @@ pub(crate) enum Dimension {
     /// A pure number that may be logged as a percentage.
     Ratio,
     Number,
+    /// That of Cn².
+    StructureConstant,
 }
 
 /// The powers to which a quantity is proportional.
@@ -139,7 +141,8 @@ quantities! {
         scaling: powers(-1.0 / 5.0, 3.0 / 5.0),
         is_profile_integral: true,
         possible: POSITIVE,
-        plausible: (0.02, 30.0),
+        // The lower end is the seeing of the largest plausible r0.
+        plausible: (0.067, 30.0),
         header: Header {
             stem: "seeing",
             spellings: &["seeing", "totalseeing", "dimmseeing", "seeingfwhm", "epsilon0"],
@@ -234,6 +237,70 @@ quantities! {
             name: "coherence time", symbol: "*τ*_{0}", unit: "ms", factor: 1.0, file_key: "tau0",
         },
     }
+
+    /// The seeing of the layers from 500 m up, in arcseconds.
+    FreeSeeing = "free_seeing_arcsec" {
+        error_name: "free_seeing_error_arcsec",
+        description: "Seeing of the free atmosphere, from 500 m up",
+        dimension: Dimension::SmallAngle,
+        scaling: powers(-1.0 / 5.0, 3.0 / 5.0),
+        is_profile_integral: true,
+        possible: NOT_NEGATIVE,
+        plausible: (0.02, 30.0),
+        header: Header {
+            stem: "free_seeing",
+            spellings: &[
+                "freeseeing", "freeatmosphereseeing", "freeatmseeing", "faseeing", "seeingfa",
+                "seeingfree", "fsee", "massseeing", "seeingmass",
+            ],
+            units_overlap: false,
+        },
+        shown: Shown {
+            name: "free-atmosphere seeing", symbol: "Free seeing", unit: "arcsec", factor: 1.0,
+            file_key: "free-seeing",
+        },
+    }
+
+    /// The share of ∫Cn² dh below 500 m: 1 − (free seeing / seeing)^(5/3). Noise can make it negative.
+    GroundLayerFraction = "ground_layer_fraction" {
+        error_name: "ground_layer_fraction_error",
+        description: "Share of the integrated turbulence below 500 m",
+        dimension: Dimension::Ratio,
+        scaling: None,
+        // Two seeings give it, either of which may come from a profile.
+        is_profile_integral: false,
+        possible: (f64::MIN, 1.0),
+        plausible: (-1.0, 1.0),
+        header: Header {
+            stem: "ground_layer_fraction",
+            spellings: &["groundlayerfraction", "glfraction", "glfrac", "glf"],
+            units_overlap: false,
+        },
+        shown: Shown {
+            name: "ground-layer fraction", symbol: "*f*_{GL}", unit: "", factor: 1.0,
+            file_key: "ground-layer-fraction",
+        },
+    }
+
+    /// Cn² at a mast or along a horizontal path, in m^(−2/3). It gives no r0.
+    SurfaceCn2 = "surface_cn2" {
+        error_name: "surface_cn2_error",
+        description: "Cn² at a mast or along a horizontal path",
+        dimension: Dimension::StructureConstant,
+        scaling: None,
+        is_profile_integral: false,
+        possible: POSITIVE,
+        plausible: (1e-19, 1e-10),
+        header: Header {
+            stem: "surface_cn2",
+            spellings: &["surfacecn2", "cn2surface"],
+            units_overlap: false,
+        },
+        shown: Shown {
+            name: "surface structure constant", symbol: "*C*_{*n*}^{2}", unit: "m^{−2/3}", factor: 1.0,
+            file_key: "surface-cn2",
+        },
+    }
 }
 
 impl Quantity {
@@ -255,6 +322,7 @@ impl Quantity {
             Dimension::SmallAngle => "arcsec",
             Dimension::Duration => "ms",
             Dimension::Ratio | Dimension::Number => "1",
+            Dimension::StructureConstant => "m^(-2/3)",
         }
     }
 
@@ -262,6 +330,12 @@ impl Quantity {
     #[cfg_attr(not(feature = "pipeline"), allow(dead_code))]
     pub(crate) fn has_airmass(self) -> bool {
         self.definition().scaling.is_some()
+    }
+
+    /// Whether its values span decades, and so belong on a logarithmic axis.
+    #[cfg_attr(not(feature = "pipeline"), allow(dead_code))]
+    pub(crate) fn spans_decades(self) -> bool {
+        self.definition().dimension == Dimension::StructureConstant
     }
 
     /// Those that a vertical profile gives.

@@ -60,6 +60,13 @@ pub fn r0_m_from_seeing(seeing_arcsec: f64, wavelength: Wavelength) -> f64 {
     seeing_arcsec_from_r0(seeing_arcsec, wavelength)
 }
 
+/// The share of ∫Cn² dh that lies in the ground layer. It is not clipped: two instruments' noise
+/// can make it negative, and clipping would bias a mean.
+#[cfg_attr(not(feature = "pipeline"), allow(dead_code))]
+pub(crate) fn ground_layer_fraction(free_seeing_arcsec: f64, seeing_arcsec: f64) -> f64 {
+    1.0 - (free_seeing_arcsec / seeing_arcsec).powf(5.0 / 3.0)
+}
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;

@@ -32,6 +32,16 @@ impl Profile {
             (0.0..90.0).contains(&zenith_deg),
             "from 0 to just under 90",
         )?;
+        // Below, a distance takes the place of the height that says which layers are aloft.
+        if quantity == Quantity::FreeSeeing {
+            let free = self.free_atmosphere();
+            return free.map_or(Ok(None), |free| {
+                free.shell_factor(Quantity::Seeing, zenith_deg)
+            });
+        }
+        if !quantity.has_airmass() {
+            return Ok(None);
+        }
         let along_ray = |layer: &Layer| {
             let (distance_m, secant) = crossing(layer.height_m, zenith_deg);
             Layer {

@@ -1,12 +1,13 @@
 //! An instrument's ingested files: what the ingest stage hands to the analysis.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
 use super::Hash;
 use crate::campaign::{Column, Reference};
-use crate::physics::Wavelength;
+use crate::numeric::time::DAY_US;
+use crate::physics::{FREE_ATMOSPHERE_BASE_M, Wavelength};
 
 /// One Parquet file of the store, holding the rows of one source file in their logged order.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -23,6 +24,30 @@ pub(crate) struct Part {
     pub has_target: bool,
     pub has_profile: bool,
     pub has_instrument_flag: bool,
+    /// Its seeing and r0 are those of the free atmosphere, as a MASS logs them.
+    #[serde(default)]
+    pub is_seeing_free: bool,
+    #[serde(default)]
+    pub lowest_layer_m: Option<f64>,
+    /// The rows in each [`Self::PERIOD_US`] from 1970 that has any.
+    #[serde(default)]
+    pub rows_by_period: BTreeMap<i64, usize>,
+}
+
+impl Part {
+    pub(crate) const PERIOD_US: i64 = 30 * DAY_US;
+
+    /// Whether it has profiles, and all begin in the free atmosphere.
+    pub(crate) fn misses_ground_layer(&self) -> bool {
+        self.lowest_layer_m >= Some(FREE_ATMOSPHERE_BASE_M)
+    }
+
+    /// Whether it holds anything that depends on the wavelength and the path.
+    pub(crate) fn needs_scaling(&self) -> bool {
+        let is_scaled =
+            |column: &Column| matches!(column, Column::Value(quantity) if quantity.has_airmass());
+        self.has_profile || self.columns.iter().any(is_scaled)
+    }
 }
 
 /// All that the store holds of one instrument.

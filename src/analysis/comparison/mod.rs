@@ -1,6 +1,7 @@
 //! Compares the standardised values of two concurrent instruments (thesis fig. 4.3 and 6.23).
 
 pub(crate) mod clock;
+mod ground_layer;
 
 use std::collections::BTreeMap;
 
@@ -8,6 +9,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use self::clock::ClockOffset;
+pub(crate) use self::ground_layer::GroundLayer;
 use super::pairing::{self, Timed};
 use super::records::Records;
 use super::regression::{Line, Moments};
@@ -25,6 +27,9 @@ pub(crate) struct ComparisonSummary {
     pub y: String,
     /// Present if the two clocks seem to disagree.
     pub suspected_clock_offset: Option<ClockOffset>,
+    /// 1 − (free / whole seeing)^(5/3) of the pairs, not clipped, if only one of the two sees the ground layer.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ground_layer_fraction: Option<Statistics>,
     #[serde(flatten)]
     pub quantities: BTreeMap<Quantity, Agreement>,
 }
@@ -68,6 +73,7 @@ pub(crate) struct Pairs {
 pub(crate) struct Compared {
     pub summary: ComparisonSummary,
     pub pairs: BTreeMap<Quantity, Pairs>,
+    pub ground_layer: Option<GroundLayer>,
 }
 
 /// One instrument's side of the pairs: its values, and their standard errors.
@@ -81,11 +87,14 @@ pub(crate) fn compare(
     out: &Outputs,
 ) -> Result<Compared> {
     let name = &comparison.name;
-    let shared = shared_quantities(x, y)
-        .map_err(|error| error.about(format_args!("comparison {name:?}")))?;
+    let ground_layer = GroundLayer::of(comparison, x, y, detail)?;
+    let shared = match shared_quantities(x, y) {
+        Err(_) if ground_layer.is_some() => Vec::new(),
+        shared => shared.map_err(|error| error.about(format_args!("comparison {name:?}")))?,
+    };
     let mut sides = BTreeMap::new();
     for &quantity in &shared {
-        sides.insert(quantity, pair(comparison, quantity, x, y)?);
+        sides.insert(quantity, pair(comparison, [quantity; 2], x, y)?);
     }
     write_table(&sides, name, out)?;
     let offset = clock::check(x, y, &shared, comparison.period)?;
@@ -95,7 +104,10 @@ pub(crate) fn compare(
             offset.advice(&comparison.x, &comparison.y)
         ));
     }
-    if sides.values().all(|(x, _)| x.len() == 0) {
+    let has_fractions = ground_layer
+        .as_ref()
+        .is_some_and(|found| found.statistics.n > 0);
+    if sides.values().all(|(x, _)| x.len() == 0) && !has_fractions {
         out.warn(format!(
             "comparison {name:?}: {:?} and {:?} have no measurements at the same time; check their time zones, or widen window",
             comparison.x, comparison.y
@@ -112,8 +124,10 @@ pub(crate) fn compare(
             x: comparison.x.clone(),
             y: comparison.y.clone(),
             suspected_clock_offset: offset,
+            ground_layer_fraction: ground_layer.as_ref().map(|found| found.statistics),
             quantities: sides.iter().map(agreement).collect(),
         },
+        ground_layer,
         pairs: sides
             .iter()
             .map(|(&quantity, (x, y))| (quantity, Pairs::of(x, y, detail)))
@@ -124,7 +138,10 @@ pub(crate) fn compare(
 /// The quantities that both have. It is an error if two instruments with data share none.
 pub(super) fn shared_quantities(x: &Records, y: &Records) -> Result<Vec<Quantity>> {
     let mut shared = x.about.quantities();
-    shared.retain(|&quantity| y.about.has(Column::Value(quantity)));
+    // The fraction follows from the two seeings, which are compared themselves.
+    shared.retain(|&quantity| {
+        y.about.has(Column::Value(quantity)) && quantity != Quantity::GroundLayerFraction
+    });
     if shared.is_empty() && x.len() > 0 && y.len() > 0 {
         let cause = format!(
             "{:?} and {:?} share no turbulence quantity",
@@ -137,13 +154,14 @@ pub(super) fn shared_quantities(x: &Records, y: &Records) -> Result<Vec<Quantity
     Ok(shared)
 }
 
+/// Pairs the first of `quantities` from x with the second from y.
 fn pair(
     comparison: &Comparison,
-    quantity: Quantity,
+    quantities: [Quantity; 2],
     x: &Records,
     y: &Records,
 ) -> Result<(Side, Side)> {
-    let with_variance = |records: &Records| -> Result<Side> {
+    let with_variance = |records: &Records, quantity| -> Result<Side> {
         let mut variance = records.values(Column::Error(quantity))?;
         variance.iter_mut().for_each(|error| *error *= *error);
         let in_period = |row: usize| comparison.period.contains(records.time_us[row]);
@@ -153,7 +171,10 @@ fn pair(
             in_period,
         ))
     };
-    let (x, y) = (with_variance(x)?, with_variance(y)?);
+    let (x, y) = (
+        with_variance(x, quantities[0])?,
+        with_variance(y, quantities[1])?,
+    );
     let (mut x, mut y) = match comparison.pairing {
         Pairing::Window => pairing::by_window(x, y, comparison.window)?,
         Pairing::Nearest => pairing::nearest(&x, &y, comparison.window),

@@ -7,7 +7,7 @@ use statrs::distribution::{Continuous, ContinuousCDF, LogNormal};
 use crate::analysis::regression::Moments;
 use crate::numeric::quantile::{quantiles, sample_stride};
 use crate::numeric::statistics::Statistics;
-use crate::physics::Regime;
+use crate::physics::{Quantity, Regime};
 
 /// The cumulative distributions are drawn from this many steps in each bin of the histogram.
 const STEPS_PER_BIN: usize = 8;
@@ -107,16 +107,48 @@ pub(crate) struct Binned {
 pub(super) fn describe<'a>(
     values: &[f64],
     by_day: impl Iterator<Item = (bool, &'a [f64])>,
+    quantity: Quantity,
 ) -> (Histogram, Option<LogNormalFit>) {
-    let mut histogram = Histogram::of(values, by_day);
-    let lognormal = fit(values, &mut histogram);
+    let mut histogram = match quantity.spans_decades() {
+        true => Histogram::in_decades(values, by_day),
+        false => Histogram::of(values, by_day, |x| x),
+    };
+    let can_be_negative = quantity.definition().possible.0 < 0.0;
+    let lognormal = if can_be_negative {
+        None
+    } else {
+        fit(values, &mut histogram)
+    };
+    if quantity.spans_decades() {
+        let curve = histogram.fitted_density.iter_mut().zip(&histogram.curve_x);
+        curve.for_each(|(density, x)| *density *= x * std::f64::consts::LN_10);
+    }
     (histogram, lognormal)
 }
 
 impl Histogram {
-    fn of<'a>(values: &[f64], by_day: impl Iterator<Item = (bool, &'a [f64])>) -> Self {
-        let n = values.iter().filter(|x| !x.is_nan()).count();
-        let Some((start, width, bins)) = round_bins(values, n) else {
+    /// With bins of equal ratio, and densities for each decade.
+    fn in_decades<'a>(values: &[f64], by_day: impl Iterator<Item = (bool, &'a [f64])>) -> Self {
+        let mut histogram = Self::of(values, by_day, f64::log10);
+        for x in histogram.edges.iter_mut().chain(&mut histogram.curve_x) {
+            *x = 10f64.powf(*x);
+        }
+        histogram
+    }
+
+    /// The histogram of `transform` of each value.
+    fn of<'a>(
+        values: &[f64],
+        by_day: impl Iterator<Item = (bool, &'a [f64])>,
+        transform: impl Fn(f64) -> f64,
+    ) -> Self {
+        let present = || values.iter().copied().filter(|x| !x.is_nan());
+        let n = present().count();
+        let sample = present()
+            .step_by(sample_stride(n))
+            .map(&transform)
+            .collect();
+        let Some((start, width, bins)) = round_bins(sample, n) else {
             return Self::default();
         };
         let steps = bins * STEPS_PER_BIN;
@@ -127,7 +159,7 @@ impl Histogram {
         for (is_day, run) in by_day {
             let slots = &mut slots[usize::from(!is_day)];
             for x in run.iter().filter(|x| !x.is_nan()) {
-                let slot = ((x - start) * per_step + 1.0 + 1e-9) as u32 as usize;
+                let slot = ((transform(*x) - start) * per_step + 1.0 + 1e-9) as u32 as usize;
                 slots[slot.min(steps + 1)] += 1;
             }
         }
@@ -174,13 +206,7 @@ impl Binned {
 }
 
 /// The first edge, the width and the number of bins: the Freedman-Diaconis rule, rounded.
-fn round_bins(values: &[f64], n: usize) -> Option<(f64, f64, usize)> {
-    let mut sample: Vec<f64> = values
-        .iter()
-        .copied()
-        .filter(|x| !x.is_nan())
-        .step_by(sample_stride(n))
-        .collect();
+fn round_bins(mut sample: Vec<f64>, n: usize) -> Option<(f64, f64, usize)> {
     let [least, low, q1, q3, high, most] =
         quantiles(&mut sample, [0.0, 0.002, 0.25, 0.75, 0.995, 1.0])?;
     let reach = 4.0 * (q3 - q1);
@@ -245,7 +271,7 @@ mod tests {
         let values: Vec<f64> = (0..2000)
             .map(|rank| truth.inverse_cdf((f64::from(rank) + 0.5) / 2000.0))
             .collect();
-        let fit = describe(&values, [(false, &values[..])].into_iter())
+        let fit = describe(&values, [(false, &values[..])].into_iter(), Quantity::R0)
             .1
             .unwrap();
         assert_close(fit.mu, -2.5, 1e-3);
@@ -260,7 +286,7 @@ mod tests {
         fn every_value_is_counted_once(rows in prop::collection::vec((0..40, 0usize..3), 1..200), scale in -15..5) {
             let values: Vec<f64> = rows.iter().map(|row| f64::from(row.0).powi(3) * 10f64.powi(scale)).collect();
             let by_day = rows.iter().zip(values.chunks(1)).map(|(row, run)| (row.1 == 0, run));
-            let (histogram, _) = describe(&values, by_day);
+            let (histogram, _) = describe(&values, by_day, Quantity::R0);
             prop_assert_eq!(histogram.day.n, rows.iter().filter(|row| row.1 == 0).count());
             prop_assert_eq!(histogram.all.counts.iter().sum::<f64>() as usize + histogram.outside, values.len());
             prop_assert!(histogram.outside <= 2 + values.len() / 100 && histogram.edges.len() < 80);

@@ -45,6 +45,8 @@ pub(crate) struct InstrumentSummary {
     /// The length of the stretches without a long pause.
     pub observed_h: f64,
     /// Describes the log: every row counts once, at any zenith angle.
+    /// The instrument misses the ground layer, as a MASS does: its r0, seeing and τ0 are the free atmosphere's.
+    pub free_atmosphere_only: bool,
     pub statistics: BTreeMap<Quantity, ByDaylight>,
     /// Estimates the site.
     pub climate: BTreeMap<Quantity, Climate>,
@@ -123,6 +125,7 @@ pub(crate) fn describe(
         cuts: standardised.cuts.clone(),
         cadence_s: coverage.cadence_s,
         observed_h: coverage.observed_h(),
+        free_atmosphere_only: records.about.is_free_atmosphere,
         statistics: BTreeMap::new(),
         climate: BTreeMap::new(),
         zenith_limit: PastZenithLimit {
@@ -145,7 +148,7 @@ pub(crate) fn describe(
                 || Series::of(time_us, &values, detail, errors),
             )
         };
-        let distribution = || distribution::describe(&values, sunlit.by_day(&values));
+        let distribution = || distribution::describe(&values, sunlit.by_day(&values), quantity);
         let of_site = || {
             let within_limit = match quantity.has_airmass() {
                 true => zenith_limit.within(&values),

@@ -11,6 +11,7 @@ use crate::analysis::frame::Frame;
 use crate::analysis::pairing::nearest_index;
 use crate::campaign::{Column, Cut, Period, Test, Weather};
 use crate::error::Result;
+use crate::physics::{Sight, Wavelength};
 use crate::store::{Outputs, StoredLog, Workspace, schema};
 
 /// What one reason for flagging cost.
@@ -24,7 +25,7 @@ pub(crate) struct CutCost {
     pub index: usize,
     /// Rows that this reason flagged and no earlier one had. These sum to `rows/flagged`.
     pub flagged: usize,
-    /// Rows that it would flag on its own.
+    /// Rows that it would flag on its own, or in which it emptied a cell.
     pub matched: usize,
     /// Rows that stayed only because the value to test was missing.
     pub untested: usize,
@@ -106,6 +107,9 @@ pub(super) struct Flags {
     costs: Vec<CutCost>,
 }
 
+/// How far beyond the range of plausible medians a single value may lie.
+const WILD_FACTOR: f64 = 5.0;
+
 const USED: u32 = u32::MAX;
 const DUPLICATE: u32 = u32::MAX - 1;
 
@@ -173,7 +177,7 @@ impl Flags {
         }
     }
 
-    pub(super) fn impossible(&mut self, batch: &Batch) {
+    pub(super) fn impossible(&mut self, batch: &mut Batch) {
         let distrusted: std::collections::BTreeSet<_> = batch
             .instrument_flag
             .iter()
@@ -182,7 +186,12 @@ impl Flags {
         for reason in distrusted {
             self.automatic(reason, |row| batch.instrument_flag[row] == *reason);
         }
-        for (&column, values) in &batch.numbers {
+        for (&column, values) in &mut batch.numbers {
+            // A failed hygrometer says nothing of the seeing beside it.
+            if matches!(column, Column::Weather(_)) {
+                self.empty_cells(column, values, |value| !is_possible(column, value));
+                continue;
+            }
             let reason = format!("impossible {}", column.name());
             self.automatic(reason, |row| {
                 !values[row].is_nan() && !is_possible(column, values[row])
@@ -195,6 +204,46 @@ impl Flags {
                 columns
                     .iter()
                     .any(|lists| lists.get(row).iter().any(is_impossible))
+            });
+        }
+    }
+
+    /// Empties standardised values that lie far beyond any plausible median, as overflows do.
+    pub(super) fn wild_values(&mut self, batch: &mut Batch, wavelength: Wavelength) -> Result<()> {
+        let green = Sight::zenith(Wavelength::from_nm(500.0)?);
+        for (&column, values) in &mut batch.numbers {
+            let Column::Value(quantity) = column else {
+                continue;
+            };
+            let definition = quantity.definition();
+            let scaled = |bound| quantity.rescale(bound, green, Sight::zenith(wavelength));
+            let most = scaled(definition.plausible.1) * WILD_FACTOR;
+            let least = if definition.possible.0 > 0.0 {
+                scaled(definition.plausible.0) / WILD_FACTOR
+            } else {
+                0.0
+            };
+            self.empty_cells(column, values, |value| {
+                value > most || (value > 0.0 && value < least)
+            });
+        }
+        Ok(())
+    }
+
+    /// Takes values out of a column, and leaves their rows in use.
+    fn empty_cells(&mut self, column: Column, values: &mut [f64], fails: impl Fn(f64) -> bool) {
+        let mut matched = 0;
+        for (value, &state) in values.iter_mut().zip(&self.states) {
+            if state == USED && !value.is_nan() && fails(*value) {
+                *value = f64::NAN;
+                matched += 1;
+            }
+        }
+        if matched > 0 {
+            let reason = format!("impossible {} (only its cell is emptied)", column.name());
+            self.costs.push(CutCost {
+                matched,
+                ..CutCost::new(CutKind::Automatic, reason)
             });
         }
     }
@@ -309,6 +358,11 @@ pub(super) fn warn(job: &Job, rows: Rows, costs: &[CutCost], out: &Outputs) {
             out.warn(format!(
                 "instrument {name:?}: {} of {} rows are flagged: {}",
                 cost.flagged, rows.read, cost.reason
+            ));
+        } else if !cost.is_chosen() && cost.flagged == 0 && cost.matched * 10 > rows.read {
+            out.warn(format!(
+                "instrument {name:?}: in {} of {} rows: {}",
+                cost.matched, rows.read, cost.reason
             ));
         }
     }

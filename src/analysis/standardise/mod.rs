@@ -3,8 +3,10 @@
 mod batch;
 mod duplicates;
 mod flags;
+mod ground_layer;
 mod pointing;
 mod scale;
+mod stray;
 mod table;
 
 use std::collections::BTreeSet;
@@ -57,6 +59,13 @@ pub(crate) struct Outcome {
     pub cuts: Vec<CutCost>,
 }
 
+/// What is judged from all of an instrument's parts, and applied to each slice.
+struct WholeLog {
+    needs_airmass: bool,
+    is_free_atmosphere: bool,
+    resets: Vec<stray::Stray>,
+}
+
 /// What one slice of the store contributes.
 struct Tally {
     rows: usize,
@@ -67,7 +76,11 @@ struct Tally {
 
 pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Result<Outcome> {
     let name = &job.instrument.name;
-    let needs_airmass = pointing::is_needed(job)?;
+    let whole = WholeLog {
+        needs_airmass: pointing::is_needed(job)?,
+        is_free_atmosphere: ground_layer::is_free_atmosphere(job.log),
+        resets: stray::resets(job, out),
+    };
     let groups = batch::row_groups(job.log);
     let order = duplicates::find(workspace, &groups)?;
     let layout = table::Layout::of(job, out.is_synthetic());
@@ -78,16 +91,9 @@ pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Re
     let mut tallies = Vec::new();
     for wave in groups.chunks(GROUPS_PER_THREAD * rayon::current_num_threads()) {
         let encode = |group: &Vec<Slice>| -> Result<(RowGroup, Vec<Tally>)> {
-            let processed = group.iter().map(|slice| {
-                process(
-                    job,
-                    workspace,
-                    slice,
-                    &order.repeats,
-                    needs_airmass,
-                    &layout,
-                )
-            });
+            let processed = group
+                .iter()
+                .map(|slice| process(job, workspace, slice, &order.repeats, &whole, &layout));
             let (batches, tallies): (Vec<_>, Vec<_>) = processed.collect::<Result<_>>()?;
             progress.advance()?;
             Ok((file.encode(&batches)?, tallies))
@@ -116,6 +122,7 @@ pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Re
             .flat_map(|tally| tally.columns.iter().copied())
             .collect(),
         has_profile: layout.has_profile,
+        is_free_atmosphere: whole.is_free_atmosphere,
         wavelength: job.analysis.wavelength,
         logged_wavelength: job.log.wavelength,
         logged_reference: job.log.reference,
@@ -129,7 +136,7 @@ fn process(
     workspace: &Workspace,
     slice: &Slice,
     repeats: &[usize],
-    needs_airmass: bool,
+    whole: &WholeLog,
     layout: &table::Layout,
 ) -> Result<(arrow_array::RecordBatch, Tally)> {
     let mut batch = Batch::read(workspace, slice)?;
@@ -140,10 +147,24 @@ fn process(
         .for_each(|time_us| *time_us += correction_us);
     let mut flags = flags::Flags::new(&batch, slice.repeats(repeats));
     flags.outside(&batch, job.period);
-    flags.impossible(&batch);
-    pointing::resolve(job, needs_airmass, &mut batch, &mut flags)?;
+    for reset in &whole.resets {
+        flags.automatic(reset.reason(), |row| {
+            reset
+                .span_us
+                .contains(&(batch.time_us[row] - correction_us))
+        });
+    }
+    flags.impossible(&mut batch);
+    pointing::resolve(job, whole.needs_airmass, &mut batch, &mut flags)?;
     scale::to_zenith(job, &mut batch);
-    scale::derive(job.analysis.wavelength, &mut batch);
+    if job.instrument.check_units {
+        flags.wild_values(&mut batch, job.analysis.wavelength)?;
+    }
+    scale::derive(
+        job.analysis.wavelength,
+        whole.is_free_atmosphere,
+        &mut batch,
+    );
     job.cuts
         .iter()
         .enumerate()
@@ -218,6 +239,12 @@ pub(crate) fn columns_of(log: &StoredLog) -> BTreeSet<Column> {
         let pair = [kind(Quantity::R0), kind(Quantity::Seeing)];
         if pair.iter().any(|column| columns.contains(column)) {
             columns.extend(pair);
+            columns.extend(
+                log.parts
+                    .iter()
+                    .any(|part| part.is_seeing_free)
+                    .then_some(kind(Quantity::FreeSeeing)),
+            );
         }
     }
     if log.parts.iter().any(|part| part.has_profile) {
@@ -225,6 +252,12 @@ pub(crate) fn columns_of(log: &StoredLog) -> BTreeSet<Column> {
         columns.extend(
             integrals.flat_map(|quantity| [Column::Value(quantity), Column::Error(quantity)]),
         );
+    }
+    let has_both_seeings = [Quantity::Seeing, Quantity::FreeSeeing]
+        .iter()
+        .all(|&quantity| columns.contains(&Column::Value(quantity)));
+    if has_both_seeings && !ground_layer::is_free_atmosphere(log) {
+        columns.insert(Column::Value(Quantity::GroundLayerFraction));
     }
     columns
 }

@@ -28,7 +28,8 @@ fn has_angle(part: &Part) -> bool {
 
 /// Whether the values need an airmass. It is an error if they do and no file can give one.
 pub(super) fn is_needed(job: &Job) -> Result<bool> {
-    let needed = job.log.reference == Some(Reference::LineOfSight) && super::is_monitor(job.log);
+    let needed = job.log.reference == Some(Reference::LineOfSight)
+        && job.log.parts.iter().any(Part::needs_scaling);
     match job.log.parts.first() {
         Some(first) if needed && !job.log.parts.iter().any(is_in) => Err(Error::data(format!(
             "instrument {:?} logs along the line of sight, but gives no zenith angle, airmass or star",

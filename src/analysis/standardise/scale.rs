@@ -1,9 +1,9 @@
 //! Scales a batch to zenith and the analysis wavelength, and derives what was not logged.
 
-use super::Job;
 use super::batch::Batch;
+use super::{Job, ground_layer};
 use crate::campaign::{Column, Reference};
-use crate::physics::{Quantity, Sight, Wavelength, seeing_arcsec_from_r0};
+use crate::physics::{FREE_ATMOSPHERE_BASE_M, Quantity, Sight, Wavelength, seeing_arcsec_from_r0};
 
 pub(super) fn to_zenith(job: &Job, batch: &mut Batch) {
     let Some(logged) = job.log.wavelength else {
@@ -26,6 +26,9 @@ pub(super) fn to_zenith(job: &Job, batch: &mut Batch) {
         let (Column::Value(quantity) | Column::Error(quantity)) = *column else {
             continue;
         };
+        if !quantity.has_airmass() {
+            continue;
+        }
         let colour = quantity.rescale(
             1.0,
             Sight::zenith(logged),
@@ -40,8 +43,18 @@ pub(super) fn to_zenith(job: &Job, batch: &mut Batch) {
     }
 }
 
-/// Fills empty cells: r0 and seeing from each other, and then anything from the profile.
-pub(super) fn derive(wavelength: Wavelength, batch: &mut Batch) {
+/// Fills empty cells: r0 and seeing from each other, anything from the profile, and last the
+/// ground layer's fraction.
+pub(super) fn derive(wavelength: Wavelength, is_free_atmosphere: bool, batch: &mut Batch) {
+    r0_and_seeing(wavelength, batch);
+    ground_layer::separate_free_seeing(is_free_atmosphere, batch);
+    profile_integrals(wavelength, is_free_atmosphere, batch);
+    if !is_free_atmosphere {
+        ground_layer::derive_fraction(batch);
+    }
+}
+
+fn r0_and_seeing(wavelength: Wavelength, batch: &mut Batch) {
     for (from, to) in [
         (Quantity::Seeing, Quantity::R0),
         (Quantity::R0, Quantity::Seeing),
@@ -64,13 +77,26 @@ pub(super) fn derive(wavelength: Wavelength, batch: &mut Batch) {
             })
         });
     }
+}
+
+fn profile_integrals(wavelength: Wavelength, is_free_atmosphere: bool, batch: &mut Batch) {
     let Some(layers) = batch.layers.take() else {
         return;
     };
     let profiles: Vec<_> = (0..batch.len()).map(|row| layers.profile(row)).collect();
     for quantity in Quantity::profile_integrals() {
         let integral = |row: usize| {
+            if quantity == Quantity::FreeSeeing && profiles[row].is_none() {
+                // Only the ground layer's strength may be missing.
+                let aloft = layers.profile_from(row, FREE_ATMOSPHERE_BASE_M)?;
+                return Some((aloft.quantity(quantity, wavelength)?, f64::NAN));
+            }
             let profile = profiles[row].as_ref()?;
+            // Layers aloft fill no gap among values of the whole atmosphere.
+            let needs_ground = matches!(quantity, Quantity::R0 | Quantity::Seeing);
+            if needs_ground && !is_free_atmosphere && profile.misses_ground_layer() {
+                return None;
+            }
             let relative_error = profile.relative_error(quantity, layers.cn2dh_error.get(row));
             Some((
                 profile.quantity(quantity, wavelength)?,
@@ -106,7 +132,7 @@ fn fill(
     {
         let (derived, relative_error) = source(row);
         // A profile with no turbulence aloft has an infinite θ0, which is no measurement of it.
-        if derived.is_finite() && (derived > 0.0 || quantity == Quantity::RytovVariance) {
+        if derived.is_finite() && derived >= quantity.definition().possible.0 {
             *value = derived;
             errors
                 .iter_mut()

@@ -7,6 +7,7 @@ use arrow_schema::{DataType, SchemaRef};
 
 use super::batch::Batch;
 use super::flags::Flags;
+use super::ground_layer::is_free_atmosphere;
 use super::{Job, columns_of};
 use crate::analysis::records::{FLAG, SUN_ELEVATION};
 use crate::campaign::Column;
@@ -62,6 +63,14 @@ impl Layout {
         let schema = table_schema(&columns, has_target, has_profile)
             .with_metadata("wavelength_nm", job.analysis.wavelength.nm())
             .with_metadata("reference", "zenith")
+            .with_metadata(
+                "atmosphere",
+                if is_free_atmosphere(job.log) {
+                    "free"
+                } else {
+                    "whole"
+                },
+            )
             .marked(synthetic);
         Self {
             schema: schema.arrow(),

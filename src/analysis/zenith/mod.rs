@@ -188,8 +188,12 @@ fn excursions(
 /// The target's own wavelength, at which strong theory must be applied, and what to study.
 fn subjects(target: &Monitor, reference: Option<&Monitor>) -> Result<(Wavelength, Vec<Quantity>)> {
     let about = target.records.about;
-    let is_usable =
-        target.records.len() == 0 || (about.has(Column::Zenith) && !about.quantities().is_empty());
+    let is_usable = target.records.len() == 0
+        || (about.has(Column::Zenith)
+            && about
+                .quantities()
+                .iter()
+                .any(|quantity| Quantity::ALL.contains(quantity)));
     let wavelength = about
         .logged_wavelength
         .filter(|_| is_usable)
@@ -200,10 +204,12 @@ fn subjects(target: &Monitor, reference: Option<&Monitor>) -> Result<(Wavelength
             ))
             .with_help("run `rytov check` to see which columns it has")
         })?;
-    let quantities = match reference {
+    let mut quantities = match reference {
         Some(reference) => shared_quantities(&target.records, &reference.records)?,
         None => about.quantities(),
     };
+    // The models are those of a whole path.
+    quantities.retain(|quantity| Quantity::ALL.contains(quantity));
     Ok((wavelength, quantities))
 }
 

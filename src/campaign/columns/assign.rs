@@ -2,36 +2,31 @@
 
 use std::collections::BTreeMap;
 
-use serde::Serialize;
-
-use super::meaning::{LayerPart, Meaning, Variable};
+use super::choices::{Choices, ColumnChoice, is_same_header};
+use super::meaning::{Meaning, Variable};
 use super::spelling::{key, split_brackets};
+use super::terms::Term;
 use super::time_names::TimePart;
 use crate::campaign::Column;
-use crate::error::{Error, Result, nearest};
+use crate::error::{Error, Result};
 use crate::text::{Layout, quoted, quoted_list};
 
 /// A format's own headers, without their units, for each of our names. The first present is read.
 pub(crate) type Preferred = &'static [(&'static str, &'static [&'static str])];
 
-/// What the campaign file says about an instrument's columns.
-#[derive(Clone, Debug, Default, Serialize)]
-pub(crate) struct Choices {
-    /// The file's header for each of our names.
-    columns: BTreeMap<String, String>,
-    ignore_columns: Vec<String>,
-}
-
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Role {
     Read(Meaning),
+    /// Its header means nothing, although its values may show it to hold the time.
+    Unknown,
     /// With the reason.
     Ignored(String),
 }
 
 /// How sure it is that a column is the one meant, from least to most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Claim {
+pub(super) enum Claim {
+    WithLoggerEnding,
     Elevation,
     Named,
     NamedWithUnit,
@@ -46,41 +41,25 @@ pub(crate) struct Assignment {
     pub(crate) roles: Vec<Role>,
     /// Whether each column is named in `[instrument.columns]`.
     pub(crate) is_chosen: Vec<bool>,
+    /// The columns of the time, in order, if the campaign gives a list.
+    pub(crate) joined_time: Vec<usize>,
     /// The headers in `[instrument.columns]` that the file lacks.
     pub(crate) absent: Vec<String>,
+    /// The number of Cn² columns that are not read, for want of `layer_thickness_m`.
+    pub(crate) layers_without_thickness: usize,
     pub(crate) warnings: Vec<String>,
 }
 
+/// The roles while they are being settled.
+pub(super) struct Claims<'a> {
+    pub(super) headers: &'a [String],
+    claims: Vec<Option<(Meaning, Claim)>>,
+    /// Why a column without a claim is ignored, if it was recognised.
+    reasons: Vec<Option<String>>,
+    pub(super) warnings: Vec<String>,
+}
+
 impl Choices {
-    pub(crate) fn new(
-        columns: BTreeMap<String, String>,
-        ignore_columns: Vec<String>,
-    ) -> Result<Self> {
-        let mut taken: Vec<(&str, &str, Option<Variable>)> = Vec::new();
-        for (name, header) in &columns {
-            let meaning = Meaning::of(name).ok_or_else(|| unknown_name(name, header))?;
-            let variable = variable_of(meaning);
-            let clash = |other: &&(&str, &str, Option<Variable>)| {
-                other.1 == header || (variable.is_some() && other.2 == variable)
-            };
-            if let Some((other, ..)) = taken.iter().find(clash) {
-                return Err(Error::settings(format!(
-                    "in [instrument.columns], {other} and {name} overlap"
-                ))
-                .with_help("give each quantity one column, and each column one meaning"));
-            }
-            taken.push((name, header, variable));
-        }
-        Ok(Self {
-            columns,
-            ignore_columns,
-        })
-    }
-
-    pub(crate) fn headers(&self) -> impl Iterator<Item = &str> {
-        self.columns.values().map(String::as_str)
-    }
-
     /// How many of `names` mean something, which tells a header from a title.
     pub(crate) fn score(&self, names: &[String], preferred: Preferred) -> usize {
         let is_known = |name: &&String| {
@@ -95,77 +74,262 @@ impl Choices {
     }
 
     pub(crate) fn assign(&self, layout: &Layout, preferred: Preferred) -> Result<Assignment> {
-        let names = &layout.names;
-        let mut assignment = Assignment::default();
-        let mut claims = recognise(names);
+        let headers = &layout.names;
+        let mut claims = Claims {
+            headers,
+            claims: recognise(headers),
+            reasons: vec![None; headers.len()],
+            warnings: Vec::new(),
+        };
         for (name, stems) in preferred {
             if let Some(index) = stems
                 .iter()
-                .find_map(|stem| names.iter().position(|header| has_stem(header, stem)))
+                .find_map(|stem| headers.iter().position(|header| has_stem(header, stem)))
             {
-                claims[index] = Meaning::of(name).map(|meaning| (meaning, Claim::Preferred));
+                claims.claims[index] = Meaning::of(name).map(|meaning| (meaning, Claim::Preferred));
             }
         }
-        for (name, header) in &self.columns {
-            let exact = names.iter().position(|other| other == header);
-            match exact.or_else(|| names.iter().position(|other| is_same_header(header, other))) {
-                Some(index) => {
-                    claims[index] = Meaning::of(name).map(|meaning| (meaning, Claim::Chosen))
-                }
-                None => assignment.absent.push(header.clone()),
-            }
-        }
-        let mut reasons = vec![String::from("not recognised"); names.len()];
-        for (index, name) in names.iter().enumerate() {
+        let mut assignment = Assignment::default();
+        self.claim_chosen(&mut claims, &mut assignment)?;
+        for (index, header) in headers.iter().enumerate() {
             let unit_row = layout.units.get(index).map_or("", String::as_str);
-            if self
+            let is_listed = self
                 .ignore_columns
                 .iter()
-                .any(|header| is_same_header(header, name))
+                .any(|listed| is_same_header(listed, header));
+            if is_listed {
+                claims.ignore(index, "listed in ignore_columns");
+            } else if let Some(term) =
+                Meaning::near_miss(header).filter(|_| claims.claim(index).is_none())
             {
-                (claims[index], reasons[index]) = (None, "listed in ignore_columns".into());
-            } else if let Some((meaning, claim)) = &mut claims[index] {
-                *meaning = with_unit(*meaning, *claim, name, unit_row, &mut assignment.warnings)?;
-            } else if let Some(term) = Meaning::near_miss(name) {
-                reasons[index] = "its unit is not understood".into();
-                let example = if term.stem == "cn2dh" {
-                    "cn2dh_4000m".into()
-                } else {
-                    term.name(Variable::Scalar(term.column), &term.units[0])
-                };
-                assignment.warnings.push(format!(
-                    "column {0} is ignored, because its unit is not understood; name it in [instrument.columns], as in {example} = {0}, or list it in ignore_columns",
-                    quoted(name)
+                claims.ignore(index, "its unit is not understood");
+                claims.warnings.push(format!(
+                    "column {} is ignored, because its unit is not understood; name it in [instrument.columns] as {}, or list it in ignore_columns",
+                    quoted(header),
+                    names_in_each_unit(term)
                 ));
+            } else if let Some((meaning, claim)) = claims.claims[index] {
+                match with_unit(meaning, claim, header, unit_row, &mut claims.warnings) {
+                    Ok(meaning) => claims.claims[index] = Some((meaning, claim)),
+                    // A bare "height" or "Cn2" may be anything, so its unit is no fault.
+                    Err(_)
+                        if claim < Claim::Preferred
+                            && matches!(meaning.variable(), Some(Variable::LayerRow(_))) =>
+                    {
+                        claims.ignore(index, "its unit is not understood");
+                    }
+                    Err(error) => return Err(error),
+                }
             }
         }
-        ground_winds(&mut claims, &mut reasons);
-        drop_rivals(names, &mut claims, &mut reasons)?;
-        inherit_units(&mut claims);
-        assignment.is_chosen = claims
-            .iter()
-            .map(|claim| matches!(claim, Some((_, Claim::Chosen))))
+        assignment.layers_without_thickness =
+            claims.settle_layers(!self.layer_thickness_m.is_empty())?;
+        claims.prefer_chosen_pointing();
+        claims.drop_rivals()?;
+        claims.inherit_units();
+        assignment.is_chosen = (0..headers.len())
+            .map(|index| claims.is_chosen(index))
             .collect();
-        let role = |(claim, reason): (Claimed, String)| {
-            claim.map_or(Role::Ignored(reason), |(meaning, _)| Role::Read(meaning))
+        let role = |(claim, reason): (Option<(Meaning, Claim)>, Option<String>)| match claim {
+            Some((meaning, _)) => Role::Read(meaning),
+            None => reason.map_or(Role::Unknown, Role::Ignored),
         };
-        assignment.roles = claims.into_iter().zip(reasons).map(role).collect();
+        assignment.roles = claims
+            .claims
+            .into_iter()
+            .zip(claims.reasons)
+            .map(role)
+            .collect();
+        assignment.warnings = claims.warnings;
         Ok(assignment)
     }
-}
 
-type Claimed = Option<(Meaning, Claim)>;
-
-fn variable_of(meaning: Meaning) -> Option<Variable> {
-    if let Meaning::Measured { variable, .. } = meaning {
-        Some(variable)
-    } else {
-        None
+    fn claim_chosen(&self, claims: &mut Claims, assignment: &mut Assignment) -> Result<()> {
+        let (mut dates, mut times) = (Vec::new(), Vec::new());
+        for (name, selection) in &self.columns {
+            let meaning = Meaning::of(name);
+            for column in selection.columns() {
+                let Some(index) = column.find(name, claims.headers)? else {
+                    if let ColumnChoice::Header(header) = column {
+                        assignment.absent.push(header.clone());
+                    }
+                    continue;
+                };
+                if claims.is_chosen(index) {
+                    return Err(Error::settings(format!(
+                        "[instrument.columns] names column {} twice",
+                        quoted(&claims.headers[index])
+                    ))
+                    .with_help("give each column one meaning"));
+                }
+                claims.claims[index] = meaning.map(|meaning| (meaning, Claim::Chosen));
+                match meaning {
+                    Some(Meaning::Time(TimePart::Date)) => dates.push(index),
+                    Some(Meaning::Time(TimePart::Time)) => times.push(index),
+                    _ => {}
+                }
+            }
+        }
+        if dates.len() > 1 || times.len() > 1 {
+            let only_named = |part| {
+                let indices = 0..claims.headers.len();
+                let named: Vec<usize> = indices
+                    .filter(|&index| claims.meaning(index) == Some(Meaning::Time(part)))
+                    .collect();
+                if named.len() == 1 { named } else { Vec::new() }
+            };
+            if times.is_empty() {
+                times = only_named(TimePart::Time);
+            }
+            assignment.joined_time = [dates, times].concat();
+        }
+        Ok(())
     }
 }
 
-fn is_same_header(wanted: &str, found: &str) -> bool {
-    wanted == found || (!key(wanted).is_empty() && key(wanted) == key(found))
+impl Claims<'_> {
+    pub(super) fn meaning(&self, index: usize) -> Option<Meaning> {
+        self.claims[index].map(|(meaning, _)| meaning)
+    }
+
+    pub(super) fn claim(&self, index: usize) -> Option<Claim> {
+        self.claims[index].map(|(_, claim)| claim)
+    }
+
+    pub(super) fn is_chosen(&self, index: usize) -> bool {
+        self.claim(index) == Some(Claim::Chosen)
+    }
+
+    /// The indices of the measured columns that pass a test.
+    pub(super) fn measured(&self, test: impl Fn(Variable, &Term) -> bool) -> Vec<usize> {
+        let passes = |&index: &usize| matches!(self.meaning(index), Some(Meaning::Measured { variable, term, .. }) if test(variable, term));
+        (0..self.claims.len()).filter(passes).collect()
+    }
+
+    pub(super) fn has(&self, wanted: Variable) -> bool {
+        self.claims
+            .iter()
+            .flatten()
+            .any(|(meaning, _)| meaning.variable() == Some(wanted))
+    }
+
+    pub(super) fn ignore(&mut self, index: usize, reason: &str) {
+        self.claims[index] = None;
+        self.reasons[index] = Some(reason.into());
+    }
+
+    pub(super) fn reinterpret(
+        &mut self,
+        index: usize,
+        change: impl FnOnce(&mut Variable, &mut &'static Term),
+    ) {
+        if let Some((Meaning::Measured { variable, term, .. }, _)) = &mut self.claims[index] {
+            change(variable, term);
+        }
+    }
+
+    /// The analysis takes an angle before an airmass, and both before coordinates. A column that
+    /// is merely recognised must not displace one that the campaign names.
+    fn prefer_chosen_pointing(&mut self) {
+        let columns = |column| self.measured(|variable, _| variable == Variable::Scalar(column));
+        let chosen = |column| {
+            columns(column)
+                .into_iter()
+                .find(|&index| self.is_chosen(index))
+        };
+        let coordinates = chosen(Column::Declination).and(chosen(Column::RightAscension));
+        let (winner, displaced) = match (chosen(Column::Airmass), coordinates) {
+            (Some(airmass), _) => (airmass, columns(Column::Zenith)),
+            (None, Some(ra)) => (
+                ra,
+                [columns(Column::Zenith), columns(Column::Airmass)].concat(),
+            ),
+            (None, None) => return,
+        };
+        for index in displaced {
+            if !self.is_chosen(index) {
+                self.ignore(
+                    index,
+                    &format!(
+                        "the pointing is read from {}",
+                        quoted(&self.headers[winner])
+                    ),
+                );
+            }
+        }
+    }
+
+    /// An error without a unit is in the unit of its value.
+    fn inherit_units(&mut self) {
+        let units: BTreeMap<Variable, _> = (self.claims.iter().flatten())
+            .filter_map(|(meaning, _)| match meaning {
+                Meaning::Measured { variable, unit, .. } => Some((*variable, *unit)),
+                _ => None,
+            })
+            .collect();
+        for index in 0..self.claims.len() {
+            if let Some((Meaning::Measured { variable, unit, .. }, _)) = &mut self.claims[index]
+                && let Some(value) = variable.value_of_error()
+            {
+                *unit = unit.or_else(|| *units.get(&value)?);
+                if unit.is_some_and(|unit| unit.is_logarithm()) {
+                    self.ignore(index, "the error of a logarithm is not read");
+                }
+            }
+        }
+    }
+
+    /// Leaves one column, or the campaign's list, for each variable. It refuses to pick between equals.
+    fn drop_rivals(&mut self) -> Result<()> {
+        let mut rivals: BTreeMap<Option<Variable>, Vec<(Claim, usize)>> = BTreeMap::new();
+        for (index, claimed) in self.claims.iter().enumerate() {
+            if let Some((meaning @ (Meaning::Measured { .. } | Meaning::Target), claim)) = *claimed
+            {
+                rivals
+                    .entry(meaning.variable())
+                    .or_default()
+                    .push((claim, index));
+            }
+        }
+        for mut group in rivals.into_values().filter(|group| group.len() > 1) {
+            group.sort_by_key(|&(claim, index)| (std::cmp::Reverse(claim), index));
+            let (best, winner) = group[0];
+            let (equals, losers) =
+                group.split_at(group.partition_point(|(claim, _)| *claim == best));
+            if equals.len() > 1
+                && best != Claim::Chosen
+                && let Some(meaning) = self.meaning(winner)
+            {
+                let header = |&(_, index): &(Claim, usize)| self.headers[index].as_str();
+                let choice = match header(&equals[0]) == header(&equals[1]) {
+                    true => (winner + 1).to_string(),
+                    false => quoted(&self.headers[winner]),
+                };
+                return Err(Error::data(format!("columns {} name the same thing", quoted_list(equals.iter().map(header))))
+                    .with_help(format!(
+                        "choose one in [instrument.columns], as in {} = {choice}, or give a list for their mean",
+                        meaning.name()
+                    )));
+            }
+            for &(_, index) in losers {
+                self.ignore(
+                    index,
+                    &format!("{} is read instead", quoted(&self.headers[winner])),
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Such as "r0_m or r0_cm or r0_mm". Which is right depends on values that are not yet read.
+fn names_in_each_unit(term: &Term) -> String {
+    if term.stem == "cn2dh" {
+        return "cn2dh_HEIGHTm, or cn2_HEIGHTm with layer_thickness_m".into();
+    }
+    let units = term.units.iter().filter(|unit| !unit.is_logarithm());
+    let names: Vec<String> = units.map(|unit| term.name(term.scalar(), unit)).collect();
+    names.join(" or ")
 }
 
 fn has_stem(header: &str, stem: &str) -> bool {
@@ -176,32 +340,8 @@ fn has_stem(header: &str, stem: &str) -> bool {
     }
 }
 
-fn unknown_name(name: &str, header: &str) -> Error {
-    let examples = Meaning::examples();
-    let help = if Meaning::of(header).is_some()
-        && !examples
-            .iter()
-            .any(|example| strsim::levenshtein(example, name) <= 2)
-    {
-        format!(
-            "our name goes on the left and the file's header on the right: {header} = {}",
-            quoted(name)
-        )
-    } else {
-        format!(
-            "did you mean {}?",
-            nearest(name, examples.iter().map(String::as_str)).unwrap_or("r0_m")
-        )
-    };
-    Error::settings(format!(
-        "in [instrument.columns], {} is not a column that rytov knows",
-        quoted(name)
-    ))
-    .with_help(help)
-}
-
 /// What each name means by itself.
-fn recognise(names: &[String]) -> Vec<Claimed> {
+fn recognise(names: &[String]) -> Vec<Option<(Meaning, Claim)>> {
     let has_azimuth = names
         .iter()
         .any(|name| ["az", "azimuth", "azdeg", "azimuthdeg"].contains(&key(name).as_str()));
@@ -217,6 +357,7 @@ fn recognise(names: &[String]) -> Vec<Claimed> {
             meaning => meaning,
         };
         let claim = match meaning {
+            _ if Meaning::has_logger_ending(name) => Claim::WithLoggerEnding,
             Meaning::Measured { term, .. } if term.stem == "elevation" => Claim::Elevation,
             _ if Column::from_name(&name.to_lowercase()).is_some()
                 || name.eq_ignore_ascii_case("target") =>
@@ -255,19 +396,24 @@ fn with_unit(
         Some(Meaning::Measured {
             unit: Some(unit), ..
         }) if term.units.contains(unit) => Some(unit),
-        // The unit may end a name that is otherwise unknown, as in fried_los_cm.
         _ => term
             .unit(bracketed)
             .or_else(|| term.unit(header.rsplit_once(['_', ' '])?.1)),
     };
     let in_row = term.unit(unit_row);
     let conflict = |cause: String| {
-        let example = term.name(variable, in_row.or(in_header).unwrap_or(&term.units[0]));
+        let name = match in_row.or(in_header) {
+            Some(unit) => term.name(variable, unit),
+            None => names_in_each_unit(term),
+        };
         Error::data(format!("column {} {cause}", quoted(header))).with_help(format!(
-            "give its unit in [instrument.columns], as in {example} = {}",
-            quoted(header)
+            "give its unit by naming it in [instrument.columns] as {name}"
         ))
     };
+    // "ln(seeing)" may have "arcsec" under it.
+    let in_row = in_row.filter(|unit| {
+        !(in_header.is_some_and(|stated| stated.is_logarithm()) && **unit == term.units[0])
+    });
     let stated = in_header.or(in_row);
     if claim == Claim::Chosen
         && let Some(unit) = unit
@@ -289,100 +435,20 @@ fn with_unit(
         .into_iter()
         .find(|text| !key(text).is_empty());
     if let (None, None, Some(text), 2..) = (unit, stated, unknown, term.units.len()) {
-        return Err(conflict(format!(
-            "has the unit {}, which is not understood",
-            quoted(text)
-        )));
+        let cause = format!("has the unit {}, which is not understood", quoted(text));
+        // Where the usual unit adds nothing to the name, choosing the column is all that a user can do.
+        if claim != Claim::Chosen || !term.units[0].suffix.is_empty() {
+            return Err(conflict(cause));
+        }
+        warnings.push(format!(
+            "column {} {cause}; it is read as {}",
+            quoted(header),
+            meaning.name()
+        ));
     }
     Ok(Meaning::Measured {
         variable,
         term,
         unit: unit.or(stated),
     })
-}
-
-/// An error without a unit is in the unit of its value.
-fn inherit_units(claims: &mut [Claimed]) {
-    let units: BTreeMap<Variable, _> = claims
-        .iter()
-        .filter_map(|claim| match claim {
-            Some((Meaning::Measured { variable, unit, .. }, _)) => Some((*variable, *unit)),
-            _ => None,
-        })
-        .collect();
-    for (meaning, _) in claims.iter_mut().flatten() {
-        if let Meaning::Measured {
-            variable,
-            unit: unit @ None,
-            ..
-        } = meaning
-        {
-            *unit = variable
-                .value_of_error()
-                .and_then(|value| *units.get(&value)?);
-        }
-    }
-}
-
-/// A wind at a height with no layer is the weather station's.
-fn ground_winds(claims: &mut [Claimed], reasons: &mut [String]) {
-    let layers: Vec<Variable> = claims
-        .iter()
-        .flatten()
-        .filter_map(|(meaning, _)| variable_of(*meaning))
-        .collect();
-    for (claim, reason) in claims.iter_mut().zip(reasons) {
-        const TALLEST_MAST_MM: u32 = 100_000;
-        if let Some((Meaning::Measured { variable, term, .. }, _)) = claim
-            && let Variable::Layer { height_mm, .. } = *variable
-            && !layers.contains(&Variable::Layer {
-                height_mm,
-                part: LayerPart::Cn2dh,
-            })
-        {
-            match term.as_scalar().filter(|_| height_mm <= TALLEST_MAST_MM) {
-                Some(scalar) => *variable = scalar,
-                None => (*claim, *reason) = (None, "there is no cn2dh column at its height".into()),
-            }
-        }
-    }
-}
-
-/// Leaves one column for each variable, and refuses to pick between equals.
-fn drop_rivals(names: &[String], claims: &mut [Claimed], reasons: &mut [String]) -> Result<()> {
-    let mut rivals: BTreeMap<Option<Variable>, Vec<(Claim, usize)>> = BTreeMap::new();
-    for (index, claimed) in claims.iter().enumerate() {
-        if let Some((meaning @ (Meaning::Measured { .. } | Meaning::Target), claim)) = *claimed {
-            rivals
-                .entry(variable_of(meaning))
-                .or_default()
-                .push((claim, index));
-        }
-    }
-    for mut group in rivals.into_values().filter(|group| group.len() > 1) {
-        group.sort_by_key(|&(claim, index)| (std::cmp::Reverse(claim), index));
-        let (best, winner) = group[0];
-        if group[1].0 == best
-            && let Some((meaning, _)) = claims[winner]
-        {
-            let equals = group
-                .iter()
-                .filter(|(claim, _)| *claim == best)
-                .map(|&(_, index)| names[index].as_str());
-            return Err(Error::data(format!(
-                "columns {} name the same thing",
-                quoted_list(equals)
-            ))
-            .with_help(format!(
-                "choose one in [instrument.columns], as in {} = {}",
-                meaning.name(),
-                quoted(&names[winner])
-            )));
-        }
-        for &(_, index) in &group[1..] {
-            (claims[index], reasons[index]) =
-                (None, format!("{} is read instead", quoted(&names[winner])));
-        }
-    }
-    Ok(())
 }

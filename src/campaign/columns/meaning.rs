@@ -1,10 +1,11 @@
 //! Reads one header: what the column holds, and in which unit.
 
 use super::spelling::{key, split_brackets};
-use super::terms::{CN2DH, TERMS, Term};
+use super::terms::{CN2, CN2DH, LAYER_HEIGHT, TERMS, Term};
 use super::time_names::{TimePart, time_part};
 use super::units::Unit;
 use crate::campaign::{Column, Weather};
+use crate::physics::Quantity;
 
 const ERROR_WORDS: [&str; 10] = [
     "error",
@@ -18,6 +19,10 @@ const ERROR_WORDS: [&str; 10] = [
     "std",
     "sd",
 ];
+/// How a data logger marks a mean or a sample: `AirTC_Avg`, `WindDir_D1_WVT`.
+const LOGGER_ENDINGS: [&str; 4] = ["avg", "smp", "swvt", "d1wvt"];
+/// They may stand before a name, as in `log10(Cn2)`.
+const LOGARITHMS: [&str; 4] = ["log10", "log", "lg", "ln"];
 const TARGET_NAMES: [&str; 8] = [
     "target",
     "targetname",
@@ -31,6 +36,7 @@ const TARGET_NAMES: [&str; 8] = [
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum LayerPart {
+    Height,
     Cn2dh,
     Cn2dhError,
     WindSpeed,
@@ -41,7 +47,12 @@ pub(crate) enum LayerPart {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Variable {
     Scalar(Column),
-    Layer { height_mm: u32, part: LayerPart },
+    Layer {
+        height_mm: u32,
+        part: LayerPart,
+    },
+    /// In a table that has a row for each layer.
+    LayerRow(LayerPart),
 }
 
 impl Variable {
@@ -56,7 +67,15 @@ impl Variable {
                 height_mm,
                 part: LayerPart::Cn2dh,
             }),
+            Self::LayerRow(LayerPart::Cn2dhError) => Some(Self::LayerRow(LayerPart::Cn2dh)),
             _ => None,
+        }
+    }
+
+    pub(crate) fn layer_part(self) -> Option<LayerPart> {
+        match self {
+            Self::Scalar(_) => None,
+            Self::Layer { part, .. } | Self::LayerRow(part) => Some(part),
         }
     }
 }
@@ -90,18 +109,38 @@ impl Meaning {
             ) = measured(&key(stem))
             && let Some(second) = term.unit(bracketed)
         {
-            return (second == unit).then_some(meaning);
+            let is_of_stored_unit = unit.is_logarithm() && *second == term.units[0];
+            return (second == unit || is_of_stored_unit).then_some(meaning);
         }
-        measured(&whole).or_else(|| time_part(header).map(Self::Time))
+        let without_ending = || {
+            let stem = LOGGER_ENDINGS
+                .iter()
+                .find_map(|ending| whole.strip_suffix(ending))?;
+            measured(stem)
+        };
+        measured(&whole)
+            .or_else(|| time_part(header).map(Self::Time))
+            .or_else(without_ending)
+    }
+
+    /// Whether a header is understood only without a data logger's ending.
+    pub(super) fn has_logger_ending(header: &str) -> bool {
+        let whole = key(header);
+        LOGGER_ENDINGS.iter().any(|ending| whole.ends_with(ending)) && measured(&whole).is_none()
+    }
+
+    pub(super) fn variable(self) -> Option<Variable> {
+        match self {
+            Self::Measured { variable, .. } => Some(variable),
+            Self::Time(_) | Self::Target => None,
+        }
     }
 
     /// The name that `[instrument.columns]` would give it.
     pub(crate) fn name(self) -> String {
         match self {
             Self::Target => "target".into(),
-            Self::Time(TimePart::JulianDate) => "jd".into(),
-            Self::Time(TimePart::ModifiedJulianDate) => "mjd".into(),
-            Self::Time(part) => format!("{part:?}").to_lowercase(),
+            Self::Time(part) => part.name().into(),
             Self::Measured {
                 variable,
                 term,
@@ -126,7 +165,17 @@ impl Meaning {
             })
         });
         values
-            .chain(["time", "date", "mjd", "jd", "target", "cn2dh_4000m"].map(String::from))
+            .chain(TimePart::ALL.map(|part| part.name().into()))
+            .chain(
+                [
+                    "target",
+                    "cn2dh_4000m",
+                    "cn2_4000m",
+                    "cn2dh",
+                    "layer_height_m",
+                ]
+                .map(String::from),
+            )
             .collect()
     }
 
@@ -148,7 +197,7 @@ impl Term {
         let is_error = variable.value_of_error().is_some();
         let height = match variable {
             Variable::Layer { height_mm, .. } => format!("{}m", f64::from(height_mm) / 1e3),
-            Variable::Scalar(_) => String::new(),
+            Variable::Scalar(_) | Variable::LayerRow(_) => String::new(),
         };
         let parts = [
             self.stem,
@@ -168,6 +217,44 @@ impl Term {
         self.units.iter().find(|unit| unit.is_spelled(&key))
     }
 
+    /// The unit in a header's brackets or in its last word, as in `fried_los_cm`.
+    pub(crate) fn unit_ending(&self, header: &str) -> Option<&'static Unit> {
+        let bracketed = split_brackets(header).1.and_then(|text| self.unit(text));
+        bracketed.or_else(|| self.unit(header.rsplit_once(['_', ' '])?.1))
+    }
+
+    /// The turbulence or weather that an unknown header mentions, as "Transversal Seeing" does.
+    pub(crate) fn hinted_at(header: &str) -> Option<&'static Self> {
+        let whole = key(header);
+        let mentions = |words: &[&str]| words.iter().any(|word| whole.contains(word));
+        if mentions(&[
+            "err", "unc", "sigma", "std", "rms", "min", "max", "flag", "pix", "px",
+        ]) {
+            return None;
+        }
+        let aliases = [
+            ("cn2", Quantity::SurfaceCn2),
+            ("r0", Quantity::R0),
+            ("fwhm", Quantity::Seeing),
+            ("free", Quantity::FreeSeeing),
+        ];
+        if let Some(&(_, quantity)) = aliases.iter().find(|(word, _)| whole.contains(word)) {
+            return Some(Self::of(quantity));
+        }
+        let mut measured = TERMS
+            .iter()
+            .filter(|term| matches!(term.column, Column::Value(_) | Column::Weather(_)));
+        measured.find(|term| {
+            term.names
+                .iter()
+                .any(|name| name.len() >= 4 && whole.contains(name))
+        })
+    }
+
+    pub(crate) fn scalar(&self) -> Variable {
+        Variable::Scalar(self.column)
+    }
+
     /// The weather column that a wind at some height is, when there is no layer at that height.
     pub(super) fn as_scalar(&self) -> Option<Variable> {
         matches!(self.column, Column::Weather(_)).then_some(Variable::Scalar(self.column))
@@ -175,30 +262,50 @@ impl Term {
 }
 
 fn measured(key: &str) -> Option<Meaning> {
-    let with_prefix = ERROR_WORDS
+    let plain = || named(key, false, None);
+    let error = || {
+        ERROR_WORDS
+            .iter()
+            .find_map(|word| named(key.strip_prefix(word)?, true, None))
+    };
+    let logarithm = || {
+        LOGARITHMS
+            .iter()
+            .find_map(|&word| named(key.strip_prefix(word)?, false, Some(word)))
+    };
+    plain().or_else(error).or_else(logarithm)
+}
+
+/// Reads a key that begins with a term's name. The other arguments are what stood before it.
+fn named(key: &str, is_error: bool, logarithm: Option<&str>) -> Option<Meaning> {
+    TERMS
         .iter()
-        .filter_map(|word| Some((key.strip_prefix(word)?, true)));
-    [(key, false)]
-        .into_iter()
-        .chain(with_prefix)
-        .find_map(|(key, is_error)| {
-            TERMS.iter().chain([&CN2DH]).find_map(|term| {
-                let plain = term.names.iter().map(|name| (name, false));
-                let mut names = plain.chain(term.names_with_unit.iter().map(|name| (name, true)));
-                names.find_map(|(name, needs_unit)| {
-                    let qualifiers = Qualifiers {
-                        is_error,
-                        ..Qualifiers::default()
+        .chain([&CN2DH, &CN2, &LAYER_HEIGHT])
+        .find_map(|term| {
+            let plain = term.names.iter().map(|name| (name, false));
+            let mut names = plain.chain(term.names_with_unit.iter().map(|name| (name, true)));
+            names.find_map(|(name, needs_unit)| {
+                let before = Qualifiers {
+                    is_error,
+                    ..Qualifiers::default()
+                };
+                let qualifiers = before.read(key.strip_prefix(name)?, term)?;
+                let has_unit = qualifiers.unit.is_some_and(|unit| !unit.is_logarithm());
+                let variable = qualifiers
+                    .variable(term)
+                    .filter(|_| has_unit || !needs_unit)?;
+                let unit = match logarithm {
+                    None => qualifiers.unit,
+                    // Only the logarithm of a value in the unit of the store can be undone.
+                    Some(_) if qualifiers.unit.is_some_and(|unit| *unit != term.units[0]) => {
+                        return None;
                     }
-                    .read(key.strip_prefix(name)?, term)?;
-                    let variable = qualifiers
-                        .variable(term)
-                        .filter(|_| qualifiers.unit.is_some() || !needs_unit)?;
-                    Some(Meaning::Measured {
-                        variable,
-                        term,
-                        unit: qualifiers.unit,
-                    })
+                    Some(word) => Some(term.unit(word)?),
+                };
+                Some(Meaning::Measured {
+                    variable,
+                    term,
+                    unit,
                 })
             })
         })
@@ -262,11 +369,17 @@ impl Qualifiers {
                 .map(|height_mm| Variable::Layer { height_mm, part })
         };
         match (term.column, self.is_error, self.height_mm) {
-            (_, is_error, _) if term.stem == CN2DH.stem => layer(if is_error {
-                LayerPart::Cn2dhError
-            } else {
-                LayerPart::Cn2dh
-            }),
+            (_, is_error, _) if [CN2DH.stem, CN2.stem].contains(&term.stem) => {
+                let part = if is_error {
+                    LayerPart::Cn2dhError
+                } else {
+                    LayerPart::Cn2dh
+                };
+                layer(part).or(Some(Variable::LayerRow(part)))
+            }
+            (_, false, None) if term.stem == LAYER_HEIGHT.stem => {
+                Some(Variable::LayerRow(LayerPart::Height))
+            }
             (Column::Value(quantity), true, None) => {
                 Some(Variable::Scalar(Column::Error(quantity)))
             }
@@ -333,6 +446,13 @@ mod tests {
             ("DATE-OBS", "date"),
             ("Time (MJD)", "mjd"),
             ("iso_time", "time"),
+            ("minutes", "minute"),
+            ("DOY", "day_of_year"),
+            ("AirTC_Avg", "temperature_c"),
+            ("WS_ms_S_WVT", "wind_speed_m_s"),
+            ("Cn2 4 km [m^(-2/3)]", "cn2_4000m"),
+            ("log10(Cn2)", "cn2_log10"),
+            ("ln(seeing)", "seeing_ln"),
         ] {
             assert_eq!(name(header).as_deref(), Some(expected), "{header}");
         }
@@ -348,7 +468,8 @@ mod tests {
             "r0 (px)",
             "Seeing (')",
             "1/r0",
-            "cn2_4000m",
+            "log_seeing",
+            "ln(r0_cm)",
             "elevation (m)",
             "altitude",
             "exposure time",
@@ -356,7 +477,8 @@ mod tests {
             "wind gust",
             "ccd_temp",
             "rad",
-            "cn2dh",
+            "PTemp_C_Avg",
+            "WS_ms_Max",
         ] {
             assert_eq!(name(header), None, "{header}");
         }

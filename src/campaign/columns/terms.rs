@@ -42,6 +42,10 @@ impl Term {
         }
     }
 
+    pub(super) fn of(quantity: Quantity) -> &'static Self {
+        &TERMS[POINTING.len() + quantity as usize]
+    }
+
     const fn named(self, names: &'static [&'static str]) -> Self {
         Self { names, ..self }
     }
@@ -74,6 +78,7 @@ fn of_quantity(quantity: Quantity) -> Term {
             Dimension::Duration => units::DURATION,
             Dimension::Ratio => units::RATIO,
             Dimension::Number => units::PURE,
+            Dimension::StructureConstant => units::CN2,
         },
         plausible: definition.plausible,
         units_overlap: definition.header.units_overlap,
@@ -166,7 +171,13 @@ const OTHERS: &[Term] = &[
         units::ANGLE,
         (-180.0, 360.0),
     )
-    .named(&["winddirection", "winddir", "wdir", "wd"]),
+    .named(&[
+        "winddirection",
+        "winddir",
+        "wdir",
+        "wd",
+        "windfromdirection",
+    ]),
     weather("humidity", Weather::Humidity, units::HUMIDITY, (0.0, 110.0)).named(&[
         "humidity",
         "relativehumidity",
@@ -195,7 +206,7 @@ const OTHERS: &[Term] = &[
         "outsidetemp",
         "tempout",
     ])
-    .with_unit(&["t"])
+    .with_unit(&["t", "airt"])
     .overlapping(),
     weather(
         "dew_point",
@@ -210,6 +221,7 @@ const OTHERS: &[Term] = &[
         "dewpt",
         "tdew",
     ])
+    .with_unit(&["td"])
     .overlapping(),
     weather(
         "pressure",
@@ -226,10 +238,26 @@ const OTHERS: &[Term] = &[
         "press",
         "pres",
     ])
-    .with_unit(&["p"]),
+    .with_unit(&["p", "bp"]),
 ];
 
-/// The strength of one layer. Its `column` is not used, since layers are stored as lists.
+// The `column` of these is not used, since layers are stored as lists.
+
+/// The height of a layer that has a row to itself. The range is that of the highest.
+pub(super) static LAYER_HEIGHT: Term = Term::new(
+    "layer_height",
+    Column::FitResidual,
+    units::HEIGHT,
+    (40.0, 60_000.0),
+)
+.named(&["layerheight", "height", "layeraltitude"])
+.with_unit(&["altitude", "alt", "h", "z"]);
+
+/// Cn² in one layer, which its thickness turns into a strength.
+pub(super) static CN2: Term =
+    Term::new("cn2", Column::FitResidual, units::CN2, (1e-22, 1e-10)).named(&["cn2"]);
+
+/// The strength of one layer.
 pub(super) static CN2DH: Term =
     Term::new("cn2dh", Column::FitResidual, units::CN2DH, (1e-17, 1e-9))
         .named(&["cn2dh", "cn2dz", "j"])

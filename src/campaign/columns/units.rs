@@ -1,10 +1,11 @@
 //! The units in which columns are logged, and how each converts to the unit of the store.
 
-use std::f64::consts::PI;
+use std::f64::consts::{E, PI};
 
 use crate::physics::ARCSEC_PER_RAD;
 
-/// A logged value times 10^`power`, times `factor`, plus `offset`, is the stored value.
+/// A logged value times 10^`power`, times `factor`, plus `offset`, is the stored value. A logarithm
+/// is undone instead.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Unit {
     /// As it ends a column name: the `cm` of `r0_cm`.
@@ -14,6 +15,8 @@ pub(crate) struct Unit {
     pub(crate) power: i32,
     factor: f64,
     offset: f64,
+    /// The base, if the column holds a logarithm.
+    base: Option<f64>,
 }
 
 impl Unit {
@@ -24,6 +27,7 @@ impl Unit {
             power,
             factor: 1.0,
             offset: 0.0,
+            base: None,
         }
     }
 
@@ -35,6 +39,17 @@ impl Unit {
         Self { offset, ..self }
     }
 
+    const fn logarithm(self, base: f64) -> Self {
+        Self {
+            base: Some(base),
+            ..self
+        }
+    }
+
+    pub(crate) fn is_logarithm(&self) -> bool {
+        self.base.is_some()
+    }
+
     pub(crate) fn is_spelled(&self, key: &str) -> bool {
         self.spellings.contains(&key)
     }
@@ -42,7 +57,10 @@ impl Unit {
     /// Finishes the conversion of a value that has been multiplied by 10^`power`.
     #[inline]
     pub(crate) fn finish(&self, shifted: f64) -> f64 {
-        shifted * self.factor + self.offset
+        match self.base {
+            None => shifted * self.factor + self.offset,
+            Some(base) => base.powf(shifted),
+        }
     }
 
     pub(crate) fn to_stored(&self, logged: f64) -> f64 {
@@ -50,12 +68,32 @@ impl Unit {
     }
 
     pub(crate) fn to_logged(&self, stored: f64) -> f64 {
-        (stored - self.offset) / self.factor / 10f64.powi(self.power)
+        match self.base {
+            None => (stored - self.offset) / self.factor / 10f64.powi(self.power),
+            Some(base) => stored.log(base),
+        }
     }
 }
 
-const DEGREE: Unit = Unit::new("deg", &["deg", "degree", "degrees", "degs", "degt"], 0);
+const DEGREE: Unit = Unit::new(
+    "deg",
+    &[
+        "deg",
+        "degree",
+        "degrees",
+        "degs",
+        "degt",
+        "degreetrue",
+        "degreestrue",
+        "degreesfromnorth",
+    ],
+    0,
+);
 const RADIAN: Unit = Unit::new("rad", &["rad", "radian", "radians"], 0).times(180.0 / PI);
+const LN: Unit = Unit::new("ln", &["ln"], 0).logarithm(E);
+const LOG10: Unit = Unit::new("log10", &["log10", "lg"], 0).logarithm(10.0);
+/// For Cn² a plain "log" can only be of base 10: the other base is out by 20 decades.
+const LOG_OF_CN2: Unit = Unit::new("log10", &["log10", "lg", "log"], 0).logarithm(10.0);
 const PERCENT: &[&str] = &["percent", "pct", "pc", "percentrh", "perc"];
 const NUMBER: &[&str] = &[
     "1",
@@ -77,6 +115,13 @@ pub(super) const LENGTH: &[Unit] = &[
     Unit::new("m", &["m", "metre", "metres", "meter", "meters"], 0),
     Unit::new("cm", &["cm", "centimetres", "centimeters"], -2),
     Unit::new("mm", &["mm", "millimetres", "millimeters"], -3),
+    LN,
+    LOG10,
+];
+
+pub(super) const HEIGHT: &[Unit] = &[
+    Unit::new("m", &["m", "metre", "metres", "meter", "meters", "magl"], 0),
+    Unit::new("km", &["km", "kilometres", "kilometers"], 3),
 ];
 
 pub(super) const SMALL_ANGLE: &[Unit] = &[
@@ -89,6 +134,8 @@ pub(super) const SMALL_ANGLE: &[Unit] = &[
     Unit::new("rad", &["rad", "radian", "radians"], 0).times(ARCSEC_PER_RAD),
     Unit::new("urad", &["urad", "murad", "microrad", "microradians"], -6).times(ARCSEC_PER_RAD),
     Unit::new("mrad", &["mrad"], -3).times(ARCSEC_PER_RAD),
+    LN,
+    LOG10,
 ];
 
 pub(super) const DURATION: &[Unit] = &[
@@ -127,6 +174,19 @@ pub(super) const CN2DH: &[Unit] = &[
     Unit::new("1e-15", &["1e15", "e15", "1e15m13", "1015m13"], -15),
     Unit::new("1e-14", &["1e14", "e14", "1e14m13", "1014m13"], -14),
     Unit::new("1e-13", &["1e13", "e13", "1e13m13", "1013m13"], -13),
+    LOG_OF_CN2,
+    LN,
+];
+
+/// The key of `m^(-2/3)` is `m23`.
+pub(super) const CN2: &[Unit] = &[
+    Unit::new("", &["m23", "1m23", "m0.67", "m0.667"], 0),
+    Unit::new("1e-15", &["1e15", "e15", "1e15m23", "1015m23"], -15),
+    Unit::new("1e-14", &["1e14", "e14", "1e14m23", "1014m23"], -14),
+    Unit::new("1e-13", &["1e13", "e13", "1e13m23", "1013m23"], -13),
+    Unit::new("1e-12", &["1e12", "e12", "1e12m23", "1012m23"], -12),
+    LOG_OF_CN2,
+    LN,
 ];
 
 pub(super) const SPEED: &[Unit] = &[
@@ -144,7 +204,7 @@ pub(super) const SPEED: &[Unit] = &[
     ),
     Unit::new("km_h", &["kmh", "kmh1", "kph", "kmph", "kmhr"], 0).times(1.0 / 3.6),
     Unit::new("knots", &["knots", "knot", "kn", "kt", "kts"], 0).times(1852.0 / 3600.0),
-    Unit::new("mph", &["mph", "mih"], 0).times(0.447_04),
+    Unit::new("mph", &["mph", "mih", "mileshour"], 0).times(0.447_04),
 ];
 
 pub(super) const HUMIDITY: &[Unit] = &[
@@ -159,6 +219,8 @@ pub(super) const TEMPERATURE: &[Unit] = &[
             "c",
             "degc",
             "celsius",
+            "degreec",
+            "degreecelsius",
             "degreesc",
             "degcelsius",
             "degreescelsius",
@@ -166,7 +228,7 @@ pub(super) const TEMPERATURE: &[Unit] = &[
         0,
     ),
     Unit::new("k", &["k", "kelvin", "degk"], 0).plus(-273.15),
-    Unit::new("f", &["f", "degf", "fahrenheit", "degreesf"], 0)
+    Unit::new("f", &["f", "degf", "fahrenheit", "degreef", "degreesf"], 0)
         .times(5.0 / 9.0)
         .plus(-160.0 / 9.0),
 ];

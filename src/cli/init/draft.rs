@@ -9,6 +9,7 @@ use crate::cli::warn;
 use crate::error::{Error, Result};
 use crate::ingest::logs::{self, Account, ColumnUse};
 use crate::text::printable;
+use crate::text::time::DateInName;
 
 const SITE: &str = "\
 [site]
@@ -79,6 +80,9 @@ fn instrument(group: &Group, format: Format, campaign_path: &Path) -> Result<Str
         files(group)
     );
     let mut lines = vec![head.clone()];
+    if let Some(other) = &group.named_like {
+        lines.push(format!("# These files are named like those of {}, but have other columns. If one instrument wrote both, merge the sections.", string(other)));
+    }
     let reader = logs::reader(format);
     let wavelength = "# wavelength_nm = ...     # TODO: the wavelength for which the values hold";
     if reader.is_raw {
@@ -92,7 +96,26 @@ fn instrument(group: &Group, format: Format, campaign_path: &Path) -> Result<Str
         );
         return Ok(lines.join("\n"));
     }
-    let (accounts, error) = try_reading(&head, reader.zone.is_none(), campaign_path)?;
+    let (mut accounts, mut error) = try_reading(&head, reader.zone.is_none(), campaign_path)?;
+    if accounts.iter().any(|account| account.needs_date) {
+        let name = group.first_file.rsplit('/').next().unwrap_or_default();
+        let pattern = DateInName::guess(name);
+        let setting = format!("date_from_name = \"{}\"", pattern.unwrap_or("..."));
+        lines.push(format!("# {setting}    # TODO: the rows have no date; this finds that of the first row in the file's name"));
+        if pattern.is_some() {
+            (accounts, error) = try_reading(
+                &format!("{head}\n{setting}"),
+                reader.zone.is_none(),
+                campaign_path,
+            )?;
+        }
+    }
+    if accounts
+        .iter()
+        .any(|account| account.layers_without_thickness > 0)
+    {
+        lines.push("# layer_thickness_m = [...]    # TODO: the profile is Cn², so give each layer's thickness, from the ground up".into());
+    }
     match (reader.wavelength_nm, reader.reference, reader.zone) {
         (Some(nm), Some(reference), Some(zone)) => {
             lines.push(format!("# The format gives the wavelength ({nm} nm), the reference ({}) and the time zone ({zone}).", reference.key()));
@@ -101,7 +124,7 @@ fn instrument(group: &Group, format: Format, campaign_path: &Path) -> Result<Str
             if accounts.iter().any(|account| account.needs_zone) {
                 lines.push("# timezone = \"...\"        # TODO: the stamps give none: \"UTC\", or a zone such as \"Europe/Madrid\"".into());
             }
-            if error.is_some() || accounts.iter().any(Account::has_turbulence) {
+            if error.is_some() || accounts.iter().any(|account| account.part.needs_scaling()) {
                 lines.push(wavelength.into());
                 lines.push("# reference = \"...\"       # TODO: \"zenith\" if the values are corrected for airmass, else \"line-of-sight\"".into());
             }
@@ -156,25 +179,47 @@ fn columns(accounts: &[Account]) -> Vec<String> {
         return Vec::new();
     }
     columns.sort_by_key(|column| column.name.is_none());
-    let line = |column: &&ColumnUse| match &column.name {
-        Some(_) if let Some(likely) = &column.likely_name => {
-            format!(
-                "# {likely} = {}    # TODO: the values suggest this unit; confirm or change it",
-                string(&column.header)
-            )
-        }
-        Some(name) if column.is_unit_assumed => {
-            format!(
-                "# {name} = {}    # TODO: the header gives no unit; confirm or change it",
-                string(&column.header)
-            )
-        }
-        Some(name) => format!("# {name} = {}", string(&column.header)),
-        None => format!(
-            "# ... = {}    # ignored: {}",
-            string(&column.header),
-            printable(&column.remark)
-        ),
+    // The columns of a file without a header are named by their places.
+    let choice = |column: &ColumnUse| match column
+        .header
+        .strip_prefix("column ")
+        .filter(|place| place.parse::<usize>().is_ok())
+    {
+        Some(place) => place.to_owned(),
+        None => string(&column.header),
+    };
+    let is_anything_read = accounts.iter().any(|account| account.part.rows > 0);
+    let line = |column: &&ColumnUse| {
+        let own = choice(column);
+        Some(match (&column.name, &column.likely_name) {
+            (Some(_), Some(likely)) => format!(
+                "# {likely} = {own}    # TODO: the values suggest this unit; confirm or change it"
+            ),
+            (Some(name), None) if column.is_unit_assumed => format!(
+                "# {name} = {own}    # TODO: the header gives no unit; confirm or change it"
+            ),
+            (Some(name), None) => format!("# {name} = {own}"),
+            (None, Some(likely)) if !is_anything_read => {
+                let alike = columns.iter().filter(|other| {
+                    other.name.is_none() && other.likely_name == column.likely_name
+                });
+                match alike
+                    .map(|other| choice(other))
+                    .collect::<Vec<_>>()
+                    .as_slice()
+                {
+                    [_] => format!(
+                        "# {likely} = {own}    # TODO: its header and values suggest this; confirm or change it"
+                    ),
+                    all if all[0] == own => format!(
+                        "# {likely} = [{}]    # TODO: a list gives the mean; or keep one",
+                        all.join(", ")
+                    ),
+                    _ => return None,
+                }
+            }
+            (None, _) => format!("# ... = {own}    # ignored: {}", printable(&column.remark)),
+        })
     };
     let heading = [
         "",
@@ -184,6 +229,6 @@ fn columns(accounts: &[Account]) -> Vec<String> {
     heading
         .map(String::from)
         .into_iter()
-        .chain(columns.iter().map(line))
+        .chain(columns.iter().filter_map(line))
         .collect()
 }

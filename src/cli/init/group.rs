@@ -1,4 +1,4 @@
-//! Sorts files into instruments, by their format and their names.
+//! Sorts files into instruments, by their format, their names and their columns.
 
 use std::fs::File;
 use std::io::Read;
@@ -6,10 +6,12 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
+use crate::campaign::columns::{Choices, key};
 use crate::campaign::find_files;
 use crate::campaign::instrument::Format;
 use crate::error::{Error, Result};
 use crate::ingest::logs;
+use crate::numeric::quantile::lower_median;
 use crate::store::manifest::relative_path;
 use crate::text::Table;
 
@@ -23,7 +25,12 @@ pub(super) struct Group {
     pub(super) format: Option<Format>,
     /// Paths or a glob, relative to the campaign file.
     pub(super) files: Vec<String>,
+    /// One of them, by its path.
+    pub(super) first_file: String,
+    /// An earlier group whose files have like names, but other columns.
+    pub(super) named_like: Option<String>,
     glob: String,
+    columns: Vec<String>,
 }
 
 pub(super) fn by_instrument(paths: &[PathBuf], campaign_path: &Path) -> Result<Vec<Group>> {
@@ -33,21 +40,43 @@ pub(super) fn by_instrument(paths: &[PathBuf], campaign_path: &Path) -> Result<V
         .unwrap_or(Path::new("."));
     let formats: Vec<Result<Option<Format>>> =
         paths.par_iter().map(|path| recognise(path)).collect();
+    let all_columns: Vec<Vec<String>> = paths.par_iter().map(|path| columns(path)).collect();
     let mut groups: Vec<Group> = Vec::new();
-    for (path, format) in paths.iter().zip(formats) {
+    for ((path, format), columns) in paths.iter().zip(formats).zip(all_columns) {
         let (format, file) = (format?, relative(path, folder)?);
         let glob = generalise(&file);
+        let is_named_alike =
+            |group: &Group| group.format == format && (format.is_none() || group.glob == glob);
+        let named_like = groups
+            .iter()
+            .find(|group| is_named_alike(group))
+            .map(|group| group.name.clone());
+        // A night without rows shows no columns.
+        let has_same_columns = |group: &Group| {
+            format.is_none()
+                || columns.is_empty()
+                || group.columns.is_empty()
+                || group.columns == columns
+        };
         match groups
             .iter_mut()
-            .find(|group| group.format == format && (format.is_none() || group.glob == glob))
+            .find(|group| is_named_alike(group) && has_same_columns(group))
         {
             Some(group) if group.files.contains(&file) => {}
-            Some(group) => group.files.push(file),
+            Some(group) => {
+                group.files.push(file);
+                if group.columns.is_empty() {
+                    group.columns = columns;
+                }
+            }
             None => groups.push(Group {
                 name: unused_name(&glob, &groups),
                 format,
-                files: vec![file],
+                files: vec![file.clone()],
+                first_file: file,
+                named_like,
                 glob,
+                columns,
             }),
         }
     }
@@ -67,6 +96,25 @@ pub(super) fn by_instrument(paths: &[PathBuf], campaign_path: &Path) -> Result<V
         }
     }
     Ok(groups)
+}
+
+/// What tells one instrument's files from another's: the headers, or else the width of the rows.
+fn columns(path: &Path) -> Vec<String> {
+    let score = |names: &[String]| Choices::default().score(names, &[]);
+    if let Ok(table) = Table::open(path, &score) {
+        let mut keys: Vec<String> = table.names().iter().map(|name| key(name)).collect();
+        keys.retain(|key| !key.is_empty());
+        keys.sort();
+        return keys;
+    }
+    let widths = Table::open_without_header(path).map(|table| table.survey(|row| row.filled()));
+    let usual = lower_median(
+        widths
+            .unwrap_or_default()
+            .into_iter()
+            .map(|width| width as f64),
+    );
+    usual.map(|width| width.to_string()).into_iter().collect()
 }
 
 fn recognise(path: &Path) -> Result<Option<Format>> {

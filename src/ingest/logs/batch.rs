@@ -9,7 +9,7 @@ use arrow_schema::{DataType, SchemaRef};
 use super::record::{LayerRecord, Record, SLOTS};
 use crate::campaign::Column;
 use crate::error::{Error, Result};
-use crate::store::{number_array, schema, time_array};
+use crate::store::{Part, number_array, schema, time_array};
 
 /// A column that no record has set takes no memory.
 #[derive(Default)]
@@ -75,6 +75,44 @@ impl Batch {
 
     pub(super) fn has_profile(&self) -> bool {
         !self.layers.is_empty()
+    }
+
+    /// Adds what the analysis must know of these rows before it reads them.
+    pub(super) fn summarise_in(&self, part: &mut Part) {
+        let heights_m = self.layers.iter().map(|layer| layer.height_m);
+        part.lowest_layer_m = heights_m.chain(part.lowest_layer_m).reduce(f64::min);
+        let mut rest = self.time_us.as_slice();
+        while let Some(first_us) = rest.first() {
+            let period = first_us.div_euclid(Part::PERIOD_US);
+            let span_us = period * Part::PERIOD_US..(period + 1) * Part::PERIOD_US;
+            let rows = rest
+                .iter()
+                .take_while(|time_us| span_us.contains(time_us))
+                .count();
+            *part.rows_by_period.entry(period).or_default() += rows;
+            rest = &rest[rows..];
+        }
+    }
+
+    pub(super) fn line(&self, row: usize) -> u64 {
+        self.lines[row] as u64
+    }
+
+    /// Of a batch in which every row has one layer.
+    pub(super) fn only_layer(&self, row: usize) -> LayerRecord {
+        self.layers[row]
+    }
+
+    /// Gives `record` the values and the target that it lacks, from one row.
+    pub(super) fn fill_gaps(&self, row: usize, record: &mut Record) {
+        for slot in slots(self.used) {
+            if record.values[slot].is_nan() {
+                record.set_slot(slot, self.values[slot][row]);
+            }
+        }
+        if record.target.is_empty() {
+            record.target += self.targets.get(row).unwrap_or_default();
+        }
     }
 
     pub(super) fn into_arrow(
@@ -166,6 +204,12 @@ impl Texts {
             builder.append_value(text);
             *rows = row + 1;
         }
+    }
+
+    fn get(&self, row: usize) -> Option<&str> {
+        let (builder, _) = self.0.as_ref()?;
+        let &[start, end] = builder.offsets_slice().get(row..)?.first_chunk()?;
+        str::from_utf8(&builder.values_slice()[start as usize..end as usize]).ok()
     }
 
     fn finish(&mut self, all_rows: usize) -> Option<ArrayRef> {

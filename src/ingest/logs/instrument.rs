@@ -104,7 +104,7 @@ pub(crate) fn check_together(instrument: &Instrument, accounts: &[&Account]) -> 
         .filter(|(is_absent, ..)| *is_absent)
         .map(|(_, key, fix)| (*key, *fix))
         .unzip();
-    if !keys.is_empty() && accounts.iter().any(|account| account.has_turbulence()) {
+    if !keys.is_empty() && accounts.iter().any(|account| account.part.needs_scaling()) {
         return Err(about(Error::settings(format!(
             "its files do not give {}",
             keys.join(" or ")

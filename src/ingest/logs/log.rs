@@ -35,7 +35,7 @@ pub(crate) struct ColumnUse {
     pub(crate) name: Option<String>,
     pub(crate) remark: String,
     pub(crate) is_unit_assumed: bool,
-    /// The name with the unit that its values suggest, if they rule out its own.
+    /// The name with the unit that its values suggest, if they rule out its own or it has none.
     pub(crate) likely_name: Option<String>,
 }
 
@@ -55,6 +55,10 @@ pub(crate) struct Account {
     pub(crate) needs_date_order: bool,
     /// Whether any stamp took its zone from the campaign or the format.
     pub(crate) needs_zone: bool,
+    /// The rows hold only a clock, and `date_from_name` is not set.
+    pub(crate) needs_date: bool,
+    /// The columns of Cn² that are not read, for want of `layer_thickness_m`.
+    pub(crate) layers_without_thickness: usize,
 }
 
 impl Account {
@@ -171,6 +175,7 @@ impl Log {
     pub(super) fn append(&mut self, batch: Batch) -> Result<()> {
         let part = &mut self.account.part;
         part.rows += batch.len();
+        batch.summarise_in(part);
         part.columns.extend(batch.columns());
         part.has_target |= batch.has_target();
         part.has_profile |= batch.has_profile();

@@ -36,6 +36,10 @@ fn read(source: &Source, log: &mut Log) -> Result<()> {
         "the seeing"
     };
     log.account.layout = format!("no header; the time in {}, then {content}", lines.zone);
+    // A MASS's seeing file is laid out as a DIMM's, and only its name tells them apart.
+    let name = source.file_name().to_lowercase();
+    log.account.part.is_seeing_free |=
+        lines.width == PROFILE_WIDTH || (name.contains("mass") && !name.contains("dimm"));
     fixed::read(table, &lines, log)
 }
 

@@ -10,6 +10,7 @@ mod fixed;
 #[cfg(test)]
 mod fuzz;
 mod instrument;
+mod layer_rows;
 mod log;
 mod mkwc;
 mod record;
@@ -81,6 +82,14 @@ impl Source<'_> {
         let read = (reader(self.instrument.format).read)(self, log);
         read.and_then(|()| log.finish())
             .map_err(|error| error.in_file(self.path))
+    }
+
+    fn file_name(&self) -> String {
+        self.path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .into()
     }
 
     /// The zone of stamps that give none.

@@ -75,6 +75,14 @@ impl Record {
         self.used |= 1 << slot;
     }
 
+    /// Turns each layer's Cn² into its integral.
+    pub(super) fn integrate_layers(&mut self, thickness_m: &[f64]) {
+        for (layer, thickness_m) in self.layers.iter_mut().zip(thickness_m) {
+            layer.cn2dh *= thickness_m;
+            layer.cn2dh_error *= thickness_m;
+        }
+    }
+
     /// Drops a profile in which no layer was measured.
     pub(super) fn drop_empty_profile(&mut self) {
         if self.layers.iter().all(|layer| layer.cn2dh.is_nan()) {

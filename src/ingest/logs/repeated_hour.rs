@@ -2,7 +2,6 @@
 
 use super::log::Log;
 use super::record::Record;
-use crate::error::Result;
 use crate::numeric::time::MINUTE_US;
 
 /// A row whose clock reading stands for two times.
@@ -63,21 +62,22 @@ impl RepeatedHours {
     }
 
     /// Gives each row its time, or rejects it.
-    pub(super) fn settle(self, log: &mut Log) -> Result<()> {
+    pub(super) fn settle(self, log: &mut Log) -> Vec<Record> {
+        let mut records = Vec::new();
         for run in self.runs {
             let times_us: Vec<_> = run.rows.iter().map(|row| row.times_us).collect();
             let settled = settle(&times_us, run.before_us, run.after_us);
             for (index, mut row) in run.rows.into_iter().enumerate() {
                 if let Some(settled) = &settled {
                     row.record.time_us = settled[index];
-                    log.push(&row.record)?;
+                    records.push(row.record);
                 } else {
                     let reason = "this local time came twice as the clocks went back, and the order of the rows does not tell which is meant";
                     log.reject(row.record.line, &row.text, reason);
                 }
             }
         }
-        Ok(())
+        records
     }
 }
 

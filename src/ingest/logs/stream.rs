@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use rayon::prelude::*;
 
 use super::batch::Batch;
+use super::layer_rows::LayerRows;
 use super::log::{FIRST_ROWS, Log, Rejected};
 use super::record::Record;
 use super::repeated_hour::{Repeated, RepeatedHours};
@@ -48,6 +49,11 @@ pub(super) trait RowReader: Sync {
         false
     }
 
+    /// If each row is one layer of a profile: the layers' thicknesses, or none for integrals.
+    fn layer_rows(&self) -> Option<&[f64]> {
+        None
+    }
+
     /// What the user must be told of a comment.
     fn warning_in(&self, _comment: &str) -> Option<String> {
         None
@@ -69,6 +75,8 @@ struct AcrossBlocks {
     prose: Vec<Rejected>,
     has_rows: bool,
     sample: Vec<Record>,
+    /// Rows that wait to be gathered into profiles.
+    layer_rows: Option<LayerRows>,
 }
 
 impl Stream {
@@ -98,6 +106,10 @@ impl Stream {
             across_blocks,
         } = self;
         queue[0].start = layout.body;
+        if reader.layer_rows().is_some() {
+            across_blocks.push_repeated(log)?;
+            across_blocks.layer_rows = Some(LayerRows::default());
+        }
         let wave_size = BLOCKS_PER_THREAD * rayon::current_num_threads().min(8);
         let mut fill = |queue: &mut VecDeque<Block>| {
             while queue.len() < wave_size
@@ -140,6 +152,15 @@ impl Stream {
         parsed
             .into_iter()
             .try_for_each(|done| across_blocks.take(done, log))?;
+        if let Some((mut rows, thickness_m)) =
+            across_blocks.layer_rows.take().zip(reader.layer_rows())
+        {
+            let mut repeated = Batch::default();
+            let settled = std::mem::take(&mut across_blocks.repeated_hours).settle(log);
+            settled.iter().for_each(|record| repeated.push(record));
+            rows.add(repeated)?;
+            across_blocks.sample = rows.gather(thickness_m, log)?;
+        }
         Ok(next_layout)
     }
 
@@ -148,12 +169,17 @@ impl Stream {
         std::mem::take(&mut self.across_blocks.sample)
     }
 
-    pub(super) fn finish(self, log: &mut Log) -> Result<()> {
-        self.across_blocks.repeated_hours.settle(log)
+    pub(super) fn finish(mut self, log: &mut Log) -> Result<()> {
+        self.across_blocks.push_repeated(log)
     }
 }
 
 impl AcrossBlocks {
+    fn push_repeated(&mut self, log: &mut Log) -> Result<()> {
+        let settled = std::mem::take(&mut self.repeated_hours).settle(log);
+        settled.iter().try_for_each(|record| log.push(record))
+    }
+
     fn take(&mut self, parsed: ParsedBlock, log: &mut Log) -> Result<()> {
         if let Some(error) = parsed.error {
             return Err(error);
@@ -174,10 +200,13 @@ impl AcrossBlocks {
                 Event::Warning(warning) => log.warn(warning),
             }
         }
-        parsed.first_rows.iter().for_each(|record| log.show(record));
-        self.sample.extend(parsed.sample);
         self.repeated_hours
             .extend(&parsed.batch.time_us, parsed.repeated);
+        if let Some(rows) = &mut self.layer_rows {
+            return rows.add(parsed.batch);
+        }
+        parsed.first_rows.iter().for_each(|record| log.show(record));
+        self.sample.extend(parsed.sample);
         log.append(parsed.batch)
     }
 }

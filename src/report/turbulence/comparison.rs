@@ -1,7 +1,7 @@
 //! Two concurrent instruments, overlaid and against each other (thesis figures 4.3 and 6.19 to 6.23).
 
 use super::parts::{extremes, macro_key, nights, window};
-use super::{Measure, Monitor};
+use super::{Measure, Monitor, ground_layer};
 use crate::analysis::comparison::{Agreement, Compared, Pairs};
 use crate::campaign::{Comparison, Pairing};
 use crate::report::document::{Cell, Section, Table, row};
@@ -33,6 +33,19 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, monitors: &[Mo
         section.warning(offset.advice(x, y) + ".");
     }
 
+    let is_free = [x, y].map(|name| {
+        monitors
+            .iter()
+            .any(|monitor| monitor.name() == name && monitor.table.is_free_atmosphere)
+    });
+    let measure_of = |quantity| Measure::of(quantity).for_free_atmosphere(is_free == [true; 2]);
+    if is_free[0] != is_free[1] {
+        section.warning(text!(
+            "{} sees only the free atmosphere. In seeing and *r*_{0}, most of the difference is the ground layer, and no error of either instrument.",
+            if is_free[0] { x } else { y }
+        ));
+    }
+
     let caption = text!(
         "Agreement of {} with {}. The bias is the mean of *y* − *x*. Least squares takes *x* as exact; the Deming fit allows for errors in both.",
         y,
@@ -51,7 +64,7 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, monitors: &[Mo
     ];
     let mut table = Table::new(format!("{stem}-agreement"), caption, headers);
     for (&quantity, agreement) in &found.summary.quantities {
-        let measure = Measure::of(quantity);
+        let measure = measure_of(quantity);
         let cells = [
             ("n", Cell::count(agreement.n)),
             ("pearson_r", Cell::fixed(agreement.pearson_r, 2)),
@@ -95,13 +108,21 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, monitors: &[Mo
         }
         let subject = Subject {
             settings,
-            measure: Measure::of(*quantity),
+            measure: measure_of(*quantity),
+            is_free,
             pairs,
             agreement: &found.summary.quantities[quantity],
         };
         section
             .figure(subject.overlay(nights_s))
             .figure(subject.scatter());
+    }
+    if let Some(found) = found
+        .ground_layer
+        .as_ref()
+        .filter(|found| found.statistics.n > 0)
+    {
+        section.subsection(ground_layer::section(&stem, found, nights_s));
     }
     section
 }
@@ -110,11 +131,19 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, monitors: &[Mo
 struct Subject<'a> {
     settings: &'a Comparison,
     measure: Measure,
+    /// Whether x, and y, miss the ground layer.
+    is_free: [bool; 2],
     pairs: &'a Pairs,
     agreement: &'a Agreement,
 }
 
 impl Subject<'_> {
+    /// The measure as x, or y, gives it.
+    fn measure_from(&self, name: &String) -> Measure {
+        self.measure
+            .for_free_atmosphere(self.is_free[usize::from(*name == self.settings.y)])
+    }
+
     fn figure(&self, kind: &str, caption: Text) -> Figure {
         let sample = match self.pairs.x.len() {
             drawn if drawn < self.agreement.n => {
@@ -141,11 +170,15 @@ impl Subject<'_> {
             ..
         } = *self;
         let points = |name: &String, values, errors| {
+            let label = match self.measure_from(name).name == measure.name {
+                true => Text::from(name),
+                false => text!("{} (free atmosphere)", name),
+            };
             Layer::points(&pairs.time_s, measure.shown(values))
                 .y_errors(measure.shown(errors))
-                .label(name)
+                .label(label)
         };
-        let panel = Panel::new(Axis::time(), Axis::linear(measure.label()))
+        let panel = Panel::new(Axis::time(), measure.axis())
             .layers(nights(nights_s))
             .layer(points(&settings.x, &pairs.x, &pairs.x_error))
             .layer(points(&settings.y, &pairs.y, &pairs.y_error));
@@ -167,13 +200,18 @@ impl Subject<'_> {
             measure,
             pairs,
             agreement,
+            ..
         } = *self;
         let (x, y) = (measure.shown(&pairs.x), measure.shown(&pairs.y));
         let (low, high) = extremes(x.iter().chain(&y)).unwrap_or_default();
         let margin = 0.05 * if high > low { high - low } else { high.abs() };
         let axis = |name: &String| {
-            Axis::linear(measure.with_unit(text!("{} from {}", measure.symbol, name)))
-                .range((low - margin).max(0.0), high + margin)
+            Axis::linear(measure.with_unit(text!(
+                "{} from {}",
+                self.measure_from(name).symbol,
+                name
+            )))
+            .range((low - margin).max(0.0), high + margin)
         };
         let line =
             |slope: f64, intercept: f64| Layer::sloped_line(slope, measure.factor * intercept);

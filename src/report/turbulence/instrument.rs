@@ -13,6 +13,7 @@ use crate::report::document::{Cell, Section};
 use crate::report::plot::{
     Axis, Colour, Dash, Figure, Layer, Panel, Text, count, counted, fixed, percent, short, text,
 };
+use crate::store::Part;
 
 /// Fewer values than this make no histogram worth a figure of its own.
 const FEWEST_FOR_DISTRIBUTION: usize = 10;
@@ -45,15 +46,28 @@ pub(crate) fn instrument(campaign: &Campaign, monitor: &Monitor) -> Section {
         period(start, end),
         scaling(campaign, monitor)
     ));
+    if monitor.table.is_free_atmosphere {
+        section.warning("This instrument does not see the ground layer, below 500 m. Its seeing and *r*_{0} are those of the free atmosphere, and a telescope or a link meets worse.");
+    }
+    if found.quantities.contains_key(&Quantity::SurfaceCn2) {
+        section.paragraph("The surface *C*_{*n*}^{2} holds at the height of its mast or path. It has no airmass, and gives no *r*_{0}.");
+    }
     section.table(summary::by_daylight(monitor));
     section.subsection(climate::section(campaign, monitor));
 
     for (&quantity, described) in &found.quantities {
-        let measure = Measure::of(quantity);
-        let standard = text!(
-            "at zenith and {} nm",
-            short(campaign.analysis.wavelength.nm())
-        );
+        if !monitor.is_shown(quantity) {
+            continue;
+        }
+        let measure = monitor.measure(quantity);
+        let standard = match quantity {
+            Quantity::SurfaceCn2 => "as logged".into(),
+            Quantity::GroundLayerFraction => "the share of the turbulence below 500 m".into(),
+            _ => text!(
+                "at zenith and {} nm",
+                short(campaign.analysis.wavelength.nm())
+            ),
+        };
         let subject = Subject {
             monitor,
             measure,
@@ -102,7 +116,10 @@ pub(crate) fn instrument(campaign: &Campaign, monitor: &Monitor) -> Section {
 
 fn scaling(campaign: &Campaign, monitor: &Monitor) -> Text {
     let (Some(logged), Some(reference)) = (
-        monitor.table.logged_wavelength,
+        monitor
+            .table
+            .logged_wavelength
+            .filter(|_| monitor.log.parts.iter().any(Part::needs_scaling)),
         monitor.table.logged_reference,
     ) else {
         return Text::default();
@@ -140,7 +157,7 @@ impl Subject<'_> {
     /// Thesis figures 5.2 and 6.6 to 6.8.
     fn series(&self) -> Figure {
         let (measure, histogram) = (self.measure, &self.found.histogram);
-        let mut y = Axis::linear(measure.label());
+        let mut y = measure.axis();
         let mut remarks = Text::default();
         if let Series::Points { value, error, .. } = &self.found.series {
             if !error.is_empty() {
@@ -148,6 +165,7 @@ impl Subject<'_> {
             }
             // A few wild values would press all the others against the axis.
             let limit = extremes(&histogram.edges)
+                .filter(|_| !measure.spans_decades)
                 .map_or(f64::INFINITY, |(low, high)| high + 0.6 * (high - low));
             let beyond = value.iter().filter(|value| **value > limit).count();
             if let Some((_, highest)) = extremes(value).filter(|_| beyond > 0) {
@@ -199,11 +217,13 @@ impl Subject<'_> {
                 .collect::<Vec<_>>()
         };
         let x = || {
-            extremes(&edges).map_or(Axis::linear(measure.label()), |(low, high)| {
-                Axis::linear(measure.label()).range(low, high)
+            extremes(&edges).map_or(measure.axis(), |(low, high)| {
+                measure.axis().range(low, high)
             })
         };
-        let label = if measure.unit.is_empty() {
+        let label = if measure.spans_decades {
+            "Probability per decade".into()
+        } else if measure.unit.is_empty() {
             "Probability density".into()
         } else {
             text!("Probability density ({}^{−1})", measure.unit)
@@ -339,7 +359,7 @@ impl Subject<'_> {
             .label("Median");
         let panel = Panel::new(
             Axis::linear(label).range(start, end).ticks(ticks),
-            Axis::linear(self.measure.label()),
+            self.measure.axis(),
         );
         Some(panel.layers([band, line].map(|layer| layer.max_gap(1.5).series(0))))
     }

@@ -3,7 +3,7 @@
 use crate::campaign::Weather;
 use crate::physics::Quantity;
 use crate::report::document::Cell;
-use crate::report::plot::{Text, significant, text};
+use crate::report::plot::{Axis, Text, significant, text};
 
 /// How a quantity is shown. Its text is markup.
 #[derive(Clone, Copy, Debug)]
@@ -16,6 +16,8 @@ pub(crate) struct Measure {
     pub factor: f64,
     /// For file names.
     pub key: &'static str,
+    /// Its axes are logarithmic.
+    pub spans_decades: bool,
 }
 
 impl Measure {
@@ -27,6 +29,42 @@ impl Measure {
             unit: shown.unit,
             factor: shown.factor,
             key: shown.file_key,
+            spans_decades: quantity.spans_decades(),
+        }
+    }
+
+    /// Renames what an instrument that misses the ground layer cannot know of the whole atmosphere.
+    /// θ₀ and scintillation come from aloft in any case.
+    pub(crate) fn for_free_atmosphere(self, is_free_atmosphere: bool) -> Self {
+        let free_seeing = Self::of(Quantity::FreeSeeing);
+        let renamed = [
+            (
+                Quantity::R0,
+                "free-atmosphere Fried parameter",
+                "*r*_{0,free}",
+            ),
+            (Quantity::Seeing, free_seeing.name, free_seeing.symbol),
+            (
+                Quantity::Tau0,
+                "free-atmosphere coherence time",
+                "*τ*_{0,free}",
+            ),
+        ];
+        let own = renamed
+            .into_iter()
+            .find(|&(quantity, ..)| is_free_atmosphere && Self::of(quantity).key == self.key);
+        own.map_or(self, |(_, name, symbol)| Self {
+            name,
+            symbol,
+            ..self
+        })
+    }
+
+    pub(crate) fn axis(self) -> Axis {
+        if self.spans_decades {
+            Axis::log(self.label())
+        } else {
+            Axis::linear(self.label())
         }
     }
 
@@ -45,6 +83,7 @@ impl Measure {
             unit,
             factor: 1.0,
             key,
+            spans_decades: false,
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod climate;
 mod comparison;
+mod ground_layer;
 mod instrument;
 mod measure;
 mod parts;
@@ -48,14 +49,26 @@ impl Monitor<'_> {
         &self.table.instrument
     }
 
+    fn measure(&self, quantity: Quantity) -> Measure {
+        Measure::of(quantity).for_free_atmosphere(self.table.is_free_atmosphere)
+    }
+
+    /// A MASS's seeing is already shown as the free atmosphere's.
+    fn is_shown(&self, quantity: Quantity) -> bool {
+        quantity != Quantity::FreeSeeing
+            || !self.table.is_free_atmosphere
+            || !self.table.has(Column::Value(Quantity::Seeing))
+    }
+
     /// A seeing that only restates r0 gets no figures of its own.
     fn is_drawn(&self, quantity: Quantity) -> bool {
-        quantity != Quantity::Seeing
-            || self
-                .log
+        let is_logged = || {
+            self.log
                 .parts
                 .iter()
                 .any(|part| part.columns.contains(&Column::Value(quantity)))
+        };
+        self.is_shown(quantity) && (quantity != Quantity::Seeing || is_logged())
     }
 
     fn stem(&self) -> String {
@@ -63,10 +76,15 @@ impl Monitor<'_> {
     }
 }
 
-/// Without the seeing if r0 is there, since the two say the same.
+/// Without the seeing and its parts if r0 is there, since they say much the same.
 fn distinct(mut quantities: Vec<Quantity>) -> Vec<Quantity> {
     if quantities.contains(&Quantity::R0) {
-        quantities.retain(|quantity| *quantity != Quantity::Seeing);
+        quantities.retain(|quantity| {
+            !matches!(
+                quantity,
+                Quantity::Seeing | Quantity::FreeSeeing | Quantity::GroundLayerFraction
+            )
+        });
     }
     quantities
 }

@@ -100,7 +100,7 @@ pub(crate) fn period(start: Instant, end: Instant) -> Text {
 
 /// The name of a quantity in `tables/macros.tex`, with the unit that it is shown in.
 pub(super) fn macro_key(measure: Measure) -> String {
-    if measure.unit.is_empty() {
+    if measure.unit.is_empty() || measure.unit.contains('^') {
         measure.key.to_owned()
     } else {
         format!("{}_{}", measure.key, measure.unit)

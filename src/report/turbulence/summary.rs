@@ -4,6 +4,7 @@ use super::parts::macro_key;
 use super::{Measure, Monitor, climate};
 use crate::campaign::Campaign;
 use crate::numeric::statistics::Statistics;
+use crate::physics::Quantity;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{Text, short, text};
 
@@ -13,8 +14,8 @@ pub(crate) fn summary(campaign: &Campaign, monitors: &[Monitor]) -> Section {
     let mut section = Section::new("Summary");
     climate::overview(&mut section, campaign, monitors);
     let caption = text!(
-        "The log: turbulence at zenith and {} nm, with every used row counting once. Day is when the Sun is up, and night the rest. *Q*_{1} and *Q*_{3} are the quartiles, and SD the standard deviation.",
-        short(campaign.analysis.wavelength.nm())
+        "The log: turbulence {}, with every used row counting once. Day is when the Sun is up, and night the rest. *Q*_{1} and *Q*_{3} are the quartiles, and SD the standard deviation.",
+        conditions(campaign, monitors)
     );
     let mut table = Table::new(
         "summary",
@@ -25,7 +26,10 @@ pub(crate) fn summary(campaign: &Campaign, monitors: &[Monitor]) -> Section {
     );
     for monitor in monitors {
         for (&quantity, found) in &monitor.found.summary.statistics {
-            let measure = Measure::of(quantity);
+            if !monitor.is_shown(quantity) {
+                continue;
+            }
+            let measure = monitor.measure(quantity);
             let periods = match (found.day.n, found.night.n) {
                 (0, _) => vec![("Night", found.all)],
                 (_, 0) => vec![("Day", found.all)],
@@ -68,6 +72,25 @@ pub(crate) fn summary(campaign: &Campaign, monitors: &[Monitor]) -> Section {
     section
 }
 
+/// Where and at what wavelength the monitors' values hold.
+pub(super) fn conditions(campaign: &Campaign, monitors: &[Monitor]) -> Text {
+    let quantities = || {
+        monitors
+            .iter()
+            .flat_map(|monitor| monitor.found.summary.statistics.keys())
+    };
+    let is_surface = |quantity: &Quantity| *quantity == Quantity::SurfaceCn2;
+    let standard = text!(
+        "at zenith and {} nm",
+        short(campaign.analysis.wavelength.nm())
+    );
+    match quantities().any(is_surface) {
+        false => standard,
+        true if quantities().all(is_surface) => "near the ground".into(),
+        true => standard + " (or, for *C*_{*n*}^{2}, near the ground)",
+    }
+}
+
 /// One instrument's statistics by the height of the Sun, and of the weather that it logs.
 pub(super) fn by_daylight(monitor: &Monitor) -> Table {
     let caption = text!(
@@ -80,7 +103,10 @@ pub(super) fn by_daylight(monitor: &Monitor) -> Table {
         &["Quantity", "Period"],
     );
     for (&quantity, found) in &monitor.found.summary.statistics {
-        let measure = Measure::of(quantity);
+        if !monitor.is_shown(quantity) {
+            continue;
+        }
+        let measure = monitor.measure(quantity);
         for (period, statistics) in [
             ("Day", found.day),
             ("Twilight", found.twilight),

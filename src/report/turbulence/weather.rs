@@ -119,10 +119,15 @@ fn correlations(join: &WeatherJoin, name: String) -> Table {
                 .and_then(|found| found.spearman_r.or(found.circular_r))
         };
         let coefficients = joined_weather(join).map(|weather| Cell::fixed(coefficient(weather), 2));
-        row![Measure::of(quantity).title(), Cell::count(pairs)]
-            .into_iter()
-            .chain(coefficients)
-            .collect()
+        row![
+            Measure::of(quantity)
+                .for_free_atmosphere(join.is_free_atmosphere)
+                .title(),
+            Cell::count(pairs)
+        ]
+        .into_iter()
+        .chain(coefficients)
+        .collect()
     });
     Table::new(name, caption, headers).rows(rows)
 }
@@ -139,13 +144,15 @@ fn scatter(join: &WeatherJoin, name: String) -> Figure {
         .share_x()
         .share_y();
     for quantity in super::distinct(join.correlations.keys().copied().collect::<Vec<Quantity>>()) {
-        let measure = Measure::of(quantity);
+        let measure = Measure::of(quantity).for_free_atmosphere(join.is_free_atmosphere);
         let values = measure.shown(&join.columns[&Column::Value(quantity)]);
         let points =
             |weather: Weather| Layer::points(&join.columns[&Column::Weather(weather)], &values);
-        figure = figure.panels(columns.iter().map(|&weather| {
-            Panel::new(axis(weather), Axis::linear(measure.label())).layer(points(weather))
-        }));
+        figure = figure.panels(
+            columns
+                .iter()
+                .map(|&weather| Panel::new(axis(weather), measure.axis()).layer(points(weather))),
+        );
     }
     if columns.len() > 1 {
         figure.wide()

@@ -1,12 +1,14 @@
 //! Time stamps, numeric times and time zones.
 
 mod date;
+mod in_name;
 mod numeric;
 mod pattern;
 mod spelled;
 mod zone;
 
 pub(crate) use date::{DateOrder, Orders, days};
+pub(crate) use in_name::DateInName;
 pub(crate) use numeric::Scale;
 pub(crate) use pattern::{Pattern, TimeFormat};
 pub(crate) use spelled::{Spelled, parse, parse_iso};

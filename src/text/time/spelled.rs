@@ -201,8 +201,10 @@ impl Reader<'_> {
         let word = str::from_utf8(word).ok()?;
         let is = |other: &str| word.eq_ignore_ascii_case(other);
         let abbreviates = |name: &&str| length >= 3 && name.get(..length).is_some_and(is);
-        let dotted = (is("a") || is("p")) && self.cursor.meridiem_tail();
-        if dotted || is("am") || is("pm") {
+        // Davis stations write "1:00p".
+        let is_initial =
+            (is("a") || is("p")) && (self.cursor.0.is_empty() || self.cursor.meridiem_tail());
+        if is_initial || is("am") || is("pm") {
             const HALF_DAY_US: i64 = DAY_US / 2;
             let time_us = self
                 .found
@@ -338,6 +340,7 @@ mod tests {
             "28.10.2023 23.00.00",
             "28 Oct 2023 23:00:00Z",
             "28-Oct-23 23:00",
+            "10/28/2023 11:00p",
             "October 28th, 2023, 11:00 p.m.",
             "Sat Oct 28 23:00:00 UTC 2023",
             "Sat Oct 28 19:00:00 -0400 2023",

@@ -121,6 +121,21 @@ impl Zone {
         })
     }
 
+    /// The zone in a cell: `+01:00`, `UTC-3`, `CEST` or `Europe/Madrid`.
+    pub(crate) fn in_cell(text: &str) -> Option<Self> {
+        let signed = text
+            .starts_with(['+', '-'])
+            .then(|| Cursor(text.as_bytes()));
+        let offset_s =
+            signed.and_then(|mut cursor| cursor.offset_s().filter(|_| cursor.0.is_empty()));
+        let fixed = offset_s
+            .or_else(|| abbreviation_offset_s(text))
+            .map(Self::Fixed);
+        fixed
+            .or_else(|| text.parse().ok().map(Self::Named))
+            .or_else(|| Self::offset(text))
+    }
+
     /// `UTC`, `+01:00` or `UTC-10`.
     fn offset(text: &str) -> Option<Self> {
         let upper = text

@@ -149,3 +149,77 @@ fn only_turbulence_needs_a_wavelength_and_a_reference() {
         .stage("ingest")
         .refused(&["wavelength_nm", "reference"]);
 }
+
+#[test]
+fn a_repeated_header_is_chosen_by_place_or_averaged() {
+    let choose = |choice: &str| format!("[instrument.columns]\nseeing_arcsec = {choice}\n");
+    let log = "time,FWHM,FWHM\n2023-10-28T23:00:00Z,0.5,1\n2023-10-28T23:01:00Z,,0.75\n2023-10-28T23:02:00Z,0.5,-1\n";
+    refusal(
+        log,
+        &choose("\"FWHM\""),
+        &["FWHM", "seeing_arcsec = [2, 3]"],
+    );
+    refusal(log, &choose("4"), &["has 3 columns"]);
+    refusal(log, &choose("0"), &["from 1"]);
+    assert_eq!(
+        column(&rows_of(log, &choose("2")), "seeing_arcsec"),
+        ["0.5", "", "0.5"]
+    );
+    assert_eq!(
+        column(&rows_of(log, &choose("[2, 3]")), "seeing_arcsec"),
+        ["0.75", "0.75", "0.5"]
+    );
+}
+
+#[test]
+fn the_pointing_that_the_campaign_names_wins() {
+    let row = only_row(
+        "el,X,seeing",
+        "88,1.5,1",
+        "[instrument.columns]\nairmass = \"X\"\n",
+    );
+    assert_eq!(
+        (row.get("zenith_deg"), row["airmass"].as_str()),
+        (None, "1.5")
+    );
+    ingest(
+        "time,el,airmass,seeing\n2023-10-28T23:00:00Z,88,1.5,1\n",
+        "",
+    )
+    .1
+    .succeeded()
+    .said(&["disagree"]);
+}
+
+#[test]
+fn a_logarithm_is_not_taken_for_its_value() {
+    let log = crate::support::minutely(
+        5,
+        "seeing",
+        ["0", "-0.2", "-0.3", "0.1", "-0.1"].map(String::from),
+    );
+    refusal(&log, "", &["median of -0.1", "seeing_ln"]);
+    let rows = rows_of(&log, "[instrument.columns]\nseeing_ln = \"seeing\"\n");
+    assert_eq!(rows[0]["seeing_arcsec"], "1.0");
+    // A night of failures is no logarithm.
+    rows_of(
+        crate::support::minutely(5, "seeing", ["-1", "-1", "0.8"].map(String::from)),
+        "",
+    );
+}
+
+#[test]
+fn help_suggests_only_what_the_values_allow() {
+    let help = |headers: &str, values: &str| {
+        ingest(
+            format!("time,{headers}\n2023-10-28T23:00:00Z,{values}\n"),
+            "",
+        )
+        .1
+        .refused(&[])
+        .stderr
+    };
+    assert!(help("fried_los,Airmass", "11,1.2").contains("r0_cm = \"fried_los\""));
+    assert!(!help("flux,Airmass", "11,1.2").contains(" = \""));
+    assert!(!help("FWHM", "4000000").contains(" = \""));
+}

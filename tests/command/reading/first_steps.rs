@@ -78,3 +78,33 @@ fn check_shows_the_columns_and_the_first_rows_and_writes_nothing() {
     }
     assert_eq!(fs::read_dir(project.path("")).unwrap().count(), 2);
 }
+
+#[test]
+fn a_draft_parts_unlike_instruments_and_asks_for_what_each_needs() {
+    let project = Project::new();
+    let logs = [
+        ("log_20231028.csv", "UT,seeing\n23:00:00,0.8\n"),
+        (
+            "log_20231029.csv",
+            "UTC,Cn2_0m,Cn2_4000m\n2023-10-29 23:00,3e-16,2e-17\n",
+        ),
+        (
+            "log_20231030.csv",
+            "UTC,L seeing,T seeing\n2023-10-30 23:00,0.8,0.9\n",
+        ),
+    ];
+    let mut args = vec!["init"];
+    for (name, log) in logs {
+        project.write(name, log);
+        args.push(name);
+    }
+    let draft = project.rytov(&args).succeeded().stdout;
+    assert_eq!(draft.matches("[[instrument]]").count(), 3, "{draft}");
+    for expected in [
+        "# date_from_name = \"%Y%m%d\"",
+        "# layer_thickness_m = [...]",
+        "# seeing_arcsec = [\"L seeing\", \"T seeing\"]",
+    ] {
+        assert!(draft.contains(expected), "{expected} is not in {draft}");
+    }
+}

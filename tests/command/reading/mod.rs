@@ -5,6 +5,8 @@ mod containers;
 mod first_steps;
 mod formats;
 mod layouts;
+mod pieces;
+mod profiles;
 mod times;
 
 use std::collections::BTreeMap;

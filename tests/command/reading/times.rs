@@ -3,7 +3,7 @@
 use super::*;
 
 /// [`CLEAN`] with other time columns.
-fn with_times(header: &str, times: [&str; 3]) -> String {
+pub(super) fn with_times(header: &str, times: [&str; 3]) -> String {
     let rest = CLEAN.lines().map(|line| line.split_once(',').unwrap().1);
     [header]
         .iter()
@@ -155,11 +155,6 @@ fn a_split_time_that_would_mislead_is_not_read_in_silence() {
         ["2023-10-28,23:00", "2023-10-28,23:05", "2023-10-28,03:10"],
     );
     ingest(night, "").1.succeeded().said(&["passes midnight"]);
-    refusal(
-        with_times("date,UT,half", ["2023-10-28,11:00,PM"; 3]),
-        "",
-        &["AM or PM"],
-    );
     refusal(
         with_times("Date (UTC),Local time", ["2023-10-28,23:00"; 3]),
         "",

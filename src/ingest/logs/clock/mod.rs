@@ -1,18 +1,25 @@
 //! Reads the time of a row, from whichever columns hold it.
 
 mod columns;
+mod find;
+mod midnights;
+mod modifiers;
 mod order;
 mod parts;
+mod shape;
+mod unused;
 
-use self::columns::{TimeColumns, find};
+use self::columns::{Day, TimeColumns};
+use self::find::Search;
+use self::midnights::Midnights;
+use self::modifiers::ZoneColumn;
 pub(super) use self::parts::from_parts;
-use self::parts::{after_midnight, time_of_day};
 use super::stream::Fault;
 use super::{Log, Source};
 use crate::campaign::columns::Assignment;
 use crate::error::{Error, Result};
 use crate::text::time::{
-    self, DateOrder, Local, Pattern, Spelled, Stamp, StampFault, TimeFormat, Zone,
+    self, DateOrder, Local, Pattern, Scale, Spelled, Stamp, StampFault, TimeFormat, Zone,
 };
 use crate::text::{Block, Cell, Layout, RowKind, Table, quoted};
 
@@ -44,6 +51,10 @@ pub(super) struct Clock {
     zone: Option<Zone>,
     /// The first stamps give their offset, so one that does not is damaged.
     has_offsets: bool,
+    meridiem_column: Option<usize>,
+    zone_column: Option<ZoneColumn>,
+    /// The dates, if the rows have none.
+    midnights: Option<Midnights>,
     in_campaign: String,
 }
 
@@ -58,32 +69,38 @@ impl Clock {
         log: &mut Log,
     ) -> Result<Self> {
         let format = time_format(source)?;
-        let columns = find(
-            layout,
-            assignment,
-            sample,
-            format.as_ref(),
-            &source.in_campaign(),
-        )?;
-        let headers = || {
-            columns
-                .indices()
-                .into_iter()
-                .map(|index| columns::full_header(layout, index))
+        let search = Search::new(layout, assignment, sample, format.as_ref());
+        let date_pattern = source.instrument.choices.date_from_name.as_deref();
+        let Some(columns) = search.best(source.zone()?.is_some(), date_pattern.is_some()) else {
+            log.account.needs_date = search.lacks_date();
+            return Err(search.failure(&source.file_name(), &source.in_campaign()));
         };
-        columns::refuse_separate_meridiem(layout, sample)?;
+        let headers: Vec<String> = columns
+            .indices()
+            .into_iter()
+            .map(|index| shape::full_header(layout, index))
+            .collect();
+        let is_local = |header: &String| header.to_lowercase().contains("local");
         // "Date (UTC)" does not speak for a "Local time" beside it.
-        let zones = headers().rev().map(|header| {
-            (
-                Zone::in_header(&header),
-                header.to_lowercase().contains("local"),
-            )
-        });
+        let zones = headers
+            .iter()
+            .rev()
+            .map(|header| (Zone::in_header(header), is_local(header)));
         let header_zone = zones
             .take_while(|(zone, is_local)| zone.is_some() || !is_local)
             .find_map(|(zone, _)| zone);
-        let header_order = headers().find_map(|header| order::in_header(&header));
-        let mut clock = Self::new(source, columns, format, sample)?;
+        let header_order = headers.iter().find_map(|header| order::in_header(header));
+        let mut clock = Self::new(source, columns, format.clone(), sample)?;
+        if !clock.has_offsets {
+            clock.meridiem_column = modifiers::meridiem_column(&search, &clock.columns);
+        }
+        // Beside a time that says its zone, a column of offsets describes the local time.
+        if !clock.has_offsets && header_zone.is_none() {
+            clock.zone_column = ZoneColumn::find(&search, &clock.in_campaign)?;
+        }
+        // Julian dates count UTC days.
+        let is_julian = matches!(clock.columns, TimeColumns::Pieces(Day::Number { scale, .. }, _) if scale != Scale::Spreadsheet);
+        let implied_zone = (is_julian && !headers.iter().any(is_local)).then_some(Zone::UTC);
         if let (Some(stated), Some(chosen), Some(_)) =
             (header_zone, clock.zone, &source.instrument.timezone)
             && stated != chosen
@@ -92,10 +109,17 @@ impl Clock {
                 "the header says that times are in {stated}, so timezone = \"{chosen}\" is not used"
             ));
         }
-        clock.zone = header_zone.or(clock.zone);
-        log.account.needs_zone |= header_zone.is_none() && !clock.has_offsets;
+        clock.zone = header_zone.or(clock.zone).or(implied_zone);
+        log.account.needs_zone |= header_zone.or(implied_zone).is_none()
+            && !clock.has_offsets
+            && clock.zone_column.is_none();
         clock.order = header_order;
         clock.settle_order(source, sample, reopen, log)?;
+        if let (TimeColumns::Pieces(Day::Absent, _), Some(pattern)) = (&clock.columns, date_pattern)
+        {
+            clock.midnights = Some(Midnights::of(&clock, pattern, source, layout, reopen)?);
+        }
+        unused::check(&clock, &search, log)?;
         Ok(clock)
     }
 
@@ -117,13 +141,15 @@ impl Clock {
     }
 
     pub(super) fn utc_in_first_column() -> Self {
-        let (columns, zone) = (TimeColumns::Stamp(0), Some(Zone::UTC));
         Self {
-            columns,
+            columns: TimeColumns::Stamp(0),
             pattern: None,
             order: None,
-            zone,
+            zone: Some(Zone::UTC),
             has_offsets: false,
+            meridiem_column: None,
+            zone_column: None,
+            midnights: None,
             in_campaign: String::new(),
         }
     }
@@ -139,14 +165,12 @@ impl Clock {
         } else {
             None
         };
-        let (zone, in_campaign) = (source.zone()?, source.in_campaign());
         let mut clock = Self {
             columns,
             pattern,
-            order: None,
-            zone,
-            has_offsets: false,
-            in_campaign,
+            zone: source.zone()?,
+            in_campaign: source.in_campaign(),
+            ..Self::utc_in_first_column()
         };
         clock.has_offsets =
             sample
@@ -161,113 +185,98 @@ impl Clock {
     }
 
     fn fits(&self, cells: &[Cell]) -> bool {
-        self.columns
-            .indices()
-            .iter()
-            .all(|&index| index < cells.len())
+        self.indices().iter().all(|&index| index < cells.len())
     }
 
     pub(super) fn indices(&self) -> Vec<usize> {
-        self.columns.indices()
+        let mut indices = self.columns.indices();
+        indices.extend(self.meridiem_column);
+        indices.extend(self.zone_column.map(|column| column.index));
+        indices
     }
 
     pub(super) fn has_separate_date(&self) -> bool {
-        matches!(
-            self.columns,
-            TimeColumns::DateAndTime(..) | TimeColumns::DateAndParts(..)
-        )
+        match &self.columns {
+            TimeColumns::Pieces(day, _) => *day != Day::Absent,
+            TimeColumns::Joined(_) => true,
+            TimeColumns::Stamp(_) | TimeColumns::Number(..) => false,
+        }
     }
 
     /// How times are understood, in words.
     pub(super) fn describe(&self) -> String {
         let zone = match self.zone.filter(|_| !self.has_offsets) {
+            _ if self.zone_column.is_some() => "with the zone in each row".into(),
             Some(zone) => format!("in {zone}"),
             None => "with the zone in each stamp".into(),
         };
         match (&self.columns, self.order) {
             (TimeColumns::Number(_, scale), _) if self.has_offsets => scale.name().into(),
             (TimeColumns::Number(_, scale), _) => format!("{}, {zone}", scale.name()),
+            _ if self.midnights.is_some() => format!("dated by the file's name, {zone}"),
             _ if self.pattern.is_some() => format!("by time_format, {zone}"),
             (_, Some(order)) => format!("{}, {zone}", order.name()),
             (_, None) => zone,
         }
     }
 
-    /// The UTC time of a row that has a cell for every column.
+    /// The UTC time of a row that has a cell for every column, and its own date or the file's first.
     #[inline]
     pub(super) fn read(&self, cells: &[Cell]) -> Result<Local, Fault> {
-        match (self.stamp(cells), self.zone) {
-            (
-                Ok(Stamp {
-                    clock_us,
-                    offset_s: Some(offset_s),
-                }),
-                _,
-            ) => Ok(Zone::Fixed(offset_s).to_utc(clock_us)),
-            (Ok(stamp), Some(zone)) => Ok(zone.to_utc(stamp.clock_us)),
-            (outcome, _) => Err(self.fault(outcome.err(), &self.text(cells))),
-        }
+        self.read_line(cells, 0)
+    }
+
+    /// As [`Self::read`], with the date that the file has reached at `line`.
+    #[inline]
+    pub(super) fn read_line(&self, cells: &[Cell], line: u64) -> Result<Local, Fault> {
+        let stamp = self
+            .stamp(cells)
+            .map_err(|fault| self.fault(Some(fault), &self.text(cells)))?;
+        let zone = match (stamp.offset_s, self.zone_column) {
+            (Some(offset_s), _) => Zone::Fixed(offset_s),
+            (None, Some(column)) => column.read(cells[column.index]).ok_or_else(|| {
+                Fault::Reject(format!(
+                    "{} is not an offset or a time zone",
+                    cells[column.index].quoted()
+                ))
+            })?,
+            (None, None) => self
+                .zone
+                .ok_or_else(|| self.fault(None, &self.text(cells)))?,
+        };
+        let midnight_us = self
+            .midnights
+            .as_ref()
+            .map_or(0, |midnights| midnights.at_line(line));
+        Ok(zone.to_utc(midnight_us + stamp.clock_us))
     }
 
     #[inline]
     fn stamp(&self, cells: &[Cell]) -> Result<Stamp, StampFault> {
-        match (&self.columns, &self.pattern) {
+        let mut stamp = match (&self.columns, &self.pattern) {
             (&TimeColumns::Stamp(index), None) => match cells[index] {
-                Cell::Text(text) if let Some(stamp) = time::parse_iso(text.as_bytes()) => Ok(stamp),
+                Cell::Text(text) if let Some(stamp) = time::parse_iso(text.as_bytes()) => stamp,
                 // Spreadsheets write midnight as the date alone, but never among stamps with a zone.
                 cell => spelled(cell)
                     .filter(|spelled| spelled.time_of_day_us.is_some() || !self.has_offsets)
                     .ok_or(StampFault::Unreadable)?
-                    .stamp(self.order),
+                    .stamp(self.order)?,
             },
-            (&TimeColumns::Stamp(index), Some(pattern)) => pattern.stamp(&cells[index].text()),
-            (&TimeColumns::Number(index, scale), _) => {
-                scale.stamp(cells[index]).ok_or(StampFault::Unreadable)
-            }
-            (
-                &(TimeColumns::DateAndTime(date, _) | TimeColumns::DateAndParts(date, _)),
-                pattern,
-            ) => {
-                if let Some(stamp) = pattern
-                    .as_ref()
-                    .and_then(|pattern| pattern.exactly(&self.text(cells)))
-                {
-                    return Ok(stamp);
-                }
-                let midnight = match pattern
-                    .as_ref()
-                    .and_then(|pattern| pattern.exactly(&cells[date].text()))
-                {
-                    Some(midnight) => midnight,
-                    None => {
-                        let order = pattern.as_ref().map_or(self.order, Pattern::order);
-                        spelled(cells[date])
-                            .filter(Spelled::is_date_alone)
-                            .ok_or(StampFault::Unreadable)?
-                            .stamp(order)?
-                    }
-                };
-                let stamp = match &self.columns {
-                    TimeColumns::DateAndTime(_, time) => time_of_day(cells[*time])
-                        .and_then(|_| after_midnight(midnight, &[cells[*time]])),
-                    columns => after_midnight(midnight, &pick(cells, &columns.indices()[1..])),
-                };
-                stamp.ok_or(StampFault::Unreadable)
-            }
-            (TimeColumns::Parts(indices), _) => {
-                from_parts(&pick(cells, indices)).map_err(|_| StampFault::Unreadable)
-            }
+            (columns, pattern) => columns.stamp(cells, pattern.as_ref(), self.order)?,
+        };
+        if let Some(index) = self.meridiem_column {
+            stamp.clock_us = modifiers::on_24_hour_clock(stamp.clock_us, cells[index])
+                .ok_or(StampFault::Unreadable)?;
         }
+        Ok(stamp)
     }
 
     /// The cells of the time, as a message shows them.
     fn text(&self, cells: &[Cell]) -> String {
-        self.columns
-            .indices()
-            .iter()
-            .map(|&index| cells[index].text())
-            .collect::<Vec<_>>()
-            .join(" ")
+        match self.meridiem_column {
+            Some(index) => format!("{} {}", self.columns.text(cells), cells[index].text()),
+            None => self.columns.text(cells),
+        }
     }
 
     #[cold]
@@ -305,8 +314,4 @@ fn time_format(source: &Source) -> Result<Option<TimeFormat>> {
 
 fn spelled(cell: Cell) -> Option<Spelled> {
     time::parse(&cell.text())
-}
-
-fn pick<'a>(cells: &[Cell<'a>], indices: &[usize]) -> Vec<Cell<'a>> {
-    indices.iter().map(|&index| cells[index]).collect()
 }

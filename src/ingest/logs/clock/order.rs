@@ -1,11 +1,10 @@
 //! Settles whether the day or the month comes first, from evidence and never by guessing.
 
-use super::columns::TimeColumns;
-use super::{Clock, Reopen, Sample, spelled};
+use super::{Clock, Reopen, Sample};
 use crate::error::{Error, Result};
 use crate::ingest::logs::{Log, Source};
 use crate::text::time::{self, DateOrder, Orders, StampFault};
-use crate::text::{Cell, RowKind, quoted};
+use crate::text::{RowKind, quoted};
 
 /// What a file's dates show.
 struct Evidence {
@@ -20,8 +19,8 @@ impl Evidence {
         self.orders?.only()
     }
 
-    fn weigh(&mut self, date: Option<&Cell>, line: u64, text: impl Fn() -> String) {
-        let Some(date) = date.and_then(|cell| spelled(*cell)) else {
+    fn weigh(&mut self, date: Option<&str>, line: u64, text: impl Fn() -> String) {
+        let Some(date) = date.and_then(time::parse) else {
             return;
         };
         let Some(allowed) = date.orders() else { return };
@@ -44,29 +43,22 @@ impl Clock {
         reopen: Reopen,
         log: &mut Log,
     ) -> Result<()> {
-        let (
-            TimeColumns::Stamp(column)
-            | TimeColumns::DateAndTime(column, _)
-            | TimeColumns::DateAndParts(column, _),
-            None,
-            None,
-        ) = (&self.columns, &self.pattern, self.order)
-        else {
+        if self.pattern.is_some() || self.order.is_some() {
             return Ok(());
-        };
+        }
         let mut evidence = Evidence {
             orders: None,
             doubtful: None,
         };
-        let is_iso = |cells: &&Vec<Cell>| matches!(cells.get(*column), Some(Cell::Text(text)) if time::parse_iso(text.as_bytes()).is_some());
-        for cells in sample.iter().filter(|cells| !is_iso(cells)) {
-            evidence.weigh(cells.get(*column), 0, String::new);
+        for cells in sample {
+            evidence.weigh(self.columns.spelled_date(cells).as_deref(), 0, String::new);
         }
         if evidence.orders.is_some() && evidence.proven().is_none() {
             evidence.doubtful = None;
             reopen()?.visit_rows(|row| {
                 if row.kind == RowKind::Cells && self.fits(row.cells) {
-                    evidence.weigh(row.cells.get(*column), row.line, || self.text(row.cells));
+                    let date = self.columns.spelled_date(row.cells);
+                    evidence.weigh(date.as_deref(), row.line, || self.columns.text(row.cells));
                 }
                 Ok(evidence.proven().is_none())
             })?;

@@ -16,6 +16,24 @@ pub(super) fn time_of_day(cell: Cell) -> Option<Spelled> {
     spelled.filter(|spelled| !spelled.has_date())
 }
 
+/// The time since midnight of `hhmm` or `hhmmss`, with or without its leading zeros.
+pub(super) fn packed_clock_us(number: f64, has_seconds: bool) -> Option<i64> {
+    let hhmmss = if has_seconds { number } else { number * 100.0 };
+    let (hour, minute, second) = (
+        (hhmmss / 1e4).floor(),
+        (hhmmss / 100.0).floor() % 100.0,
+        hhmmss % 100.0,
+    );
+    let time_us = (((hour * 60.0 + minute) * 60.0 + second) * SECOND_US as f64).round() as i64;
+    let is_valid = minute < 60.0 && second < 61.0 && (has_seconds || number.fract() == 0.0);
+    (is_valid && number >= 0.0 && time_us <= DAY_US).then_some(time_us)
+}
+
+pub(super) fn whole(cell: Cell) -> Option<u32> {
+    let number = cell.scaled(0)?.filter(|number| number.fract() == 0.0)?;
+    Some(number as u32)
+}
+
 /// Adds a time of day, or an hour, minute and second of which the last may have a fraction.
 pub(super) fn after_midnight(midnight: Stamp, clock: &[Cell]) -> Option<Stamp> {
     let spelled = if let [only] = clock {
@@ -50,12 +68,7 @@ pub(super) fn after_midnight(midnight: Stamp, clock: &[Cell]) -> Option<Stamp> {
 pub(crate) fn from_parts(cells: &[Cell]) -> Result<Stamp, Fault> {
     let stamp = || {
         let ([year, month, day], clock) = cells.split_first_chunk()?;
-        let whole = |cell: &Cell| {
-            cell.scaled(0)?
-                .filter(|value| value.fract() == 0.0)
-                .map(|value| value as u32)
-        };
-        let days = time::days(whole(year)?, whole(month)?, whole(day)?)?;
+        let days = time::days(whole(*year)?, whole(*month)?, whole(*day)?)?;
         after_midnight(
             Stamp {
                 clock_us: days * DAY_US,

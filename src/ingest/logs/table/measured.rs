@@ -23,6 +23,8 @@ pub(super) struct MeasuredColumn {
     pub(super) plausible: (f64, f64),
     /// The slot in a record, or the number of the layer.
     place: usize,
+    /// The other columns of a list in `[instrument.columns]`.
+    pub(super) averaged_with: Vec<Self>,
 }
 
 impl MeasuredColumn {
@@ -44,6 +46,7 @@ impl MeasuredColumn {
                 )
             }
             Variable::Scalar(column) => (slot(column), term.plausible),
+            Variable::LayerRow(_) => (0, term.plausible),
             Variable::Layer { height_mm, .. } => (
                 layer_heights_mm.partition_point(|&other| other < height_mm),
                 term.plausible,
@@ -60,6 +63,7 @@ impl MeasuredColumn {
             is_unit_assumed,
             plausible,
             place,
+            averaged_with: Vec::new(),
         }
     }
 
@@ -69,7 +73,41 @@ impl MeasuredColumn {
 
     /// The value in the unit of the store, NaN if it is missing, or why it cannot be read.
     #[inline]
-    pub(super) fn read(&self, cell: Cell) -> Result<f64, String> {
+    pub(super) fn read_row(&self, cells: &[Cell]) -> Result<f64, String> {
+        let own = self.read(cells[self.index]);
+        if self.averaged_with.is_empty() {
+            own
+        } else {
+            self.mean(own?, cells)
+        }
+    }
+
+    /// A 0 or a −1 that marks a failure counts only if no column has a measurement.
+    fn mean(&self, own: f64, cells: &[Cell]) -> Result<f64, String> {
+        let least = match self.variable {
+            Variable::Scalar(Column::Value(quantity)) => quantity.definition().possible.0,
+            _ if self.plausible.0 >= 0.0 => 0.0,
+            _ => f64::MIN,
+        };
+        let (mut sum, mut count, mut marker) = (0.0, 0.0, f64::NAN);
+        let others = self
+            .averaged_with
+            .iter()
+            .map(|other| other.read(cells[other.index]));
+        for value in [Ok(own)].into_iter().chain(others) {
+            let value = value?;
+            if value >= least {
+                sum += value;
+                count += 1.0;
+            } else if !value.is_nan() {
+                marker = value;
+            }
+        }
+        Ok(if count > 0.0 { sum / count } else { marker })
+    }
+
+    #[inline]
+    fn read(&self, cell: Cell) -> Result<f64, String> {
         match cell.scaled(self.unit.power) {
             Some(None) => Ok(f64::NAN),
             Some(Some(shifted)) => {
@@ -99,7 +137,9 @@ impl MeasuredColumn {
     pub(super) fn store(&self, value: f64, record: &mut Record) {
         match self.variable {
             Variable::Scalar(_) => record.set_slot(self.place, value),
-            Variable::Layer { part, .. } => *property(&mut record.layers[self.place], part) = value,
+            Variable::Layer { part, .. } | Variable::LayerRow(part) => {
+                *property(&mut record.layers[self.place], part) = value
+            }
         }
     }
 
@@ -110,6 +150,14 @@ impl MeasuredColumn {
                 .layers
                 .get(self.place)
                 .map_or(f64::NAN, |layer| *property(&mut layer.clone(), part)),
+            // The strongest layer, the highest, or the fastest wind.
+            Variable::LayerRow(part) => {
+                let values = record
+                    .layers
+                    .iter()
+                    .map(|layer| *property(&mut layer.clone(), part));
+                values.fold(f64::NAN, f64::max)
+            }
         }
     }
 
@@ -172,6 +220,7 @@ fn rescale(quantity: Quantity, at_500_nm: f64, wavelength: Option<Wavelength>) -
 
 fn property(layer: &mut LayerRecord, part: LayerPart) -> &mut f64 {
     match part {
+        LayerPart::Height => &mut layer.height_m,
         LayerPart::Cn2dh => &mut layer.cn2dh,
         LayerPart::Cn2dhError => &mut layer.cn2dh_error,
         LayerPart::WindSpeed => &mut layer.wind_speed_m_s,
@@ -186,7 +235,26 @@ pub(crate) fn is_sentinel(logged: f64) -> bool {
         let digits = size.to_string().replace('.', "");
         digits.len() >= 2 && digits.bytes().all(|digit| digit == b'9')
     };
-    size >= 9.0 && (size >= 1e20 || size == 32_767.0 || size == 32_768.0 || is_nines())
+    // A logger may scale a 16-bit limit by its own decimal places.
+    // Campbell loggers have limits of their own.
+    const LIMITS: [f64; 15] = [
+        6999.0,
+        7999.0,
+        327.67,
+        327.68,
+        655.35,
+        3276.7,
+        3276.8,
+        6553.5,
+        32_767.0,
+        32_768.0,
+        65_535.0,
+        65_536.0,
+        2_147_483_647.0,
+        2_147_483_648.0,
+        4_294_967_295.0,
+    ];
+    size >= 9.0 && (size >= 1e20 || LIMITS.contains(&size) || is_nines())
 }
 
 /// `-05:23:28`, `18 36 56.3` or `38°47′01″`, in the unit of its first number.

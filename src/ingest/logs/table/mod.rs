@@ -1,9 +1,11 @@
 //! Any table with a header.
 
+mod derived;
 mod measured;
 mod plan;
 mod plausible;
 mod pointing;
+mod suggest;
 
 pub(super) use self::measured::is_sentinel;
 use self::plan::Plan;

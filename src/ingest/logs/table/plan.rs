@@ -1,11 +1,14 @@
 //! How the rows under one header are read.
 
 use super::measured::MeasuredColumn;
-use super::{Dialect, absent_header};
+use super::{Dialect, absent_header, suggest};
 use crate::campaign::Column;
-use crate::campaign::columns::{Assignment, LayerPart, Meaning, Role, Variable, key};
+use crate::campaign::columns::{
+    Assignment, LayerPart, Meaning, Role, THICKNESS_HELP, Variable, key,
+};
 use crate::error::{Error, Result};
 use crate::ingest::logs::clock::{self, Clock, Reopen, Sample};
+use crate::ingest::logs::layer_rows::check_thicknesses;
 use crate::ingest::logs::stream::{Fault, RowReader};
 use crate::ingest::logs::{ColumnUse, LayerRecord, Log, Record, Source, conditions};
 use crate::text::time::Local;
@@ -21,6 +24,7 @@ pub(super) struct Plan<'a> {
     clock: Clock,
     target: Option<usize>,
     empty_layers: Vec<LayerRecord>,
+    is_row_per_layer: bool,
     /// A last column of remarks may be absent from a row, or spill over its end.
     ends_in_remarks: bool,
     least_cells: usize,
@@ -49,38 +53,62 @@ impl<'a> Plan<'a> {
             Some(header) => absent_header(header, names()),
             None => error,
         };
+        let is_row_per_layer = measured
+            .iter()
+            .any(|column| matches!(column.variable, Variable::LayerRow(_)));
+        let thickness_m = &source.instrument.choices.layer_thickness_m;
+        if !thickness_m.is_empty() && !empty_layers.is_empty() && !is_row_per_layer {
+            check_thicknesses(empty_layers.len(), thickness_m)?;
+        }
+        log.account.layers_without_thickness = assignment.layers_without_thickness;
+        let suggested = suggest::names(
+            layout,
+            &assignment,
+            &sample,
+            conditions(source.instrument).0,
+        );
         let is_measurement = |column: &MeasuredColumn| {
-            matches!(
-                column.variable,
-                Variable::Layer { .. } | Variable::Scalar(Column::Value(_) | Column::Weather(_))
-            )
+            column.variable.layer_part().is_some()
+                || matches!(
+                    column.variable,
+                    Variable::Scalar(Column::Value(_) | Column::Weather(_))
+                )
         };
-        if dialect.needs_measurement && !measured.iter().any(is_measurement) {
-            let example = quoted(names().next_back().unwrap_or_default());
+        let clock = if dialect.needs_measurement && !measured.iter().any(is_measurement) {
             let cause = format!(
                 "no column holds turbulence or weather under a known name and unit; the columns are {}",
                 quoted_list(names())
             );
-            let help = format!(
-                "name them in [instrument.columns], as in r0_cm = {example}, {}",
-                source.in_campaign()
-            );
-            return Err(explained(Error::data(cause).with_help(help)));
-        }
-        let clock = Clock::under_header(source, layout, &assignment, &sample, reopen, log)
-            .map_err(|error| {
-                if error.line().is_none() {
-                    explained(error)
-                } else {
-                    error
-                }
-            })?;
+            let help = match assignment.layers_without_thickness {
+                0 => suggest::help(layout, &suggested),
+                _ => THICKNESS_HELP.into(),
+            };
+            Err(Error::data(cause).with_help(format!("{help}, {}", source.in_campaign())))
+        } else {
+            Clock::under_header(source, layout, &assignment, &sample, reopen, log)
+        };
+        // The columns are listed even on failure, for `rytov check` and `rytov init`.
+        list_columns(
+            layout,
+            &assignment,
+            &measured,
+            clock.as_ref().ok(),
+            suggested,
+            log,
+        );
+        let clock = clock.map_err(|error| {
+            if error.line().is_none() {
+                explained(error)
+            } else {
+                error
+            }
+        })?;
         let target = assignment
             .roles
             .iter()
             .position(|role| *role == Role::Read(Meaning::Target));
         let last = layout.width().saturating_sub(1);
-        let ends_in_remarks = matches!(assignment.roles[last], Role::Ignored(_))
+        let ends_in_remarks = !matches!(assignment.roles[last], Role::Read(_))
             && !clock.indices().contains(&last)
             && REMARKS.contains(&key(&layout.names[last]).as_str());
         // A column without a name is read if it holds the time.
@@ -91,6 +119,7 @@ impl<'a> Plan<'a> {
             .fold(layout.width() - usize::from(ends_in_remarks), usize::max);
         let least_cells = measured
             .iter()
+            .flat_map(|column| [column].into_iter().chain(&column.averaged_with))
             .map(|column| column.index)
             .chain(target)
             .fold(least_cells, |least, index| least.max(index + 1));
@@ -102,15 +131,16 @@ impl<'a> Plan<'a> {
             clock,
             target,
             empty_layers,
+            is_row_per_layer,
             ends_in_remarks,
             least_cells,
         };
-        plan.report(assignment, log);
+        plan.warn(assignment, log);
         Ok(plan)
     }
 
-    /// Records what became of each column, and warns of what was assumed.
-    fn report(&self, assignment: Assignment, log: &mut Log) {
+    /// Warns of what is absent or was assumed.
+    fn warn(&self, assignment: Assignment, log: &mut Log) {
         log.account
             .absent_headers
             .retain(|header| assignment.absent.contains(header));
@@ -132,35 +162,46 @@ impl<'a> Plan<'a> {
             let (header, name) = (quoted(&column.header), column.name());
             log.warn(format!("column {header} gives no unit and is read as {name}; confirm or change that in [instrument.columns]: {name} = {header}"));
         }
-        let time_indices = self.clock.indices();
-        for (index, (header, role)) in self.layout.names.iter().zip(assignment.roles).enumerate() {
-            let column = self.measured.iter().find(|column| column.index == index);
-            let (name, remark) = match role {
-                Role::Read(meaning) if time_indices.contains(&index) => {
-                    (Some(meaning.name()), self.clock.describe())
-                }
-                Role::Ignored(_) if time_indices.contains(&index) => {
-                    (Some("time".into()), self.clock.describe())
-                }
-                Role::Read(Meaning::Time(_)) => (None, "the time is read from elsewhere".into()),
-                Role::Read(meaning) if column.is_some_and(|column| column.is_unit_assumed) => {
-                    (Some(meaning.name()), "unit assumed".into())
-                }
-                Role::Read(meaning) => (Some(meaning.name()), String::new()),
-                Role::Ignored(_) if header.is_empty() => continue,
-                Role::Ignored(reason) => (None, reason),
-            };
-            let is_unit_assumed = column.is_some_and(|column| column.is_unit_assumed);
-            let column = ColumnUse {
-                header: header.clone(),
-                name,
-                remark,
-                is_unit_assumed,
-                likely_name: None,
-            };
-            if !log.account.columns.contains(&column) {
-                log.account.columns.push(column);
+    }
+}
+
+/// Records what became of each column.
+fn list_columns(
+    layout: &Layout,
+    assignment: &Assignment,
+    measured: &[MeasuredColumn],
+    clock: Option<&Clock>,
+    suggested: Vec<Option<String>>,
+    log: &mut Log,
+) {
+    let time_indices = clock.map(Clock::indices).unwrap_or_default();
+    let time_remark = || clock.map(Clock::describe).unwrap_or_default();
+    for (index, (header, likely_name)) in layout.names.iter().zip(suggested).enumerate() {
+        let is_time = time_indices.contains(&index);
+        let is_unit_assumed = measured
+            .iter()
+            .any(|column| column.index == index && column.is_unit_assumed);
+        let (name, remark) = match &assignment.roles[index] {
+            Role::Read(meaning) if is_time => (Some(meaning.name()), time_remark()),
+            _ if is_time => (Some("time".into()), time_remark()),
+            Role::Read(Meaning::Time(_)) if clock.is_some() => {
+                (None, "the time is read from elsewhere".into())
             }
+            Role::Read(meaning) if is_unit_assumed => (Some(meaning.name()), "unit assumed".into()),
+            Role::Read(meaning) => (Some(meaning.name()), String::new()),
+            _ if header.is_empty() => continue,
+            Role::Unknown => (None, "not recognised".into()),
+            Role::Ignored(reason) => (None, reason.clone()),
+        };
+        let column = ColumnUse {
+            header: header.clone(),
+            name,
+            remark,
+            is_unit_assumed,
+            likely_name,
+        };
+        if !log.account.columns.contains(&column) {
+            log.account.columns.push(column);
         }
     }
 }
@@ -194,19 +235,34 @@ fn measured_columns(
         .collect();
     heights_mm.sort_unstable();
     let wavelength = conditions(source.instrument).0;
-    let measured = meanings.map(|(index, meaning)| {
-        MeasuredColumn::new(
+    heights_mm.dedup();
+    let mut measured: Vec<MeasuredColumn> = Vec::new();
+    for (index, meaning) in meanings {
+        let column = MeasuredColumn::new(
             (index, &layout.names[index]),
             meaning,
             &heights_mm,
             wavelength,
-        )
-    });
+        );
+        match measured
+            .iter_mut()
+            .find(|first| first.variable == column.variable)
+        {
+            Some(first) => first.averaged_with.push(column),
+            None => measured.push(column),
+        }
+    }
+    let heights_m = heights_mm
+        .iter()
+        .map(|&height_mm| f64::from(height_mm) / 1e3);
+    let has_height_column = measured
+        .iter()
+        .any(|column| column.variable == Variable::LayerRow(LayerPart::Height));
+    let heights_m = heights_m.chain(has_height_column.then_some(f64::NAN));
     (
-        measured.collect(),
-        heights_mm
-            .iter()
-            .map(|&height_mm| LayerRecord::new(f64::from(height_mm) / 1e3, f64::NAN))
+        measured,
+        heights_m
+            .map(|height_m| LayerRecord::new(height_m, f64::NAN))
             .collect(),
     )
 }
@@ -259,15 +315,17 @@ impl RowReader for Plan<'_> {
         if cells.len() < self.least_cells || spills {
             return Err(Fault::Reject(wrong_width(row, self.layout.width())));
         }
-        let time = self.clock.read(cells)?;
+        let time = self.clock.read_line(cells, row.line)?;
         record.layers.clone_from(&self.empty_layers);
         for column in &self.measured {
-            column.store(
-                column.read(cells[column.index]).map_err(Fault::Reject)?,
-                record,
-            );
+            column.store(column.read_row(cells).map_err(Fault::Reject)?, record);
         }
-        record.drop_empty_profile();
+        if !self.is_row_per_layer {
+            record.integrate_layers(&self.source.instrument.choices.layer_thickness_m);
+            record.drop_empty_profile();
+        } else if record.layers[0].height_m.is_nan() {
+            return Err(Fault::Reject("the layer has no height".into()));
+        }
         if let Some(index) = self.target {
             let name = cells[index].text();
             if name != record.target {
@@ -293,6 +351,11 @@ impl RowReader for Plan<'_> {
 
     fn has_separate_date(&self) -> bool {
         self.clock.has_separate_date()
+    }
+
+    fn layer_rows(&self) -> Option<&[f64]> {
+        self.is_row_per_layer
+            .then_some(&self.source.instrument.choices.layer_thickness_m)
     }
 
     fn warning_in(&self, comment: &str) -> Option<String> {

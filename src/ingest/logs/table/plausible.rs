@@ -2,8 +2,9 @@
 
 use std::f64::consts::FRAC_PI_2;
 
+use super::derived;
 use super::measured::MeasuredColumn;
-use crate::campaign::columns::{LayerPart, Unit, Variable};
+use crate::campaign::columns::{LayerPart, THICKNESS_HELP, Unit, Variable};
 use crate::campaign::{Column, Weather};
 use crate::error::{Error, Result};
 use crate::ingest::logs::{Log, Record, Source};
@@ -21,25 +22,24 @@ pub(super) fn check(
     source: &Source,
     log: &mut Log,
 ) -> Result<()> {
+    let is_integrated = !source.instrument.choices.layer_thickness_m.is_empty();
     let mut strongest_layer: Option<(&MeasuredColumn, f64)> = None;
     for measured in columns {
+        check_sign(measured, sample, source)?;
         let values = logged_values(measured, sample);
         let Some(median) = sorted_quantile(&values, 0.5) else {
             continue;
         };
-        match measured.variable {
+        let is_below_top = measured.unit.to_stored(median) < measured.plausible.1;
+        match (measured.variable, measured.variable.layer_part()) {
             // An error has no lower bound, and a weak layer none that holds for all.
-            Variable::Scalar(Column::Error(_)) => {
+            (Variable::Scalar(Column::Error(_)), _) => {
                 check_error(measured, median, columns, sample, source)?
             }
-            Variable::Layer {
-                part: LayerPart::Cn2dhError,
-                ..
-            } if measured.unit.to_stored(median) < measured.plausible.1 => {}
-            Variable::Layer {
-                part: LayerPart::Cn2dh,
-                ..
-            } if measured.unit.to_stored(median) < measured.plausible.1 => {
+            // The sample holds their integrals, which are judged by what they give.
+            (_, Some(LayerPart::Cn2dh | LayerPart::Cn2dhError)) if is_integrated => {}
+            (_, Some(LayerPart::Cn2dhError)) if is_below_top => {}
+            (_, Some(LayerPart::Cn2dh)) if is_below_top => {
                 let stored =
                     |(measured, median): (&MeasuredColumn, f64)| measured.unit.to_stored(median);
                 strongest_layer = strongest_layer
@@ -52,14 +52,79 @@ pub(super) fn check(
             }
         }
     }
-    strongest_layer.map_or(Ok(()), |(measured, median)| {
-        check_median(measured, median, source, log)
-    })
+    if let Some((measured, median)) = strongest_layer {
+        check_median(measured, median, source, log)?;
+    }
+    derived::check(columns, sample, source, log)
+}
+
+/// A failure is marked by one negative number or a few codes. Many different ones are a logarithm,
+/// a difference or another quantity, and the rest of the column would pass for measurements.
+fn check_sign(measured: &MeasuredColumn, sample: &[Record], source: &Source) -> Result<()> {
+    let is_strictly_positive = match measured.variable {
+        _ if measured.plausible.0 < 0.0 => return Ok(()),
+        Variable::Scalar(Column::Value(_)) => measured.plausible.0 > 0.0,
+        Variable::Scalar(Column::Weather(_)) => false,
+        Variable::Layer {
+            part: LayerPart::Cn2dh,
+            ..
+        }
+        | Variable::LayerRow(LayerPart::Cn2dh) => false,
+        _ => return Ok(()),
+    };
+    let logged = sample
+        .iter()
+        .map(|record| measured.unit.to_logged(measured.stored_in(record)));
+    let mut values: Vec<f64> = logged.filter(|value| value.is_finite()).collect();
+    values.sort_by(f64::total_cmp);
+    let negatives = &values[..values.partition_point(|value| *value < 0.0)];
+    // Noise takes a weak layer just below zero, but never as far as a logarithm.
+    let least_size = if measured.variable.layer_part().is_some() {
+        1.0
+    } else {
+        0.0
+    };
+    let mut varied: Vec<f64> = negatives
+        .iter()
+        .copied()
+        .filter(|value| (value - value.round()).abs() > 1e-9 * -value && -value > least_size)
+        .collect();
+    varied.dedup();
+    let is_majority = 2 * negatives.len() > values.len() && varied.len() >= 2;
+    let is_common =
+        is_strictly_positive && 5 * negatives.len() >= values.len() && varied.len() >= 3;
+    let (Some(median), true) = (sorted_quantile(&values, 0.5), is_majority || is_common) else {
+        return Ok(());
+    };
+    let logarithms = measured
+        .term
+        .units
+        .iter()
+        .filter(|unit| unit.is_logarithm() && measured.is_plausible(unit.to_stored(median)));
+    let names: Vec<String> = logarithms
+        .map(|unit| measured.term.name(measured.variable, unit))
+        .collect();
+    let header = quoted(&measured.header);
+    let fix = match names.is_empty() {
+        true => format!("if it holds something else, set ignore_columns = [{header}]"),
+        false => format!(
+            "if it holds a logarithm, name it in [instrument.columns] as {}",
+            names.join(" or ")
+        ),
+    };
+    Err(Error::data(format!(
+        "column {header} has a median of {} and is negative in {} of {} sampled rows, which is implausible for {}",
+        short(median),
+        negatives.len(),
+        values.len(),
+        measured.name()
+    ))
+    .with_help(format!("{fix} {}", source.in_campaign())))
 }
 
 /// The sampled values in the file's own unit, in order, without those that mark a failed measurement.
 fn logged_values(measured: &MeasuredColumn, sample: &[Record]) -> Vec<f64> {
-    let is_signed = measured.plausible.0 < 0.0;
+    let is_signed = measured.plausible.0 < 0.0 || measured.unit.is_logarithm();
     let values = sample
         .iter()
         .map(|record| measured.unit.to_logged(measured.stored_in(record)));
@@ -84,7 +149,7 @@ fn check_median(
         .term
         .units
         .iter()
-        .filter(|unit| measured.is_plausible(unit.to_stored(median)));
+        .filter(|unit| !unit.is_logarithm() && measured.is_plausible(unit.to_stored(median)));
     let mut fitting: Vec<&Unit> = fitting.collect();
     // A unit that only just fits gives way to one that puts the median well inside the range.
     fitting.sort_by_key(|unit| !measured.is_plausible(unit.to_stored(median * 3.0)));
@@ -126,6 +191,7 @@ fn check_error(
     // If the value itself is implausible, that is the fault to report.
     if error.unit.to_stored(median) <= MAX_ERROR_OVER_VALUE * typical
         || !value.is_plausible(typical)
+        || value.plausible.0 < 0.0
     {
         return Ok(());
     }
@@ -133,7 +199,7 @@ fn check_error(
         .term
         .units
         .iter()
-        .filter(|unit| unit.to_stored(median) < typical)
+        .filter(|unit| !unit.is_logarithm() && unit.to_stored(median) < typical)
         .collect();
     Err(implausible(
         error,
@@ -220,6 +286,9 @@ fn implausible(
             Error::data(format!("{cause}; its unit is probably {unit}")).with_help(format!(
                 "put {name} = {header} in [instrument.columns] {otherwise}"
             ))
+        }
+        None if measured.variable.layer_part() == Some(LayerPart::Cn2dh) => {
+            Error::data(cause).with_help(format!("{THICKNESS_HELP} {otherwise}"))
         }
         None => Error::data(cause).with_help(format!(
             "if it holds something else, set ignore_columns = [{header}] {otherwise}"

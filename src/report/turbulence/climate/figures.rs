@@ -39,7 +39,7 @@ pub(super) fn nightly(campaign: &Campaign, subject: &Subject) -> Figure {
             .label("Long-term median")
             .colour(Colour::Black)
     });
-    let panel = Panel::new(Axis::time(), Axis::linear(measure.label()))
+    let panel = Panel::new(Axis::time(), measure.axis())
         .layer(Layer::points(time_s, values).label(label).series(0))
         .layers(long_term);
     Figure::new(subject.file_name("nightly"), caption)
@@ -64,7 +64,7 @@ pub(super) fn seasons(campaign: &Campaign, subjects: &[Subject]) -> Figure {
             Some(Hours::Day) => cycle(subject, "Day", 1, |month| Some(month.quartiles)),
             None => cycle(subject, "Hours measured", 2, |month| Some(month.quartiles)),
         };
-        Panel::new(month_axis(1), Axis::linear(subject.measure.label())).layers(layers)
+        Panel::new(month_axis(1), subject.measure.axis()).layers(layers)
     };
     let caption = text!(
         "The seasonal cycle from {}{}: the median and quartiles of each calendar month, over all years. A month with under {} days of data is a lone grey point.",
@@ -142,8 +142,8 @@ pub(super) fn years(campaign: &Campaign, subject: &Subject) -> Figure {
             .label(year[0].0)
             .colour(colour)
     };
-    let panel = Panel::new(month_axis(1), Axis::linear(measure.label()))
-        .layers(years.iter().enumerate().map(line));
+    let panel =
+        Panel::new(month_axis(1), measure.axis()).layers(years.iter().enumerate().map(line));
     let caption = text!(
         "Year against year: the median {}{} from {}{}, in each month with at least {} days of data.",
         measure.name,

@@ -34,7 +34,7 @@ fn subjects<'a>(monitor: &'a Monitor<'a>) -> Vec<Subject<'a>> {
         .map(|(&quantity, climate)| Subject {
             monitor,
             quantity,
-            measure: Measure::of(quantity),
+            measure: monitor.measure(quantity),
             climate,
             history: &monitor.found.quantities[&quantity].history,
         })

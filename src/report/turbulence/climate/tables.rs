@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use super::super::Monitor;
 use super::super::parts::macro_key;
-use super::super::{Measure, Monitor};
 use super::{Subject, by};
 use crate::analysis::instrument::climate::{CalendarFigures, Quartiles};
 use crate::analysis::long_term::{FEWEST_DAYS, Hours};
@@ -13,13 +13,24 @@ use crate::report::document::{Cell, Section, Table, row};
 use crate::report::estimate::{cell_like, cells};
 use crate::report::months::month_name;
 use crate::report::plot::{Text, short, text};
+use crate::report::turbulence::summary::conditions;
 
 /// Adds every instrument's long-term medians and quartiles.
 pub(crate) fn overview(section: &mut Section, campaign: &Campaign, monitors: &[Monitor]) {
+    let mut quantities = monitors
+        .iter()
+        .flat_map(|monitor| monitor.found.summary.climate.keys());
+    let zenith_limit = match quantities.any(|quantity| quantity.has_airmass()) {
+        true => text!(
+            ", within {}° of zenith",
+            short(campaign.climate.max_zenith_deg)
+        ),
+        false => Text::default(),
+    };
     let caption = text!(
-        "The site: long-term turbulence at zenith and {} nm, within {}° of zenith. Each hour with data counts once, and each calendar month by its length. Low and High bound the median's 95% interval, which needs {} days. Day or night is listed only if half of its hours are covered.",
-        short(campaign.analysis.wavelength.nm()),
-        short(campaign.climate.max_zenith_deg),
+        "The site: long-term turbulence {}{}. Each hour with data counts once, and each calendar month by its length. Low and High bound the median's 95% interval, which needs {} days. Day or night is listed only if half of its hours are covered.",
+        conditions(campaign, monitors),
+        zenith_limit,
         FEWEST_DAYS
     );
     let headers = [
@@ -36,7 +47,10 @@ pub(crate) fn overview(section: &mut Section, campaign: &Campaign, monitors: &[M
     let mut table = Table::new("climate", caption, headers);
     for monitor in monitors {
         for (&quantity, climate) in &monitor.found.summary.climate {
-            let measure = Measure::of(quantity);
+            if !monitor.is_shown(quantity) {
+                continue;
+            }
+            let measure = monitor.measure(quantity);
             for hours in Hours::EACH {
                 let found = climate.of(hours);
                 if found.median().is_none() {
