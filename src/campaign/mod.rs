@@ -135,6 +135,7 @@ impl Campaign {
             .iter()
             .flat_map(|instrument| &instrument.files)
             .chain(self.era5.iter().flat_map(|era5| &era5.files))
+            .chain(self.links.iter().flat_map(link::Link::files))
     }
 
     /// The site, or an error saying that `needed_by` needs one.

@@ -20,7 +20,8 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let comparison = pipeline::site::compare(&args.campaigns, &args.out, &args.period.options()?)?;
+    let (comparison, passes) =
+        pipeline::site::compare(&args.campaigns, &args.out, &args.period.options()?)?;
     comparison.warnings.iter().for_each(warn);
     if let Some(network) = &comparison.network {
         say("sites  clear  if independent  best choice");
@@ -33,6 +34,14 @@ pub(super) fn run(args: &Args) -> Result<()> {
                 choice.sites.join(", ")
             ));
         }
+    }
+    for link in &passes {
+        link.cautions
+            .iter()
+            .for_each(|caution| warn(format_args!("link {:?}: {caution}", link.link)));
+        crate::report::link::network_lines(link)
+            .iter()
+            .for_each(say);
     }
     say(format_args!(
         "report: {}",

@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use super::{Run, era5, logs, turbulence};
 use crate::analysis::link::{
-    Atmospheres, FitResult, FitSummary, LinkRecords, LinkResult, LinkSummary, check_link,
-    fit_profiles, predict_link, write_tables,
+    Atmospheres, FitResult, FitSummary, LinkRecords, LinkResult, LinkSummary, SiteClimate,
+    SitePasses, check_link, fit_profiles, predict_link, write_tables,
 };
 use crate::analysis::records::{Records, Standardised};
 use crate::campaign::Campaign;
@@ -169,6 +169,11 @@ impl<'a> Sources<'a> {
         if link.atmosphere.winds == WindSource::Era5 {
             inputs = inputs.with("the ERA5 winds", &self.era5.winds_fingerprint());
         }
+        if link.passes.is_some() {
+            inputs = inputs
+                .with("ERA5", &self.era5.fingerprint())
+                .with("[climate]", &self.run.campaign.climate);
+        }
         self.run
             .workspace
             .task(&format!("predict link {}", link.name), inputs, |out| {
@@ -201,17 +206,48 @@ impl<'a> Sources<'a> {
             })?;
             atmospheres = atmospheres.with_era5(&winds);
         }
-        if link.is_over_whole_campaign() {
+        if link.uses_all_records() {
             atmospheres = atmospheres.surveyed()?;
         }
         work(&atmospheres)
     }
 
+    /// The times of the records that a year of passes leaves out, as the climate does.
+    fn past_zenith_limit_us(&self, link: &Link) -> Result<Vec<i64>> {
+        let Some(name) = instrument_of(link, &self.fits) else {
+            return Ok(Vec::new());
+        };
+        let records = Records::open(self.run.workspace, &self.instrument(name)?.value)?;
+        let limit = records.past_zenith_limit(self.run.campaign.climate)?;
+        let excluded = (0..records.len()).filter(|&record| limit.excludes(record));
+        Ok(excluded.map(|record| records.time_us[record]).collect())
+    }
+
     fn predict(&self, link: &Link, out: &Outputs) -> Result<LinkResult> {
+        let (sight, past_zenith_limit_us) = match link.passes {
+            Some(_) => (
+                self.era5.clear_sight(self.run)?,
+                self.past_zenith_limit_us(link)?,
+            ),
+            None => (None, Vec::new()),
+        };
+        let cloud = self
+            .era5
+            .study()
+            .and_then(|study| study.climate.cloud.as_ref());
+        let climate = SiteClimate {
+            settings: self.run.campaign.climate,
+            past_zenith_limit_us: &past_zenith_limit_us,
+            cloud: cloud.zip(sight.as_ref()),
+        };
         let result = self.with_atmospheres(link, |atmospheres| {
-            predict_link(link, atmospheres, self.run.workspace)
+            predict_link(link, atmospheres, climate, self.run.workspace)
         })?;
-        for warning in &result.warnings {
+        let of_year = result
+            .year_of_passes
+            .iter()
+            .flat_map(|year| &year.summary.cautions);
+        for warning in result.warnings.iter().chain(of_year) {
             out.warn(format!("link {:?}: {warning}", link.name));
         }
         write_tables(link, &result, out)?;
@@ -241,6 +277,29 @@ impl Findings {
             .iter()
             .map(|(fit, done)| report::link::fit_section(fit, &done.value));
         fits.chain((!self.links.is_empty()).then(|| report::link::links_section(&self.links)))
+            .collect()
+    }
+
+    /// Each link's year of passes, for a comparison of sites.
+    pub(crate) fn passes(
+        &self,
+        site: &str,
+        run: &Run,
+        era5: &era5::Findings,
+    ) -> Result<Vec<SitePasses>> {
+        let years = self
+            .links
+            .iter()
+            .filter_map(|(link, result)| Some((link, result.year_of_passes.clone()?)));
+        years
+            .map(|(link, year)| {
+                Ok(SitePasses {
+                    site: site.to_owned(),
+                    link: link.clone(),
+                    year,
+                    sight: era5.clear_sight(run)?,
+                })
+            })
             .collect()
     }
 

@@ -2,6 +2,8 @@
 
 mod catalogue;
 mod location;
+#[cfg(feature = "pipeline")]
+pub(crate) mod orbit;
 pub mod satellite;
 mod star;
 mod sun;

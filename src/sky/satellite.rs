@@ -10,16 +10,16 @@ use crate::error::{Error, OutOfRange, Result};
 use crate::numeric::time::DAY_S;
 use crate::physics::EARTH_RADIUS_M;
 
-const EARTH_GM_M3_S2: f64 = 3.986_004_418e14;
-const EARTH_SPIN_RAD_S: f64 = 7.292_115e-5;
-const WGS84_RADIUS_M: f64 = 6_378_137.0;
+pub(super) const EARTH_GM_M3_S2: f64 = 3.986_004_418e14;
+pub(super) const EARTH_SPIN_RAD_S: f64 = 7.292_115e-5;
+pub(super) const WGS84_RADIUS_M: f64 = 6_378_137.0;
 const WGS84_ECCENTRICITY_SQUARED: f64 = 6.694_379_990e-3;
 const LIGHT_M_S: f64 = 299_792_458.0;
 
 /// Height of the geostationary orbit above the equator.
 pub const GEOSTATIONARY_ALTITUDE_M: f64 = 35_786_000.0;
 
-type Vector = [f64; 3];
+pub(super) type Vector = [f64; 3];
 
 /// A satellite at one moment. Pairs are (x, y) across the line of sight: x is horizontal, towards
 /// greater azimuth, and y is towards greater zenith angle.
@@ -58,37 +58,55 @@ impl Look {
             point_ahead_rad: [x_axis, y_axis].map(|axis| 2.0 * dot(axis, in_space_m_s) / LIGHT_M_S),
         }
     }
+}
 
-    /// From a position and a velocity in the frame that turns with the Earth.
-    fn from_earth_fixed(site: Location, position_m: Vector, velocity_m_s: Vector) -> Self {
-        let (sin_lat, cos_lat) = site.latitude_deg().to_radians().sin_cos();
-        let (sin_lon, cos_lon) = site.longitude_deg().to_radians().sin_cos();
+/// A site, in the frame that turns with the Earth.
+pub(super) struct Observer {
+    pub position_m: Vector,
+    /// East, north and up.
+    axes: [Vector; 3],
+}
+
+impl Observer {
+    pub fn on_ellipsoid(site: Location) -> Self {
+        let sin_lat = site.latitude_deg().to_radians().sin();
         let normal_m =
             WGS84_RADIUS_M / (1.0 - WGS84_ECCENTRICITY_SQUARED * sin_lat * sin_lat).sqrt();
-        let from_axis_m = (normal_m + site.altitude_m()) * cos_lat;
-        let offset_m = [
-            position_m[0] - from_axis_m * cos_lon,
-            position_m[1] - from_axis_m * sin_lon,
-            position_m[2]
-                - (normal_m * (1.0 - WGS84_ECCENTRICITY_SQUARED) + site.altitude_m()) * sin_lat,
-        ];
-        let axes = [
-            [-sin_lon, cos_lon, 0.0],
-            [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat],
-            [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat],
-        ];
-        let local = |vector: Vector| axes.map(|axis| dot(axis, vector));
+        let mut observer = Self::at_radius(site, normal_m + site.altitude_m());
+        observer.position_m[2] -= normal_m * WGS84_ECCENTRICITY_SQUARED * sin_lat;
+        observer
+    }
+
+    /// On a spherical Earth.
+    pub fn at_radius(site: Location, radius_m: f64) -> Self {
+        let (sin_lat, cos_lat) = site.latitude_deg().to_radians().sin_cos();
+        let (sin_lon, cos_lon) = site.longitude_deg().to_radians().sin_cos();
+        let up = [cos_lat * cos_lon, cos_lat * sin_lon, sin_lat];
+        Self {
+            position_m: up.map(|part| radius_m * part),
+            axes: [
+                [-sin_lon, cos_lon, 0.0],
+                [-sin_lat * cos_lon, -sin_lat * sin_lon, cos_lat],
+                up,
+            ],
+        }
+    }
+
+    /// At a satellite whose position and velocity are in the same frame.
+    pub fn look(&self, position_m: Vector, velocity_m_s: Vector) -> Look {
+        let offset_m = [0, 1, 2].map(|axis| position_m[axis] - self.position_m[axis]);
+        let local = |vector: Vector| self.axes.map(|axis| dot(axis, vector));
         let in_space_m_s = plus_spin(velocity_m_s, offset_m, EARTH_SPIN_RAD_S);
-        Self::from_local(local(offset_m), local(velocity_m_s), local(in_space_m_s))
+        Look::from_local(local(offset_m), local(velocity_m_s), local(in_space_m_s))
     }
 }
 
-fn dot(a: Vector, b: Vector) -> f64 {
+pub(super) fn dot(a: Vector, b: Vector) -> f64 {
     a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 }
 
 /// Adds the velocity that a turn about the polar axis gives to `position_m`.
-fn plus_spin([x, y, z]: Vector, position_m: Vector, rate_rad_s: f64) -> Vector {
+pub(super) fn plus_spin([x, y, z]: Vector, position_m: Vector, rate_rad_s: f64) -> Vector {
     [
         x - rate_rad_s * position_m[1],
         y + rate_rad_s * position_m[0],
@@ -115,11 +133,7 @@ pub fn geostationary(site: Location, longitude_deg: f64) -> Result<Look, OutOfRa
     )?;
     let (sin, cos) = longitude_deg.to_radians().sin_cos();
     let radius_m = WGS84_RADIUS_M + GEOSTATIONARY_ALTITUDE_M;
-    Ok(Look::from_earth_fixed(
-        site,
-        [radius_m * cos, radius_m * sin, 0.0],
-        [0.0; 3],
-    ))
+    Ok(Observer::on_ellipsoid(site).look([radius_m * cos, radius_m * sin, 0.0], [0.0; 3]))
 }
 
 /// One pass of a circular orbit over a spherical Earth that does not turn. The satellite travels
@@ -192,7 +206,7 @@ impl CircularPass {
 }
 
 /// The angle at the Earth's centre between a site and a satellite that it sees at `zenith_deg`.
-fn central_angle_rad(radius_m: f64, zenith_deg: f64) -> f64 {
+pub(super) fn central_angle_rad(radius_m: f64, zenith_deg: f64) -> f64 {
     let zenith = zenith_deg.to_radians();
     zenith - (EARTH_RADIUS_M / radius_m * zenith.sin()).asin()
 }
@@ -280,6 +294,11 @@ impl Tle {
         })
     }
 
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn elements(&self) -> MeanElements {
+        self.elements
+    }
+
     /// The time for which the elements were fitted.
     pub fn epoch(&self) -> DateTime<Utc> {
         self.elements.epoch
@@ -298,7 +317,7 @@ impl Tle {
             |[x, y, z]: Vector| [cos * x + sin * y, cos * y - sin * x, z].map(|km| 1e3 * km);
         let position_m = turned_m(state.position);
         let velocity_m_s = plus_spin(turned_m(state.velocity), position_m, -EARTH_SPIN_RAD_S);
-        Ok(Look::from_earth_fixed(site, position_m, velocity_m_s))
+        Ok(Observer::on_ellipsoid(site).look(position_m, velocity_m_s))
     }
 
     /// The first and last second of the first pass within `max_zenith_deg` that is under way at

@@ -4,6 +4,7 @@ mod atmospheres;
 mod check;
 mod fit;
 mod fit_curves;
+mod passes;
 mod predict;
 mod representative;
 mod results;
@@ -17,6 +18,9 @@ pub(crate) use self::atmospheres::Atmospheres;
 pub(crate) use self::check::check_link;
 pub(crate) use self::fit::{FitResult, FitSummary, fit_profiles};
 pub(crate) use self::fit_curves::{Curves, FitCurves};
+pub(crate) use self::passes::{
+    Choice, PassesComparison, PassesSummary, SiteClimate, SitePasses, UsableMinutes,
+};
 pub(crate) use self::results::{
     Case, LinkRecords, LinkResult, LinkSummary, Outcome, Point, PowerStatistics,
 };

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::atmospheres::Fate;
+use super::passes::{PassesSummary, YearOfPasses};
 use super::whole_pass::WholePass;
 use crate::campaign::link::{Direction, Link, LinkModel, Threshold};
 use crate::optics::link::{Correction, ErrorBudget, Estimate, Histogram, LinkBudget};
@@ -159,6 +160,7 @@ pub(crate) struct LinkResult {
     pub extremes: Vec<(String, Case)>,
     pub points: Vec<Point>,
     pub whole_pass: Option<WholePass>,
+    pub year_of_passes: Option<YearOfPasses>,
     pub records: Option<RecordCounts>,
     /// Over a whole campaign: each record's time, and the point that stands for it.
     pub fates: Vec<(i64, Fate)>,
@@ -186,6 +188,9 @@ pub(crate) struct LinkSummary {
     /// Over the whole of a `[link.pass]`, whose other figures are at culmination.
     #[serde(skip_serializing_if = "Option::is_none")]
     pass: Option<WholePass>,
+    /// From `[link.passes]`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    passes: Option<PassesSummary>,
     records: Option<RecordCounts>,
     warnings: Vec<String>,
 }
@@ -243,6 +248,10 @@ impl LinkResult {
                 .map(|(name, case)| (name.clone(), case.summary()))
                 .collect(),
             pass: self.whole_pass.clone(),
+            passes: self
+                .year_of_passes
+                .as_ref()
+                .map(|year| year.summary.clone()),
             records: self.records,
             warnings: self.warnings.clone(),
         }

@@ -6,6 +6,7 @@ use chrono::DateTime;
 use rayon::prelude::*;
 
 use super::atmospheres::{Atmospheres, Fate, VerticalAtmosphere};
+use super::passes::{SiteClimate, YearOfPasses};
 use super::predict::{PowerDraws, Predictor};
 use super::results::{
     Case, Conditions, LinkResult, Outcome, Point, PowerStatistics, RecordCounts, Timestamp,
@@ -26,6 +27,7 @@ const MOST_ALIASED: f64 = 0.023;
 pub(crate) fn predict_link(
     link: &Link,
     atmospheres: &Atmospheres,
+    climate: SiteClimate,
     workspace: &Workspace,
 ) -> Result<LinkResult> {
     let study = Study {
@@ -69,6 +71,10 @@ pub(crate) fn predict_link(
             points.transpose()?.unwrap_or_default(),
         )
     };
+    let year = link
+        .passes
+        .as_ref()
+        .map(|passes| YearOfPasses::new(&study, passes, atmospheres, climate));
     let past_weak = |conditions: &Conditions| usize::from(conditions.regime != Regime::Weak);
     let records = RecordCounts {
         usable: atmospheres.len(),
@@ -90,6 +96,7 @@ pub(crate) fn predict_link(
         extremes,
         points,
         whole_pass,
+        year_of_passes: year.transpose()?,
         records: (!matches!(link.atmosphere.source, Source::Layers(_))).then_some(records),
         fates,
         warnings: Vec::new(),

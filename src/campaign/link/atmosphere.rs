@@ -30,7 +30,8 @@ pub(super) struct AtmosphereSection {
     instrument: Option<String>,
     /// The name of a `[[profile_fit]]`.
     profile_fit: Option<String>,
-    /// Which records of the instrument or fit are used; the median if absent.
+    /// Which records of the instrument or fit are used. If absent, a representative set for
+    /// `[link.passes]`, and otherwise the median.
     records: Option<Records>,
     /// Where the winds come from; measured if absent.
     winds: Option<WindSource>,
@@ -114,8 +115,23 @@ pub(crate) struct Atmosphere {
 }
 
 impl AtmosphereSection {
+    /// The records that were asked for, or else `default`. Given layers are their own median.
+    pub(super) fn records_or(&self, default: Records) -> Records {
+        let is_measured = self.instrument.is_some() || self.profile_fit.is_some();
+        self.records.unwrap_or(if is_measured {
+            default
+        } else {
+            Records::Median
+        })
+    }
+
     /// Wind angles are taken across a line of sight with the bearing `azimuth_deg`.
-    pub(super) fn validate(&self, context: &Context, azimuth_deg: f64) -> Result<Atmosphere> {
+    pub(super) fn validate(
+        &self,
+        context: &Context,
+        azimuth_deg: f64,
+        default_records: Records,
+    ) -> Result<Atmosphere> {
         if let Some(layers) = self.layers {
             within("layers", layers as f64, 1.0, 1000.0)?;
         }
@@ -148,7 +164,7 @@ impl AtmosphereSection {
         scales.check()?;
         Ok(Atmosphere {
             source,
-            records: self.records.unwrap_or(Records::Median),
+            records: self.records_or(default_records),
             winds,
             ground_wind_m_s,
             layers: self.layers.filter(|_| self.hufnagel_valley.is_none()),

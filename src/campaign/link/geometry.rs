@@ -282,8 +282,31 @@ impl LinkSection {
         refuse_given(&keys, reason)
     }
 
-    /// A look at the satellite, with as much of its point-ahead and slew as was asked for.
+    pub(super) fn tracking(&self) -> Tracking {
+        Tracking {
+            direction: self.direction,
+            point_ahead_arcsec: self.point_ahead_arcsec,
+            slews: self
+                .slew
+                .unwrap_or(self.pass.is_some() || self.passes.is_some()),
+        }
+    }
+
     fn following(&self, look: Look) -> Pointing {
+        self.tracking().pointing(look)
+    }
+}
+
+/// How much of a satellite's point-ahead and slew was asked for.
+#[derive(Clone, Copy, Debug, Serialize)]
+pub(crate) struct Tracking {
+    direction: Direction,
+    point_ahead_arcsec: Option<f64>,
+    slews: bool,
+}
+
+impl Tracking {
+    pub(crate) fn pointing(self, look: Look) -> Pointing {
         let [x, y] = look.point_ahead_rad;
         let ahead = match (self.point_ahead_arcsec, self.direction) {
             (Some(arcsec), _) => arcsec / ARCSEC_PER_RAD / x.hypot(y),
@@ -294,7 +317,7 @@ impl LinkSection {
             zenith_deg: look.zenith_deg,
             azimuth_deg: look.azimuth_deg,
             range_m: Some(look.range_m),
-            slew_rad_s: if self.slew.unwrap_or(self.pass.is_some()) {
+            slew_rad_s: if self.slews {
                 look.slew_rad_s
             } else {
                 [0.0; 2]

@@ -4,6 +4,7 @@ mod atmosphere;
 pub(crate) mod elements;
 mod fit;
 mod geometry;
+mod passes;
 mod power;
 mod section;
 
@@ -13,6 +14,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::atmosphere::{Atmosphere, Records, Source, WindSource};
 pub(crate) use self::fit::{ProfileFit, ProfileFitSection};
 pub(crate) use self::geometry::{Pass, Pointing};
+pub(crate) use self::passes::Passes;
 pub(crate) use self::power::{Power, Threshold};
 pub(crate) use self::section::LinkSection;
 use super::SourceFile;
@@ -62,6 +64,7 @@ pub(crate) struct Link {
     pub atmosphere: Atmosphere,
     pub power: Power,
     pub pass: Option<Pass>,
+    pub passes: Option<Passes>,
     pub sweep: Option<Sweep>,
     pub draws: usize,
     pub seed: u64,
@@ -109,7 +112,14 @@ impl Link {
 
     /// The files that its orbital elements were read from.
     pub(crate) fn files(&self) -> impl Iterator<Item = &SourceFile> {
-        self.pass.iter().flat_map(|pass| &pass.file)
+        let of_year = self.passes.iter().flat_map(|passes| &passes.file);
+        self.pass.iter().flat_map(|pass| &pass.file).chain(of_year)
+    }
+
+    /// Whether it, or its year of passes, rests on all of an instrument's records.
+    pub(crate) fn uses_all_records(&self) -> bool {
+        let of_year = self.passes.as_ref().map(|passes| passes.records);
+        self.is_over_whole_campaign() || of_year.is_some_and(Records::is_whole_campaign)
     }
 }
 

@@ -145,14 +145,18 @@ impl LinkSection {
     }
 
     fn data_rate_gbps(&self) -> Result<Option<f64>> {
-        if self.pass.is_none() {
-            refuse_given(
-                &[("data_rate_gbps", self.data_rate_gbps.is_some())],
-                "needs [link.pass]",
-            )?;
+        let of_year = self
+            .passes
+            .as_ref()
+            .and_then(|passes| passes.data_rate_gbps);
+        let own = [("data_rate_gbps", self.data_rate_gbps.is_some())];
+        if of_year.is_some() {
+            refuse_given(&own, "is given both in the [[link]] and in [link.passes]")?;
+        } else if self.pass.is_none() && self.passes.is_none() {
+            refuse_given(&own, "needs [link.pass] or [link.passes]")?;
         }
-        self.data_rate_gbps
-            .map(|rate| within("data_rate_gbps", rate, 1e-6, 1e5))
+        let rate = self.data_rate_gbps.or(of_year);
+        rate.map(|rate| within("data_rate_gbps", rate, 1e-6, 1e5))
             .transpose()
     }
 }

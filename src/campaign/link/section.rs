@@ -8,7 +8,8 @@ use serde::{Deserialize, Deserializer, de};
 
 use super::atmosphere::AtmosphereSection;
 use super::geometry::PassSection;
-use super::{Direction, Link, LinkModel, Sweep, Swept, WaveOptics, refuse_given, within};
+use super::passes::PassesSection;
+use super::{Direction, Link, LinkModel, Records, Sweep, Swept, WaveOptics, refuse_given, within};
 use crate::campaign::Context;
 use crate::error::{Error, Result};
 use crate::optics::link::{Correction, Terminal, Weather};
@@ -56,7 +57,7 @@ pub(crate) struct LinkSection {
     pub(super) satellite_longitude_deg: Option<f64>,
     /// If absent, an uplink has that of its orbit and a downlink has none.
     pub(super) point_ahead_arcsec: Option<f64>,
-    /// Whether following the orbit adds an apparent wind; if absent, only in a pass.
+    /// Whether following the orbit adds an apparent wind; if absent, only in a pass or a year of them.
     pub(super) slew: Option<bool>,
     /// A rate of slew along x, in place of the orbit's.
     pub(super) slew_deg_s: Option<f64>,
@@ -102,8 +103,9 @@ pub(crate) struct LinkSection {
     /// Wave optics: the total length of that series, or 0 for none; 2 if absent.
     series_s: Option<f64>,
 
-    atmosphere: AtmosphereSection,
+    pub(super) atmosphere: AtmosphereSection,
     pub(super) pass: Option<PassSection>,
+    pub(super) passes: Option<PassesSection>,
     sweep: Option<SweepSection>,
 }
 
@@ -145,7 +147,7 @@ impl<'de> Deserialize<'de> for Corrections {
 }
 
 impl LinkSection {
-    pub(crate) fn validate(self, context: &Context) -> Result<Link> {
+    pub(crate) fn validate(mut self, context: &Context) -> Result<Link> {
         let corrections = self.corrections()?;
         let sweep = self.sweep(&corrections)?;
         let largest = |swept| {
@@ -160,8 +162,20 @@ impl LinkSection {
             self.beam_waist_m.or(largest(Swept::BeamWaist)),
             &corrections,
         )?;
+        let passes = self.passes(context)?;
+        if let (Some(passes), None) = (&passes, &self.pass) {
+            // The link's own statistics are then of the top of a pass.
+            self.satellite_altitude_km
+                .get_or_insert(passes.orbit.mean_altitude_m() / 1e3);
+        }
         let (pointing, pass) = self.geometry(context)?;
-        let atmosphere = self.atmosphere.validate(context, pointing.azimuth_deg)?;
+        let default_records = match (&passes, &pass, &sweep) {
+            (Some(_), None, None) => Records::Representative,
+            _ => Records::Median,
+        };
+        let atmosphere =
+            self.atmosphere
+                .validate(context, pointing.azimuth_deg, default_records)?;
         let whole_campaign = atmosphere.records.is_whole_campaign();
         if [whole_campaign, pass.is_some(), sweep.is_some()]
             .iter()
@@ -191,6 +205,7 @@ impl LinkSection {
             atmosphere,
             power,
             pass,
+            passes,
             sweep,
         };
         link.budget(&link.terminal, &link.pointing)?;

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use crate::analysis::link::PassesComparison;
 use crate::analysis::site::{Candidate, Comparison};
 use crate::campaign::site_report::SiteReportSection;
 use crate::campaign::{Campaign, Period};
@@ -21,6 +22,8 @@ struct Summary<'a> {
     period: Period,
     #[serde(flatten)]
     comparison: &'a Comparison,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    passes: &'a [PassesComparison],
 }
 
 /// Each campaign is analysed into `sites/NAME` under `folder`, where a rerun finds it again.
@@ -28,13 +31,14 @@ pub(crate) fn compare(
     files: &[PathBuf],
     folder: &Path,
     options: &RunOptions,
-) -> Result<Comparison> {
+) -> Result<(Comparison, Vec<PassesComparison>)> {
     let campaigns: Vec<Campaign> = files.iter().map(|file| load(file)).collect::<Result<_>>()?;
     let names = site_names(&campaigns)?;
     let synthetic = campaigns.iter().any(|campaign| campaign.synthetic);
     let workspace = Workspace::open(folder, synthetic, &options.observer)?;
 
     let (mut sites, mut warnings) = (Vec::new(), Vec::new());
+    let mut passes = Vec::new();
     for (campaign, name) in campaigns.iter().zip(names) {
         let options = options
             .clone()
@@ -44,6 +48,7 @@ pub(crate) fn compare(
             campaign,
             &options.last_stage(Stage::Analyse),
             |run, findings| {
+                passes.extend(findings.links.passes(&name, run, &findings.era5)?);
                 let cover = findings
                     .era5
                     .study()
@@ -73,12 +78,14 @@ pub(crate) fn compare(
     let first = &campaigns[0];
     let mut comparison = Comparison::of(sites, first.analysis.wavelength)?;
     comparison.warnings.extend(warnings);
+    let passes = PassesComparison::all(&passes)?;
 
     let summary = Summary {
         format_version: FORMAT_VERSION,
         synthetic,
         period: options.period,
         comparison: &comparison,
+        passes: &passes,
     };
     let text = serde_json::to_string_pretty(&summary)
         .map_err(|error| Error::data(error.to_string()))?
@@ -88,17 +95,17 @@ pub(crate) fn compare(
         Inputs::new().with("the results", &text),
         |out| out.write("summary.json", &text),
     )?;
-    report::document::publish(
-        &workspace,
-        &report::site::comparison(&comparison, synthetic),
-        &first.theme,
-    )?;
+    let mut document = report::site::comparison(&comparison, synthetic);
+    document
+        .sections
+        .extend(passes.iter().map(report::link::passes_section));
+    report::document::publish(&workspace, &document, &first.theme)?;
     record_inputs(&workspace, &campaigns)?;
     workspace.publish(
         &first.path,
         serde_json::json!({ "campaigns": campaigns, "period": options.period }),
     )?;
-    Ok(comparison)
+    Ok((comparison, passes))
 }
 
 /// A manifest names its inputs from the folder of one campaign file, here the first.

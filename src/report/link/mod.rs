@@ -2,11 +2,14 @@
 
 mod distributions;
 mod fit;
+mod network;
+mod passes;
 mod prose;
 mod studies;
 mod tables;
 
 pub(crate) use self::fit::fit_section;
+pub(crate) use self::network::{network_lines, passes_section};
 use crate::analysis::link::LinkResult;
 use crate::campaign::link::Link;
 use crate::optics::link::Correction;
@@ -54,6 +57,7 @@ impl Shown<'_> {
         section
             .paragraph(self.set_up())
             .paragraph(self.atmosphere());
+        self.year_of_passes(&mut section);
         for warning in &self.result.warnings {
             section.warning(prose::sentence(warning));
         }

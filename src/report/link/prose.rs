@@ -9,7 +9,7 @@ use crate::report::plot::{Text, count, fixed, percent, short, significant, text}
 
 /// A warning, as a sentence.
 pub(super) fn sentence(warning: &str) -> String {
-    capitalised(warning) + "."
+    capitalised(warning.trim_end_matches('.')) + "."
 }
 
 impl Shown<'_> {

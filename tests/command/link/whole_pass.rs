@@ -90,6 +90,8 @@ fn an_omm_file_gives_the_pass_of_its_two_lines_and_is_an_input_of_the_run() {
     project.write("orbits.csv", omm);
     // The sgp4 Python package on the same numbers as two lines, taken to the horizon system by astropy.
     assert_near(&project.analyse(), "links/iss/zenith_deg", 56.344, 0.02);
+    assert!(project.read("out/manifest.json").contains("orbits.csv"));
+    project.rytov(&["verify", "out"]).succeeded();
     project.write("orbits.csv", omm.replace("51.6416", "fifty"));
     project
         .stage("analyse")
