@@ -7,6 +7,7 @@ pub(crate) mod instrument;
 pub(crate) mod link;
 #[allow(dead_code, unused_imports)]
 pub(crate) mod long_term;
+pub(crate) mod paired_intervals;
 pub(crate) mod pairing;
 pub(crate) mod records;
 pub(crate) mod regression;

@@ -55,6 +55,11 @@ impl Moments {
         (self.xx / self.n as f64).sqrt()
     }
 
+    /// The variance of x, that of y, and their covariance, dividing by n.
+    pub(crate) fn population_covariances(&self) -> [f64; 3] {
+        [self.xx, self.yy, self.xy].map(|sum| sum / self.n as f64)
+    }
+
     /// `None` for fewer than three pairs, which always lie on a line, or a constant side.
     pub(crate) fn pearson_r(&self) -> Option<f64> {
         (self.n > 2 && self.xx > 0.0 && self.yy > 0.0)

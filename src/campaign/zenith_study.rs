@@ -29,7 +29,7 @@ pub(super) struct ZenithStudySection {
     calibration: Option<Period>,
     /// A pause longer than this starts a new run (default "15min").
     run_gap: Option<Span>,
-    /// Seeds the bootstrap.
+    /// Has no effect: the intervals take no random draws.
     #[serde(default)]
     seed: u64,
 }

@@ -10,9 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use self::clock::ClockOffset;
 pub(crate) use self::ground_layer::GroundLayer;
+use super::paired_intervals::PairedSeries;
 use super::pairing::{self, Timed};
 use super::records::Records;
-use super::regression::{Line, Moments};
+use super::regression::Line;
 use super::series::Detail;
 use crate::campaign::{Column, Comparison, Pairing};
 use crate::error::{Error, Result};
@@ -34,7 +35,7 @@ pub(crate) struct ComparisonSummary {
     pub quantities: BTreeMap<Quantity, Agreement>,
 }
 
-/// How well y agrees with x.
+/// How well y agrees with x. Intervals are at 95%, allow for correlation in time, and need ten pairs.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Agreement {
     /// The number of pairs.
@@ -42,13 +43,16 @@ pub(crate) struct Agreement {
     pub pearson_r: Option<f64>,
     /// Least squares of y on x.
     pub slope: Option<f64>,
+    pub slope_interval: Option<[f64; 2]>,
     pub intercept: Option<f64>,
     /// The mean of y − x.
     pub bias: Option<f64>,
+    pub bias_interval: Option<[f64; 2]>,
     /// The root mean square of y − x.
     pub rmse: Option<f64>,
     /// The fit with errors in both variables.
     pub deming: Option<Line>,
+    pub deming_slope_interval: Option<[f64; 2]>,
     /// The variance of y's errors over that of x's, as that fit took it.
     pub error_variance_ratio: f64,
     /// Bland and Altman's limits: the bias ± 1.96 standard deviations of y − x.
@@ -188,7 +192,8 @@ fn pair(
 
 impl Agreement {
     fn of(x: &Side, y: &Side, error_variance_ratio: Option<f64>) -> Self {
-        let moments = Moments::of_columns(&x.columns[0], &y.columns[0]);
+        let pairs = PairedSeries::new(&x.columns[0], &y.columns[0]);
+        let moments = pairs.moments;
         let differences = || x.columns[0].iter().zip(&y.columns[0]).map(|(x, y)| y - x);
         let spread = Statistics::of(differences());
         let mean_variance = |side: &Side| {
@@ -204,7 +209,9 @@ impl Agreement {
             pearson_r: moments.pearson_r(),
             slope: line.map(|line| line.slope),
             intercept: line.map(|line| line.intercept),
+            slope_interval: pairs.slope_interval(),
             bias: spread.mean,
+            bias_interval: pairs.bias_interval(),
             rmse: mean(
                 &differences()
                     .map(|difference| difference * difference)
@@ -212,6 +219,7 @@ impl Agreement {
             )
             .map(f64::sqrt),
             deming: moments.deming(error_variance_ratio),
+            deming_slope_interval: pairs.deming_slope_interval(error_variance_ratio),
             error_variance_ratio,
             limits_of_agreement: spread
                 .mean

@@ -1,5 +1,6 @@
 //! The running median of measured/predicted against zenith angle, and where it leaves 1.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use crate::analysis::pairing::pick;
@@ -50,7 +51,7 @@ impl Ratios {
         let values = pick(&ratio, &rows);
         let running_median = windows
             .iter()
-            .map(|(angle, window)| (*angle, median_in(&values, window)))
+            .map(|(angle, window)| (*angle, median(sampled(window).map(|place| values[place]))))
             .collect();
         Self {
             zenith_deg: angles,
@@ -62,24 +63,42 @@ impl Ratios {
         }
     }
 
-    /// The running median at each point's angle.
-    pub(super) fn smooth(&self) -> Vec<f64> {
-        let curve = &self.running_median;
-        self.zenith_deg
-            .iter()
-            .map(|&angle| curve[curve.partition_point(|point| point.0 < angle)].1)
-            .collect()
+    /// The angle from which the running median stays more than `tolerance` from 1, up to the
+    /// largest angle.
+    pub(super) fn divergence_deg(&self, tolerance: f64) -> Option<f64> {
+        self.passes_from_deg(|_, median| (median - 1.0).abs() > tolerance)
     }
 
-    /// The angle from which the running median of `values`, ordered like `self.values`, stays more
-    /// than `tolerance` from 1 up to the largest angle.
-    pub(super) fn divergence_deg(&self, values: &[f64], tolerance: f64) -> Option<f64> {
-        let outside = self
-            .windows
-            .iter()
-            .rev()
-            .take_while(|(_, window)| (median_in(values, window) - 1.0).abs() > tolerance);
-        outside.last().map(|&(angle, _)| angle)
+    /// From the angle where the running median's confidence band last reaches into a side beyond
+    /// the tolerance, to that where it lies wholly beyond. `None` is past the largest angle.
+    /// `margin` gives half the band's width in ln(ratio), for the points of one median.
+    pub(super) fn divergence_interval_deg(
+        &self,
+        tolerance: f64,
+        margin: impl Fn(&Range<usize>) -> f64,
+    ) -> [Option<f64>; 2] {
+        let (floor, ceiling) = (1.0 - tolerance, 1.0 + tolerance);
+        let factors = vec![OnceCell::new(); self.windows.len()];
+        let factor =
+            |window: usize| *factors[window].get_or_init(|| margin(&self.windows[window].1).exp());
+        // The true curve is continuous, so it cannot stay beyond the tolerance and change sides.
+        let may_be_above = self.passes_from_deg(|window, median| {
+            median > ceiling || median * factor(window) > ceiling
+        });
+        let may_be_below = self
+            .passes_from_deg(|window, median| median < floor || median / factor(window) < floor);
+        let earliest = [may_be_above, may_be_below, self.divergence_deg(tolerance)];
+        let surely = self.passes_from_deg(|window, median| {
+            median / factor(window) > ceiling || median * factor(window) < floor
+        });
+        [earliest.into_iter().flatten().reduce(f64::min), surely]
+    }
+
+    /// The angle from which every window, given by its place and its median, passes a test.
+    fn passes_from_deg(&self, passes: impl Fn(usize, f64) -> bool) -> Option<f64> {
+        let downwards = self.running_median.iter().enumerate().rev();
+        let passing = downwards.take_while(|&(window, &(_, median))| passes(window, median));
+        passing.last().map(|(_, &(angle, _))| angle)
     }
 
     /// Whether a model that diverges at this angle holds anywhere.
@@ -122,9 +141,10 @@ fn window(angles: &[f64], centre: f64) -> Range<usize> {
     start..end
 }
 
-pub(super) fn median_in(values: &[f64], window: &Range<usize>) -> f64 {
+/// The places in a window from which its median is taken.
+pub(super) fn sampled(window: &Range<usize>) -> impl Iterator<Item = usize> {
     let stride = window.len().div_ceil(MOST_IN_MEDIAN).max(1);
-    median(values[window.clone()].iter().copied().step_by(stride))
+    window.clone().step_by(stride)
 }
 
 #[cfg(test)]
@@ -143,7 +163,7 @@ mod tests {
                 .map(|&angle| ratio_at(angle))
                 .collect::<Vec<_>>(),
         );
-        ratios.divergence_deg(&ratios.values, 0.2)
+        ratios.divergence_deg(0.2)
     }
 
     #[test]
@@ -166,7 +186,7 @@ mod tests {
             .map(|&angle| if angle < 84.0 { 1.0 } else { 1.6 })
             .collect();
         assert_eq!(
-            Ratios::new(&zenith_deg, ratio.clone()).divergence_deg(&ratio, 0.2),
+            Ratios::new(&zenith_deg, ratio).divergence_deg(0.2),
             Some(84.0)
         );
     }

@@ -1,6 +1,5 @@
 //! Asks up to what zenith angle the airmass laws hold (thesis chapter 4).
 
-mod bootstrap;
 mod divergence;
 mod models;
 mod points;
@@ -98,7 +97,7 @@ pub(crate) fn study(
         .par_iter()
         .map(|(&quantity, points)| {
             let ratios = points.ratios();
-            let summary = QuantitySummary::of(quantity, points, &ratios, study);
+            let summary = QuantitySummary::of(quantity, points, &ratios, study.tolerance);
             let drawn = DrawnPoints::of(points, ratios, &runs, detail);
             ((quantity, summary), (quantity, drawn))
         })
@@ -106,7 +105,7 @@ pub(crate) fn study(
     let summarise_run = |run: &Range<i64>| {
         let summarise = |(&quantity, points): (&Quantity, &Points)| {
             let points = points.during(run);
-            let summary = QuantitySummary::of(quantity, &points, &points.ratios(), study);
+            let summary = QuantitySummary::of(quantity, &points, &points.ratios(), study.tolerance);
             (quantity, summary)
         };
         all.par_iter().map(summarise).collect()

@@ -6,13 +6,14 @@ use std::ops::Range;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::bootstrap::{Bootstrap, interval};
-use super::divergence::{Ratios, median_in};
+use super::divergence::{Ratios, sampled};
 use super::models::Model;
 use super::points::Points;
+use crate::analysis::paired_intervals::PairedSeries;
 use crate::analysis::pairing::pick;
 use crate::analysis::regression::Moments;
-use crate::campaign::{Instant, ZenithStudy};
+use crate::campaign::Instant;
+use crate::numeric::noise::Noise;
 use crate::numeric::quantile::quantiles;
 use crate::numeric::statistics::Statistics;
 use crate::physics::Quantity;
@@ -26,7 +27,7 @@ const BIN_EDGES_DEG: [f64; 16] = [
     0., 10., 20., 30., 40., 50., 60., 65., 70., 75., 80., 82., 84., 86., 88., 90.,
 ];
 
-/// `zenith_studies/NAME` in the summary. Intervals are the central 95% of a block bootstrap.
+/// `zenith_studies/NAME` in the summary. Intervals are at 95%, and allow for correlated noise.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct StudySummary {
     pub target: String,
@@ -64,7 +65,7 @@ pub(crate) struct QuantitySummary {
     /// The fitted power law's value at an airmass of 1.
     pub amplitude: Option<f64>,
     pub theoretical_exponent: f64,
-    /// The number of consecutive points in each block of the exponent's bootstrap.
+    /// Always null: the intervals come from a model of the noise, which has no blocks.
     pub block_length: Option<usize>,
     /// What the reference was multiplied by, to read as the target does.
     pub calibration_factor: Option<f64>,
@@ -106,7 +107,7 @@ impl QuantitySummary {
         quantity: Quantity,
         points: &Points,
         ratios: &BTreeMap<Model, Ratios>,
-        study: &ZenithStudy,
+        tolerance: f64,
     ) -> Self {
         let mut summary = Self {
             n: points.time_us.len(),
@@ -121,11 +122,11 @@ impl QuantitySummary {
             models: BTreeMap::new(),
         };
         if summary.insufficient.is_none() {
-            summary.fit_power_law(points, study.seed);
+            summary.fit_power_law(points);
             let models = points.predicted.iter().filter_map(|(&model, predicted)| {
                 Some((
                     model,
-                    ModelSummary::of(points, predicted, &ratios[&model], study)?,
+                    ModelSummary::of(points, predicted, &ratios[&model], tolerance)?,
                 ))
             });
             summary.models = models.collect();
@@ -133,30 +134,26 @@ impl QuantitySummary {
         summary
     }
 
-    /// Resamples the residuals and not the points: a block of points from a setting star holds
-    /// one narrow range of angles, and a resample must keep them all.
-    fn fit_power_law(&mut self, points: &Points, seed: u64) {
-        let x: Vec<f64> = points.airmass.iter().map(|airmass| airmass.ln()).collect();
-        let y: Vec<f64> = points.relative().into_iter().map(f64::ln).collect();
-        let Some(line) = Moments::of_columns(&x, &y).least_squares() else {
+    fn fit_power_law(&mut self, points: &Points) {
+        let x = logarithms(&points.airmass);
+        let y = logarithms(&points.relative());
+        let moments = Moments::of_columns(&x, &y);
+        let Some(line) = moments.least_squares() else {
             return;
         };
-        let residuals: Vec<f64> = x
-            .iter()
-            .zip(&y)
-            .map(|(x, y)| y - line.slope * x - line.intercept)
-            .collect();
-        let bootstrap = Bootstrap::for_residuals(&residuals, seed);
-        let slopes = bootstrap.resample(|rows| {
-            let change = Moments::of(x.iter().zip(rows).map(|(&x, &row)| (x, residuals[row])))
-                .least_squares();
-            change.map_or(f64::NAN, |change| line.slope + change.slope)
-        });
+        // The slope is a weighted sum of the values.
+        let squares = moments.n as f64 * moments.population_std_x().powi(2);
+        let weights: Vec<f64> = x.iter().map(|x| (x - moments.mean_x) / squares).collect();
+        let margin = Noise::about_trend(&points.time_us, &x, &y)
+            .map(|noise| noise.margin_of_sum(&points.time_us, &weights));
         self.exponent = Some(line.slope);
-        self.exponent_interval = interval(slopes);
+        self.exponent_interval = margin.map(|margin| [line.slope - margin, line.slope + margin]);
         self.amplitude = Some(line.intercept.exp());
-        self.block_length = Some(bootstrap.block);
     }
+}
+
+fn logarithms(values: &[f64]) -> Vec<f64> {
+    values.iter().map(|value| value.ln()).collect()
 }
 
 fn shortcoming(points: &Points) -> Option<String> {
@@ -171,102 +168,68 @@ fn shortcoming(points: &Points) -> Option<String> {
 }
 
 impl ModelSummary {
-    fn of(
-        points: &Points,
-        predicted: &[f64],
-        ratios: &Ratios,
-        study: &ZenithStudy,
-    ) -> Option<Self> {
+    fn of(points: &Points, predicted: &[f64], ratios: &Ratios, tolerance: f64) -> Option<Self> {
         if ratios.rows.len() < FEWEST_POINTS {
             return None;
         }
-        let divergence_deg = ratios.divergence_deg(&ratios.values, study.tolerance);
-        let bins = bins(ratios);
-
-        // Each resample is the running median times the scatter about it, reshuffled in time.
-        let smooth = ratios.smooth();
-        let mut by_time: Vec<usize> = (0..ratios.rows.len()).collect();
-        by_time.sort_by_key(|&place| ratios.rows[place]);
-        let scatter: Vec<f64> = by_time
-            .iter()
-            .map(|&place| ratios.values[place] / smooth[place])
-            .collect();
-        let logarithms: Vec<f64> = scatter.iter().map(|factor| factor.ln()).collect();
-        let mut values = smooth.clone();
-        let resamples = Bootstrap::for_residuals(&logarithms, study.seed).resample(|rows| {
-            by_time
-                .iter()
-                .zip(rows)
-                .for_each(|(&place, &row)| values[place] = smooth[place] * scatter[row]);
-            let medians: Vec<f64> = bins
-                .iter()
-                .map(|(_, places)| median_in(&values, places))
-                .collect();
-            (
-                ratios
-                    .divergence_deg(&values, study.tolerance)
-                    .unwrap_or(f64::INFINITY),
-                medians,
-            )
-        });
-        let bin = |(index, ([from_deg, to_deg], places)): (usize, &([f64; 2], Range<usize>))| {
+        let in_time_order = |places: &mut dyn Iterator<Item = usize>| {
+            let mut rows: Vec<usize> = places.map(|place| ratios.rows[place]).collect();
+            rows.sort_unstable();
+            rows
+        };
+        let rows = in_time_order(&mut (0..ratios.rows.len()));
+        let noise = Noise::about_trend(
+            &pick(&points.time_us, &rows),
+            &logarithms(&pick(&points.airmass, &rows)),
+            &logarithms(&pick(&ratios.in_time_order, &rows)),
+        )?;
+        let margin = |places: &Range<usize>| {
+            let rows = in_time_order(&mut sampled(places));
+            noise.margin_of_median(&pick(&points.time_us, &rows))
+        };
+        let bin = |([from_deg, to_deg], places): ([f64; 2], Range<usize>)| {
             let ratio = Statistics::of(ratios.values[places.clone()].iter().copied());
-            // The resamples scatter about the smooth curve, so only their spread carries over.
-            let shift = ratio.median.unwrap_or(f64::NAN) / median_in(&smooth, places);
-            let medians = resamples.iter().map(|resample| resample.1[index] * shift);
+            let median = ratio.median.filter(|_| ratio.n >= FEWEST_FOR_BIN_INTERVAL);
             ZenithBin {
-                from_deg: *from_deg,
-                to_deg: *to_deg,
+                from_deg,
+                to_deg,
                 ratio,
-                median_interval: interval(medians).filter(|_| ratio.n >= FEWEST_FOR_BIN_INTERVAL),
+                median_interval: median.map(|median| {
+                    let factor = margin(&places).exp();
+                    [median / factor, median * factor]
+                }),
             }
         };
 
+        let divergence_deg = ratios.divergence_deg(tolerance);
         let never_holds = divergence_deg.is_some_and(|angle| !ratios.holds_below(angle));
-        let is_below = |place: &usize| {
-            !never_holds && divergence_deg.is_none_or(|angle| ratios.zenith_deg[*place] < angle)
+        let is_below = |row: &usize| {
+            !never_holds && divergence_deg.is_none_or(|angle| points.zenith_deg[*row] < angle)
         };
-        let below: Vec<usize> = by_time
-            .iter()
-            .filter(|place| is_below(place))
-            .map(|&place| ratios.rows[place])
-            .collect();
+        let below: Vec<usize> = rows.iter().copied().filter(is_below).collect();
         let mut summary = Self {
             divergence_deg,
-            divergence_interval_deg: interval(resamples.iter().map(|resample| resample.0))?
-                .map(|end| end.is_finite().then_some(end)),
+            divergence_interval_deg: ratios.divergence_interval_deg(tolerance, margin),
             never_holds,
             n_below: below.len(),
             pearson_r: None,
             pearson_r_interval: None,
             bias: None,
             bias_interval: None,
-            bins: bins.iter().enumerate().map(bin).collect(),
+            bins: bins(ratios).into_iter().map(bin).collect(),
         };
         if below.len() >= FEWEST_POINTS {
-            summary.measure_agreement(
-                &pick(predicted, &below),
-                &pick(&points.measured, &below),
-                study.seed,
-            );
+            summary.measure_agreement(&pick(predicted, &below), &pick(&points.measured, &below));
         }
         Some(summary)
     }
 
-    fn measure_agreement(&mut self, predicted: &[f64], measured: &[f64], seed: u64) {
-        let bias = |moments: &Moments| moments.mean_y - moments.mean_x;
-        let residuals: Vec<f64> = measured
-            .iter()
-            .zip(predicted)
-            .map(|(measured, predicted)| measured - predicted)
-            .collect();
-        let resamples = Bootstrap::for_residuals(&residuals, seed)
-            .resample(|rows| Moments::of(rows.iter().map(|&row| (predicted[row], measured[row]))));
-        let moments = Moments::of_columns(predicted, measured);
-        self.pearson_r = moments.pearson_r();
-        self.pearson_r_interval = interval(resamples.iter().filter_map(Moments::pearson_r));
-        self.bias = Some(bias(&moments));
-        self.bias_interval = interval(resamples.iter().map(bias));
+    fn measure_agreement(&mut self, predicted: &[f64], measured: &[f64]) {
+        let pairs = PairedSeries::new(predicted, measured);
+        self.pearson_r = pairs.moments.pearson_r();
+        self.pearson_r_interval = pairs.pearson_r_interval();
+        self.bias = Some(pairs.bias());
+        self.bias_interval = pairs.bias_interval();
     }
 }
 
@@ -281,4 +244,68 @@ fn bins(ratios: &Ratios) -> Vec<([f64; 2], Range<usize>)> {
         .windows(2)
         .map(|edges| ([edges[0], edges[1]], place(edges[0])..place(edges[1])));
     all.filter(|(_, places)| !places.is_empty()).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::numeric::noise::drifting;
+    use crate::numeric::seed::stream;
+    use crate::numeric::time::MINUTE_US;
+    use crate::physics::AirmassModel;
+
+    /// A star that sets in 7 h, seen through 12% of drift and 8% of white noise. From 60° on,
+    /// `bend` times more is measured than predicted for every 10°.
+    fn night(seed: u64, memory_min: f64, bend: f64) -> QuantitySummary {
+        const COUNT: usize = 210;
+        let mut random = stream(seed);
+        let drift = drifting(&mut random, COUNT, memory_min / 2.0, 0.12);
+        let white = drifting(&mut random, COUNT, 1e-3, 0.08);
+        let mut points = Points::default();
+        let mut predicted = Vec::new();
+        for step in 0..COUNT {
+            let zenith_deg = 10.0 + 78.0 * step as f64 / (COUNT - 1) as f64;
+            let airmass = AirmassModel::KastenYoung
+                .airmass(zenith_deg)
+                .unwrap()
+                .value();
+            let departure = bend.powf((zenith_deg - 60.0).max(0.0) / 10.0);
+            points.time_us.push(2 * step as i64 * MINUTE_US);
+            points.zenith_deg.push(zenith_deg);
+            points.airmass.push(airmass);
+            predicted.push(airmass.powf(-0.6));
+            points
+                .measured
+                .push(predicted[step] * departure * (drift[step] + white[step]).exp());
+        }
+        points.predicted.insert(Model::KastenYoung, predicted);
+        QuantitySummary::of(Quantity::R0, &points, &points.ratios(), 0.2)
+    }
+
+    #[test]
+    fn the_intervals_hold_the_truth_in_nights_of_correlated_noise() {
+        const NIGHTS: u64 = 30;
+        let holds = |[low, high]: [f64; 2], truth: f64| u64::from((low..=high).contains(&truth));
+        let (mut exponents, mut bins, mut angles, mut width_deg) = (0, 0, 0, 0.0);
+        for seed in 0..NIGHTS {
+            let lawful = night(seed, 15.0, 1.0);
+            exponents += holds(lawful.exponent_interval.unwrap(), -0.6);
+            bins += holds(
+                lawful.models[&Model::KastenYoung].bins[3]
+                    .median_interval
+                    .unwrap(),
+                1.0,
+            );
+            // A bend of 1.2 reaches the tolerance at 70°.
+            let bent = &night(seed, 15.0, 1.2).models[&Model::KastenYoung];
+            let ends = bent.divergence_interval_deg.map(|end| end.unwrap_or(88.0));
+            angles += holds(ends, 70.0);
+            width_deg += (ends[1] - ends[0]) / NIGHTS as f64;
+        }
+        assert!(
+            exponents.min(bins).min(angles) >= 26,
+            "{exponents} {bins} {angles}"
+        );
+        assert!(width_deg < 50.0, "{width_deg}");
+    }
 }

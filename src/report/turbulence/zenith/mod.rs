@@ -23,7 +23,7 @@ pub(crate) fn zenith_study(
         Some(reference) => text!(
             "What {} measured along its line of sight is held against {}, scaled from zenith to the same angle, at {} nm{}. \
              A model diverges at the angle from which the running median of measured/predicted stays more than {}% from 1. \
-             Intervals are the central 95% of a block bootstrap.",
+             Confidence intervals are at 95%, and allow for noise that is correlated in time.",
             &settings.target,
             reference,
             wavelength,
@@ -32,7 +32,7 @@ pub(crate) fn zenith_study(
         ),
         None => text!(
             "A power law in airmass is fitted to what {} measured along its line of sight, at {} nm. \
-             Intervals are the central 95% of a block bootstrap.",
+             Confidence intervals are at 95%, and allow for noise that is correlated in time.",
             &settings.target,
             wavelength
         ),
@@ -83,10 +83,15 @@ pub(crate) fn zenith_findings(settings: &ZenithStudy, found: &Studied) -> Vec<Te
     let line = |quantity| {
         let summary: &QuantitySummary = &found.summary.quantities[&quantity];
         let law = text!(
-            "Zenith study {}: the {} goes as airmass to the power {}, against {} in theory, over {}.",
+            "Zenith study {}: the {} goes as airmass to the power {}{}, against {} in theory, over {}.",
             &settings.name,
             Measure::of(quantity).name,
             fixed(summary.exponent?, 2),
+            summary
+                .exponent_interval
+                .map_or(Text::default(), |[low, high]| {
+                    text!(" ({} to {})", fixed(low, 2), fixed(high, 2))
+                }),
             fixed(summary.theoretical_exponent, 2),
             counted(summary.n, "point")
         );
@@ -98,16 +103,25 @@ pub(crate) fn zenith_findings(settings: &ZenithStudy, found: &Studied) -> Vec<Te
     quantities.into_iter().filter_map(line).collect()
 }
 
-/// `Secant at 70.1°; Kasten-Young at 71.0°`.
+/// `Secant at 70° (66° to 75°); Kasten-Young at 71° (67° or more)`.
 fn divergences(summary: &QuantitySummary) -> Option<Text> {
-    let verdicts = summary
-        .models
-        .iter()
-        .map(|(&model, found)| match found.divergence_deg {
+    let verdicts = summary.models.iter().map(|(&model, found)| {
+        let whole_degrees = |angle: f64| fixed(angle, 0) + "°";
+        let interval = match found.divergence_interval_deg {
+            [Some(low), Some(high)] => text!(
+                " ({} to {})",
+                whole_degrees(low.floor()),
+                whole_degrees(high.ceil())
+            ),
+            [Some(low), None] => text!(" ({} or more)", whole_degrees(low.floor())),
+            [None, _] => Text::default(),
+        };
+        match found.divergence_deg {
             _ if found.never_holds => text!("{} at every angle", name(model)),
-            Some(angle) => text!("{} at {}°", name(model), fixed(angle, 1)),
-            None => text!("{} at no angle observed", name(model)),
-        });
+            Some(angle) => text!("{} at {}{}", name(model), whole_degrees(angle), interval),
+            None => text!("{} at no angle observed{}", name(model), interval),
+        }
+    });
     verdicts.reduce(|all, verdict| all + "; " + verdict)
 }
 

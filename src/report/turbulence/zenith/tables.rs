@@ -42,7 +42,7 @@ pub(super) fn add_results(section: &mut Section, settings: &ZenithStudy, summary
         headers.push("Calibration");
     }
     let mut exponents = Table::new(format!("{stem}-exponents"), caption, headers);
-    let caption = "Where each model diverges, and how well it does below that angle. The bias is the mean of measured − predicted.";
+    let caption = "Where each model diverges, and how well it does below that angle. An interval with only a start reaches beyond the largest angle observed. The bias is the mean of measured − predicted.";
     let headers = [
         "Quantity",
         "Model",
@@ -69,6 +69,9 @@ pub(super) fn add_results(section: &mut Section, settings: &ZenithStudy, summary
             let (divergence, interval) =
                 match (verdict.divergence_deg, verdict.divergence_interval_deg) {
                     _ if verdict.never_holds => (Cell::from("never holds"), "–".into()),
+                    (None, [Some(low), _]) => {
+                        (Cell::from("holds"), text!("from\u{a0}{}", fixed(low, 1)))
+                    }
                     (None, _) => (Cell::from("holds"), "–".into()),
                     (angle, [Some(low), None]) => {
                         (Cell::fixed(angle, 1), text!("from\u{a0}{}", fixed(low, 1)))
