@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use statrs::distribution::{ContinuousCDF, Normal};
 
 use crate::analysis::pairing::Timed;
 use crate::analysis::records::Records;
@@ -10,6 +11,7 @@ use crate::analysis::regression::Moments;
 use crate::analysis::series::cadence_s;
 use crate::campaign::{Column, Period, Span};
 use crate::error::Result;
+use crate::numeric::quantile::ranks;
 use crate::numeric::time::SECOND_US;
 use crate::physics::Quantity;
 
@@ -18,15 +20,23 @@ const LONGEST_LAG_S: i64 = 24 * 3600;
 /// The search looks at no more steps of x than this.
 const MOST_STEPS: usize = 5000;
 const FEWEST_PAIRS: usize = 30;
+const MOST_BARTLETT_LAGS: i64 = 200;
 /// The running mean over ± this long is the trend, which any two instruments share at many lags.
-const TREND_S: i64 = 3600;
+const TREND_S: i64 = 1200;
+const FEWEST_TREND_STEPS: i64 = 4;
+/// The share of the step before that is taken from each. More would leave mostly the instruments' own noise.
+const PREWHITENING: f64 = 0.2;
+/// The chance that one search of unrelated series finds a match at any of its lags.
+const FALSE_ALARM_RATE: f64 = 0.002;
+/// A shift must raise the correlation by this much.
+const LEAST_GAIN: f64 = 0.15;
 
 /// A shift in time at which y matches x clearly better than it does as logged.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct ClockOffset {
     /// Add this to y's `clock_offset` to remove the shift.
     pub correction_s: i64,
-    /// The correlation at that shift.
+    /// The rank correlation at that shift.
     pub shifted_r: f64,
     /// The correlation with no shift, if the two overlap at all.
     pub unshifted_r: Option<f64>,
@@ -102,10 +112,12 @@ fn find(x: Timed<1>, y: Timed<1>) -> Result<Option<ClockOffset>> {
     x.retain(|&(step, _)| !within(&y, step, reach).is_empty());
     x.truncate(MOST_STEPS);
     let y = &y[..y.partition_point(|other| x.last().is_some_and(|last| other.0 <= last.0 + reach))];
-    let trend = (TREND_S / step_s).max(3);
+    let (x, y) = (normal_scores(&x), normal_scores(y));
+    let trend = (TREND_S / step_s).max(FEWEST_TREND_STEPS);
+    let quick = |steps: &Steps| prewhitened(&detrended(steps, trend));
     // Quick fluctuations give the surest evidence. Slow ones count only when they match closely.
-    let found = best_lag(&detrended(&x, trend), &detrended(y, trend), reach, 0.4)
-        .or_else(|| best_lag(&x, y, reach, 0.85));
+    let found =
+        best_lag(&quick(&x), &quick(&y), reach, 0.25).or_else(|| best_lag(&x, &y, reach, 0.85));
     Ok(found.map(|(lag, shifted_r, unshifted_r)| ClockOffset {
         correction_s: -lag * step_s,
         shifted_r,
@@ -119,6 +131,25 @@ type Steps = Vec<(i64, f64)>;
 fn within(steps: &[(i64, f64)], centre: i64, reach: i64) -> &[(i64, f64)] {
     &steps[steps.partition_point(|other| other.0 < centre - reach)
         ..steps.partition_point(|other| other.0 <= centre + reach)]
+}
+
+/// Each value replaced by the normal quantile of its rank, so that two outliers cannot make a match.
+fn normal_scores(steps: &[(i64, f64)]) -> Steps {
+    let values: Vec<f64> = steps.iter().map(|&(_, value)| value).collect();
+    let score = |rank: f64| Normal::standard().inverse_cdf((rank - 0.5) / steps.len() as f64);
+    (steps.iter().zip(ranks(&values)))
+        .map(|(&(step, _), rank)| (step, score(rank)))
+        .collect()
+}
+
+fn prewhitened(steps: &[(i64, f64)]) -> Steps {
+    let mut before = (i64::MIN, 0.0);
+    let whiten = |&(step, value): &(i64, f64)| {
+        let carried = if before.0 == step - 1 { before.1 } else { 0.0 };
+        before = (step, value);
+        (step, value - PREWHITENING * carried)
+    };
+    steps.iter().map(whiten).collect()
 }
 
 fn detrended(steps: &[(i64, f64)], reach: i64) -> Steps {
@@ -150,6 +181,18 @@ fn lagged(x: &[(i64, f64)], y: &[(i64, f64)], lag: i64) -> Moments {
     }))
 }
 
+/// Bartlett's formula: how many neighbouring pairs count as one independent sample of a correlation.
+fn pairs_per_sample(x: &[(i64, f64)], y: &[(i64, f64)]) -> f64 {
+    let autocorrelation = |steps: &[(i64, f64)], lag: i64| {
+        let moments = lagged(steps, steps, lag);
+        // A lag with few pairs is poorly known, and counts for less.
+        moments.pearson_r().unwrap_or(0.0) * moments.n as f64 / steps.len() as f64
+    };
+    let longest = (x.len().min(y.len()) as i64 / 6).min(MOST_BARTLETT_LAGS);
+    let products = (1..=longest).map(|lag| autocorrelation(x, lag) * autocorrelation(y, lag));
+    (1.0 + 2.0 * products.sum::<f64>()).max(1.0)
+}
+
 /// The lag with the most significant correlation, that correlation, and the one at no lag.
 fn best_lag(
     x: &[(i64, f64)],
@@ -157,13 +200,10 @@ fn best_lag(
     reach: i64,
     least_r: f64,
 ) -> Option<(i64, f64, Option<f64>)> {
-    // Bartlett's formula: neighbouring values that resemble each other count as fewer samples.
-    let memory = (lagged(x, x, 1).pearson_r()? * lagged(y, y, 1).pearson_r()?).max(0.0);
-    let standard_errors = |r: f64, n: usize| {
-        r.min(0.9999).atanh()
-            * (n as f64 * (1.0 - memory) / (1.0 + memory) - 3.0)
-                .max(0.0)
-                .sqrt()
+    let pairs_per_sample = pairs_per_sample(x, y);
+    let standard_errors = |r: f64, pairs: usize| {
+        let samples = pairs as f64 / pairs_per_sample;
+        r.min(0.9999).atanh() * (samples - 3.0).max(0.0).sqrt()
     };
     let score = |lag: i64| {
         let moments = lagged(x, y, lag);
@@ -173,10 +213,10 @@ fn best_lag(
     let scores: Vec<_> = (-reach..=reach).into_par_iter().filter_map(score).collect();
     let &(significance, r, lag) = scores.iter().max_by(|a, b| a.0.total_cmp(&b.0))?;
     let unshifted_r = score(0).map(|(_, r, _)| r);
-    // Five standard errors, because thousands of lags were tried.
-    let is_clear = significance >= 5.0
+    let threshold = -Normal::standard().inverse_cdf(FALSE_ALARM_RATE / scores.len() as f64);
+    let is_clear = significance >= threshold
         && r >= least_r
-        && unshifted_r.is_none_or(|unshifted| r - unshifted >= 0.15);
+        && unshifted_r.is_none_or(|unshifted| r - unshifted >= LEAST_GAIN);
     (is_clear && lag.abs() > 1).then_some((lag, r, unshifted_r))
 }
 
@@ -226,6 +266,19 @@ mod tests {
                 .unwrap();
                 assert!(found.is_none(), "{seed} {other_sky} {found:?}");
             }
+        }
+    }
+
+    #[test]
+    fn a_few_outliers_raise_no_alarm() {
+        for seed in 0..20 {
+            let mut sides = [200, 300].map(|noise| observed(seed, seed + noise, 0));
+            for (side, rows) in sides.iter_mut().zip([[30, 95, 170], [130, 222, 340]]) {
+                rows.iter().for_each(|&row| side.columns[0][row] -= 40.0);
+            }
+            let [x, y] = sides;
+            let found = find(x, y).unwrap();
+            assert!(found.is_none(), "{seed} {found:?}");
         }
     }
 }
