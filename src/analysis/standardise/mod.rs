@@ -5,6 +5,7 @@ mod duplicates;
 mod flags;
 mod ground_layer;
 mod pointing;
+mod rounding;
 mod scale;
 mod stray;
 mod table;
@@ -44,7 +45,7 @@ pub(crate) struct Rows {
     pub read: usize,
     /// Could not be parsed.
     pub rejected: usize,
-    /// Repeat both the time and the values of an earlier row.
+    /// Repeat the time and the values of another row, to the coarser one's digits.
     pub duplicate: usize,
     /// Impossible, cut by the user, or outside the selected period.
     pub flagged: usize,
@@ -109,6 +110,9 @@ pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Re
     let cuts = flags::total(tallies.iter().map(|tally| tally.costs.as_slice()));
     let rows = count_rows(job, &tallies, &cuts);
     flags::warn(job, rows, &cuts, out);
+    if let Some(warning) = order.warning(rows.read) {
+        out.warn(format!("instrument {name:?}: {warning}"));
+    }
     let table = Standardised {
         instrument: name.clone(),
         table: path,

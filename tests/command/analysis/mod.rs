@@ -1,6 +1,7 @@
 //! Standardising, cuts, comparisons and zenith studies.
 
 mod comparison;
+mod duplicates;
 mod quality;
 mod standardise;
 mod zenith;
