@@ -1,18 +1,25 @@
-//! Formulae of optical turbulence: airmass, scaling laws, profiles and scintillation.
+//! Formulae of optical turbulence: airmass, scaling laws, profiles, scintillation, and what an
+//! instrument sees of it.
 
 mod airmass;
+mod band;
 pub(crate) mod integrals;
 pub mod models;
 mod profile;
 pub(crate) mod quantity;
+mod ray;
+pub(crate) mod response;
 mod scaling;
 mod scintillation;
 mod shells;
 mod wavelength;
 
 pub use airmass::{Airmass, AirmassModel};
+pub use band::Band;
 pub use profile::{Layer, Profile};
 pub use quantity::Quantity;
+pub use ray::{Crossing, Ray, relative_air_density};
+pub use response::Response;
 #[cfg(feature = "pipeline")]
 pub(crate) use scaling::ground_layer_fraction;
 pub use scaling::{Sight, r0_m_from_seeing, seeing_arcsec_from_r0};

@@ -33,6 +33,14 @@ impl Wavelength {
     pub fn wavenumber_rad_m(self) -> f64 {
         std::f64::consts::TAU / self.m()
     }
+
+    /// n − 1 of dry air at 15 °C and 1013.25 hPa (Edlén 1966). The formula was fitted from 200 nm
+    /// to 2 µm, and leaves out the infrared bands of water and carbon dioxide.
+    pub fn refractivity(self) -> f64 {
+        // The formula has poles in the far ultraviolet, where air is opaque.
+        let per_um2 = (1e3 / self.nm.max(200.0)).powi(2);
+        1e-8 * (8342.13 + 2_406_030.0 / (130.0 - per_um2) + 15_997.0 / (38.9 - per_um2))
+    }
 }
 
 impl TryFrom<f64> for Wavelength {
