@@ -44,9 +44,9 @@ pub(crate) struct InstrumentSummary {
     pub cadence_s: Option<f64>,
     /// The length of the stretches without a long pause.
     pub observed_h: f64,
-    /// Describes the log: every row counts once, at any zenith angle.
     /// The instrument misses the ground layer, as a MASS does: its r0, seeing and τ0 are the free atmosphere's.
     pub free_atmosphere_only: bool,
+    /// Describes the log: every row counts once, at any zenith angle.
     pub statistics: BTreeMap<Quantity, ByDaylight>,
     /// Estimates the site.
     pub climate: BTreeMap<Quantity, Climate>,

@@ -49,7 +49,7 @@ impl Weighted<'_> {
         let unit = if days == 1 { "day" } else { "days" };
         (days < FEWEST_DAYS).then(|| {
             format!(
-                "Measured on only {days} {unit}, and an interval needs {FEWEST_DAYS}: \
+                "Measured on only {days} {unit} (UTC), and an interval needs {FEWEST_DAYS}: \
                  this may be far from the long-term value."
             )
         })

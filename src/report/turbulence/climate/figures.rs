@@ -2,7 +2,7 @@
 
 use super::{Subject, by};
 use crate::analysis::instrument::climate::{CalendarFigures, Quartiles};
-use crate::analysis::long_term::{FEWEST_DAYS, Hours};
+use crate::analysis::long_term::{FEWEST_DAYS, Hours, Scale};
 use crate::campaign::{Campaign, Instant};
 use crate::report::months::month_axis;
 use crate::report::plot::{Axis, Colour, Dash, Figure, Layer, Panel, text};
@@ -39,7 +39,14 @@ pub(super) fn nightly(campaign: &Campaign, subject: &Subject) -> Figure {
             .label("Long-term median")
             .colour(Colour::Black)
     });
-    let panel = Panel::new(Axis::time(), measure.axis())
+    // A few bad nights would press all the others against a linear axis.
+    let y = match Scale::of(subject.quantity) {
+        Scale::Logarithmic(_) if medians.iter().all(|one| one.median > 0.0) => {
+            Axis::log(measure.label())
+        }
+        _ => Axis::linear(measure.label()),
+    };
+    let panel = Panel::new(Axis::time(), y)
         .layer(Layer::points(time_s, values).label(label).series(0))
         .layers(long_term);
     Figure::new(subject.file_name("nightly"), caption)
@@ -66,12 +73,21 @@ pub(super) fn seasons(campaign: &Campaign, subjects: &[Subject]) -> Figure {
         };
         Panel::new(month_axis(1), subject.measure.axis()).layers(layers)
     };
-    let caption = text!(
-        "The seasonal cycle from {}{}: the median and quartiles of each calendar month, over all years. A month with under {} days of data is a lone grey point.",
+    let mut caption = text!(
+        "The seasonal cycle from {}{}: the median and quartiles of each calendar month, over all years.",
         leading.monitor.name(),
-        leading.standard(campaign),
-        FEWEST_DAYS
+        leading.standard(campaign)
     );
+    let mut months = drawn
+        .iter()
+        .flat_map(|subject| subject.climate.months.values());
+    if months.any(|month| month.quartiles.days < FEWEST_DAYS) {
+        caption = caption
+            + text!(
+                " Grey points are months with under {} days of data.",
+                FEWEST_DAYS
+            );
+    }
     let figure = Figure::new(format!("{}-seasons", leading.monitor.stem()), caption)
         .panels(drawn.iter().map(panel));
     match drawn.len() {

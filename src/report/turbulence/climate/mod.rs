@@ -1,18 +1,17 @@
 //! What each instrument says of the site in the long term.
 
 mod figures;
+mod key_results;
 mod outlook;
 mod tables;
 
-pub(super) use self::tables::overview;
 use super::{Measure, Monitor};
 use crate::analysis::instrument::climate::{Climate, History};
 use crate::analysis::long_term::Hours;
 use crate::campaign::Campaign;
 use crate::physics::Quantity;
-use crate::report::document::{KeyResult, Section, Topic};
-use crate::report::estimate::stated;
-use crate::report::plot::{Text, count, percent, short, text};
+use crate::report::document::Section;
+use crate::report::plot::{Text, count, short, text};
 
 /// The median of the rows is remarked on if it differs from the long-term one by this share.
 const NOTABLE_DIFFERENCE: f64 = 0.03;
@@ -48,15 +47,25 @@ fn subjects<'a>(monitor: &'a Monitor<'a>) -> Vec<Subject<'a>> {
     subjects
 }
 
+/// Adds every instrument's long-term figures, and offers the leading ones to the first page.
+pub(super) fn overview(section: &mut Section, campaign: &Campaign, monitors: &[Monitor]) {
+    let leading: Vec<Subject> = (monitors.iter())
+        .filter_map(|monitor| subjects(monitor).first().copied())
+        .collect();
+    for subject in &leading {
+        for result in key_results::of(campaign, subject, &leading) {
+            section.key_result(result);
+        }
+    }
+    tables::overview(section, campaign, monitors);
+}
+
 pub(super) fn section(campaign: &Campaign, monitor: &Monitor) -> Section {
     let mut section = Section::new("Climate");
     let subjects = subjects(monitor);
     let Some((leading, others)) = subjects.split_first() else {
         return section;
     };
-    for result in leading.key_results(campaign) {
-        section.key_result(result);
-    }
     section
         .figure(figures::nightly(campaign, leading))
         .figure(figures::seasons(campaign, &subjects))
@@ -101,85 +110,6 @@ pub(super) fn cautions_on_rows(monitor: &Monitor) -> Vec<Text> {
 }
 
 impl Subject<'_> {
-    /// For the night and the day if they are covered, or else one that says why there is none.
-    fn key_results(&self, campaign: &Campaign) -> Vec<KeyResult> {
-        let label = |hours: &'static str| {
-            text!(
-                "{}: median {}{}{}",
-                self.monitor.name(),
-                self.measure.name,
-                hours,
-                self.standard(campaign)
-            )
-        };
-        let result = |hours: Hours| {
-            let found = self.climate.of(hours);
-            let value = stated(found.median()?, self.measure.factor, self.measure.unit);
-            let of_rows = self.differing_median_of_rows(hours).map(|median| {
-                text!(
-                    "Weighted by time; the plain median of the rows is {}.",
-                    self.measure.amount(median)
-                )
-            });
-            let result = KeyResult::new(Topic::Turbulence, label(by(Some(hours))), value);
-            Some(
-                result
-                    .cautions(&found.cautions)
-                    .cautions(self.left_out())
-                    .cautions(of_rows),
-            )
-        };
-        if self.climate.hours.is_some() {
-            return [Hours::Night, Hours::Day]
-                .into_iter()
-                .filter_map(result)
-                .collect();
-        }
-        let of_rows = self.monitor.found.summary.statistics[&self.quantity]
-            .all
-            .median;
-        let of_rows = of_rows.map(|median| {
-            text!(
-                "The plain median of all rows is {}.",
-                self.measure.amount(median)
-            )
-        });
-        let measured = [&self.climate.night, &self.climate.day].into_iter();
-        let reasons = measured
-            .filter(|found| found.quartiles.days > 0)
-            .flat_map(|found| &found.cautions);
-        let result = KeyResult::new(Topic::Turbulence, label(""), "no long-term figure");
-        vec![
-            result
-                .cautions(reasons)
-                .cautions(self.left_out())
-                .cautions(of_rows),
-        ]
-    }
-
-    /// The rows that were flagged or past the zenith limit, if they are enough to matter.
-    fn left_out(&self) -> Vec<Text> {
-        let summary = &self.monitor.found.summary;
-        let (rows, limit) = (summary.rows, summary.zenith_limit);
-        let mut cautions = Vec::new();
-        if limit.rows_past > 0 && self.quantity.has_airmass() {
-            cautions.push(text!(
-                "Leaves out the {} of {} rows that are more than {}° from zenith.",
-                count(limit.rows_past as u64),
-                count(rows.used as u64),
-                short(limit.max_zenith_deg)
-            ));
-        }
-        let lost = rows.rejected + summary.flagged_in_period();
-        if 10 * lost > lost + rows.used {
-            cautions.push(text!(
-                "{} of the rows were cut or unreadable, and the figure is of the rest.",
-                percent(lost as f64 / (lost + rows.used) as f64)
-            ));
-        }
-        cautions
-    }
-
     /// The equally weighted median of all used rows, if it is notably not the long-term one.
     fn differing_median_of_rows(&self, hours: Hours) -> Option<f64> {
         let long_term = self.climate.of(hours).quartiles.median?;

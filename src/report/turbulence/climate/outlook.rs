@@ -3,7 +3,7 @@
 use super::{Subject, by};
 use crate::analysis::long_term::Outlook;
 use crate::report::document::Section;
-use crate::report::months::{month_axis, month_name};
+use crate::report::months::month_name;
 use crate::report::plot::{Axis, Colour, Figure, Layer, Panel, Text, significant, text};
 
 /// The lengths of further measuring that the text quotes.
@@ -54,7 +54,11 @@ fn figure(subject: &Subject, outlook: &Outlook) -> Figure {
     )
     .layer(Layer::line(days, percent(&outlook.half_width)).series(0))
     .layer(now());
-    let one_month = Panel::new(month_axis(1), y())
+    let months = Axis::categories(
+        "One further month measured",
+        (1..=12).map(|month| &month_name(month)[..1]),
+    );
+    let one_month = Panel::new(months, y())
         .layer(Layer::bars(percent(&outlook.half_width_after_month)).series(0))
         .layer(now());
     let caption = text!(

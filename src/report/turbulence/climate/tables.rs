@@ -16,13 +16,13 @@ use crate::report::plot::{Text, short, text};
 use crate::report::turbulence::summary::conditions;
 
 /// Adds every instrument's long-term medians and quartiles.
-pub(crate) fn overview(section: &mut Section, campaign: &Campaign, monitors: &[Monitor]) {
+pub(super) fn overview(section: &mut Section, campaign: &Campaign, monitors: &[Monitor]) {
     let mut quantities = monitors
         .iter()
         .flat_map(|monitor| monitor.found.summary.climate.keys());
     let zenith_limit = match quantities.any(|quantity| quantity.has_airmass()) {
         true => text!(
-            ", within {}° of zenith",
+            ", without any row logged more than {}° from zenith",
             short(campaign.climate.max_zenith_deg)
         ),
         false => Text::default(),
