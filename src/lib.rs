@@ -9,6 +9,7 @@
 //! | build a campaign from TOML text | `Campaign` |
 //! | get a run's summary and tables | `Outcome` |
 //! | read one log to Arrow batches | `read_log` |
+//! | predict one link, with its draws | `predict_link` |
 //! | follow a run, and stop it | `RunOptions::on_progress`, `Cancel` |
 //!
 //! Equation, figure and table numbers are those of L. F. Beesley (2024), *Characterisation of the
@@ -71,7 +72,7 @@ pub use ndarray;
 #[cfg(feature = "pipeline")]
 pub use {
     arrow_array::RecordBatch,
-    library::{Campaign, Log, read_log},
+    library::{Campaign, LinkPrediction, Log, predict_link, read_log},
     pipeline::{Outcome, RunOptions, Stage, run},
     store::{Cancel, Progress},
 };

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::pairing::{Timed, nearest_index};
-use super::records::Records;
+use super::records::{Records, Standardised};
 use super::regression::{Moments, circular_r, spearman_r};
 use super::series::Detail;
 use crate::campaign::{Column, WEATHER_TOLERANCE, Weather};
@@ -17,6 +17,47 @@ use crate::store::{Outputs, TableSchema, Values, file_stem};
 
 /// Ranking sorts both sides, and beyond this many pairs an even sample gives the same digits.
 const MOST_RANKED: usize = 200_000;
+
+/// With more weather logs than this, not every pair is joined, so that the work grows with the
+/// number of instruments and not with its square.
+const MOST_STATIONS: usize = 8;
+
+/// Which monitor is joined to the weather of which instrument.
+pub(crate) struct Plan<'a> {
+    pub pairs: Vec<(&'a String, &'a String)>,
+    pub warning: Option<String>,
+}
+
+impl<'a> Plan<'a> {
+    pub(crate) fn of(tables: &[&'a Standardised], join_all: bool) -> Self {
+        let is_monitor = |table: &Standardised| !table.quantities().is_empty();
+        let has_weather = |table: &Standardised| {
+            let mut columns = Weather::ALL.into_iter().map(Column::Weather);
+            columns.any(|column| table.has(column))
+        };
+        let loggers: Vec<_> = tables.iter().filter(|table| has_weather(table)).collect();
+        let is_limited = loggers.len() > MOST_STATIONS && !join_all;
+        let mut shared = loggers.clone();
+        if is_limited {
+            shared.retain(|table| !is_monitor(table));
+            shared.truncate(MOST_STATIONS);
+        }
+        let mut pairs = Vec::new();
+        for monitor in tables.iter().filter(|table| is_monitor(table)) {
+            let own = (is_limited && has_weather(monitor)).then_some(monitor);
+            let stations = own.into_iter().chain(shared.iter().copied());
+            pairs.extend(stations.map(|station| (&monitor.instrument, &station.instrument)));
+        }
+        let warning = (is_limited && tables.iter().any(|table| is_monitor(table))).then(|| {
+            format!(
+                "{} instruments log weather, so each monitor is joined only to its own, and to the first \
+                 {MOST_STATIONS} stations that log nothing else; set join_all_weather = true in [analysis] for every pair",
+                loggers.len()
+            )
+        });
+        Self { pairs, warning }
+    }
+}
 
 /// How a turbulence quantity follows one kind of weather.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]

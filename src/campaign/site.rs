@@ -45,6 +45,8 @@ pub(super) struct AnalysisSection {
     airmass_model: AirmassModel,
     /// The wavelength to which every instrument is scaled.
     wavelength_nm: f64,
+    /// Joins every monitor to the weather of every instrument, however many there are.
+    join_all_weather: bool,
 }
 
 impl Default for AnalysisSection {
@@ -52,6 +54,7 @@ impl Default for AnalysisSection {
         Self {
             airmass_model: AirmassModel::KastenYoung,
             wavelength_nm: 500.0,
+            join_all_weather: false,
         }
     }
 }
@@ -61,6 +64,7 @@ pub(crate) struct Analysis {
     pub airmass_model: AirmassModel,
     #[serde(rename = "wavelength_nm")]
     pub wavelength: Wavelength,
+    pub join_all_weather: bool,
 }
 
 impl AnalysisSection {
@@ -68,6 +72,7 @@ impl AnalysisSection {
         Ok(Analysis {
             airmass_model: self.airmass_model,
             wavelength: Wavelength::from_nm(self.wavelength_nm)?,
+            join_all_weather: self.join_all_weather,
         })
     }
 }

@@ -1,10 +1,13 @@
 //! Finds the input files that a section's `files` patterns name.
 
+mod walk;
+
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 
+use self::walk::matching_files;
 use crate::error::{Error, Result};
 
 /// One input file.
@@ -29,8 +32,7 @@ pub(crate) fn find_files(folder: &Path, patterns: &[String]) -> Result<Vec<Sourc
     for pattern in patterns {
         for path in matches(folder, pattern)? {
             if seen.insert(path.canonicalize().map_err(|e| Error::io(&path, e))?) {
-                let name = path.strip_prefix(folder).unwrap_or(&path).to_string_lossy();
-                let name = name.replace(std::path::MAIN_SEPARATOR, "/");
+                let name = spelled(path.strip_prefix(folder).unwrap_or(&path));
                 files.push(SourceFile { name, path });
             }
         }
@@ -49,29 +51,38 @@ fn matches(folder: &Path, pattern: &str) -> Result<Vec<PathBuf>> {
         return Err(Error::settings(format!("{pattern:?} is a folder"))
             .with_help(format!("name the files in it, as in files = [{inside:?}]")));
     }
-    let escaped = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(pattern);
-    // Hidden files are editors' and file managers' side files, never logs.
-    let options = glob::MatchOptions {
-        require_literal_leading_dot: true,
-        ..glob::MatchOptions::new()
-    };
-    let entries = glob::glob_with(&escaped.to_string_lossy(), options).map_err(|error| {
-        Error::settings(format!("{pattern:?} is not a valid pattern: {}", error.msg))
-    })?;
-    let mut found = Vec::new();
-    for entry in entries {
-        let path = entry.map_err(|error| Error::io(PathBuf::from(error.path()), error.into()))?;
-        if !path.is_dir() {
-            found.push(path);
-        }
-    }
+    let found = matching_files(folder, pattern)?;
     if found.is_empty() {
-        return Err(
-            Error::settings(format!("no file matches {pattern:?}")).with_help(format!(
-                "paths are relative to the campaign file, so this one means {}",
-                literal.display()
-            )),
-        );
+        return Err(Error::settings(format!("no file matches {pattern:?}"))
+            .with_help(why_no_match(folder, pattern)));
     }
     Ok(found)
+}
+
+fn why_no_match(folder: &Path, pattern: &str) -> String {
+    if pattern.contains('\\') && !cfg!(windows) {
+        let mended = pattern.replace('\\', "/");
+        return format!("a back-slash separates folders only on Windows: write {mended:?}");
+    }
+    let meant = format!(
+        "paths are relative to the campaign file, so this one means {}",
+        folder.join(pattern).display()
+    );
+    if pattern.contains('[') {
+        let mended = pattern.replace('[', "[[]");
+        return format!(
+            "brackets match any one of the letters in them; for a bracket in a name, write {mended:?}. Also, {meant}"
+        );
+    }
+    meant
+}
+
+/// With forward slashes. A byte that is not UTF-8 becomes `%E9`, which keeps such names apart.
+fn spelled(path: &Path) -> String {
+    let mut name = String::new();
+    for chunk in path.as_os_str().as_encoded_bytes().utf8_chunks() {
+        name += chunk.valid();
+        name.extend(chunk.invalid().iter().map(|byte| format!("%{byte:02X}")));
+    }
+    name.replace(std::path::MAIN_SEPARATOR, "/")
 }

@@ -12,13 +12,15 @@ mod synth;
 mod theory;
 mod verify;
 
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::Write;
 use std::process::ExitCode;
+use std::sync::OnceLock;
 
 use clap::{Parser, Subcommand};
 
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::pipeline::Stage;
 
 /// Turns archived measurements of atmospheric optical turbulence into tables, figures and a report.
@@ -72,19 +74,38 @@ enum Command {
     Man(manual::ManArgs),
 }
 
+/// The first failure to write to standard output.
+static OUTPUT_FAULT: OnceLock<Error> = OnceLock::new();
+
 /// Runs the command on the process's arguments.
 pub fn main() -> ExitCode {
+    execute(std::env::args_os()).into()
+}
+
+/// Runs the command as the whole of a process, and gives its exit status. The first argument is
+/// the program's name.
+pub fn execute(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     crate::text::silence_contained_panics();
-    match dispatch(Arguments::parse().command) {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => {
-            tell("error", &error);
-            ExitCode::from(if error.kind() == ErrorKind::Usage {
-                2
-            } else {
-                1
-            })
+    let outcome = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => dispatch(arguments.command),
+        Err(usage) if usage.use_stderr() => {
+            let _ = usage.print();
+            return 2;
         }
+        Err(help) => {
+            note_output(help.print());
+            Ok(())
+        }
+    };
+    note_output(std::io::stdout().flush());
+    let Some(error) = outcome.err().or_else(|| OUTPUT_FAULT.get().cloned()) else {
+        return 0;
+    };
+    tell("error", &error);
+    if error.kind() == ErrorKind::Usage {
+        2
+    } else {
+        1
     }
 }
 
@@ -110,7 +131,18 @@ fn dispatch(command: Command) -> Result<()> {
 
 /// Prints a result and a newline. Unlike `println!`, it does not panic when a pipe closes.
 fn say(result: impl Display) {
-    let _ = writeln!(std::io::stdout(), "{result}");
+    note_output(writeln!(std::io::stdout(), "{result}"));
+}
+
+/// A closed pipe is no fault: the reader, such as `head`, has had all that it wants.
+fn note_output(written: std::io::Result<()>) {
+    if let Err(error) = written
+        && error.kind() != std::io::ErrorKind::BrokenPipe
+    {
+        let fault =
+            Error::io("standard output", error).with_help("free some space, or send it elsewhere");
+        let _ = OUTPUT_FAULT.set(fault);
+    }
 }
 
 fn warn(warning: impl Display) {

@@ -68,6 +68,7 @@ pub(crate) fn run_campaign<T>(
         workspace: &workspace,
         period,
     };
+    workspace.check_not_outputs(campaign.data_files())?;
     if let Some(file) = campaign.source() {
         workspace.hash_source(&file)?;
     }

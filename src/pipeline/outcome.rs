@@ -7,8 +7,10 @@ use arrow_array::RecordBatch;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 
 use crate::error::{Error, Result, nearest};
-use crate::store::Published;
+use crate::store::manifest::Manifest;
+use crate::store::{Observer, Published, settle};
 
+const SUMMARY: &str = "summary.json";
 const ROWS_IN_BATCH: usize = 1 << 17;
 
 /// A run that succeeded. Its methods read the output folder as it then is.
@@ -33,6 +35,31 @@ pub struct Outcome {
 }
 
 impl Outcome {
+    /// A run that is already on disk. It has no [`key_results`](Self::key_results).
+    pub fn open(folder: impl Into<PathBuf>) -> Result<Self> {
+        let folder = folder.into();
+        let _held = settle(&folder, &Observer::default())?;
+        let mut outcome = Self {
+            published: Published {
+                outputs: Manifest::of_run(&folder)?.outputs.into_keys().collect(),
+                ..Published::default()
+            },
+            folder,
+            key_results: Vec::new(),
+        };
+        if outcome.published.outputs.iter().any(|name| name == SUMMARY) {
+            let warnings = outcome.summary()?["warnings"].take();
+            outcome.published.warnings = serde_json::from_value(warnings).unwrap_or_default();
+        }
+        Ok(outcome)
+    }
+
+    /// The headline results of the report's first page, if the run drew one. Each is a line, and
+    /// an indented line for whatever undermines it. The wording may change between releases.
+    pub fn key_results(&self) -> &[String] {
+        &self.key_results
+    }
+
     /// The output folder.
     pub fn folder(&self) -> &Path {
         &self.folder
@@ -45,7 +72,7 @@ impl Outcome {
 
     /// `summary.json`: every number that the report states.
     pub fn summary(&self) -> Result<serde_json::Value> {
-        let path = self.folder.join("summary.json");
+        let path = self.folder.join(SUMMARY);
         let bytes = fs::read(&path).map_err(|error| {
             Error::io(&path, error).with_help("run the campaign at least to the analysis stage")
         })?;

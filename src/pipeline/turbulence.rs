@@ -13,7 +13,7 @@ use crate::analysis::records::{Records, Standardised};
 use crate::analysis::standardise::{self, Job};
 use crate::analysis::weather::{self, Correlations, WeatherJoin};
 use crate::analysis::zenith::{self, Monitor, Studied, StudySummary};
-use crate::campaign::{Column, Comparison, Weather, ZenithStudy};
+use crate::campaign::{Comparison, ZenithStudy};
 use crate::error::Result;
 use crate::report::turbulence::DETAIL;
 use crate::store::{Done, Inputs, StoredLog, TableSchema};
@@ -26,7 +26,7 @@ pub(crate) struct Findings {
     pub instruments: BTreeMap<String, Description>,
     pub comparisons: BTreeMap<String, Compared>,
     pub zenith_studies: BTreeMap<String, Studied>,
-    /// Each monitor with each instrument that logs weather.
+    /// Monitors with the instruments that log weather.
     pub weather: Vec<WeatherJoin>,
 }
 
@@ -199,39 +199,25 @@ impl Findings {
     }
 
     fn join_weather(&self, run: &Run) -> Result<Vec<WeatherJoin>> {
-        let tables = || {
-            run.campaign
-                .instruments
-                .iter()
-                .map(|instrument| &self.standardised[&instrument.name].value)
+        let instruments = run.campaign.instruments.iter();
+        let tables: Vec<_> = instruments
+            .map(|instrument| &self.standardised[&instrument.name].value)
+            .collect();
+        let plan = weather::Plan::of(&tables, run.campaign.analysis.join_all_weather);
+        plan.warning
+            .into_iter()
+            .for_each(|warning| run.workspace.warn(warning));
+        let join = |(monitor, station): (&String, &String)| {
+            let name = format!("join {monitor} to the weather of {station}");
+            let done = run
+                .workspace
+                .task(&name, self.inputs([monitor, station]), |out| {
+                    let monitor = self.records(run, monitor)?;
+                    weather::join(&monitor, &self.records(run, station)?, DETAIL, out)
+                });
+            Ok(done?.value)
         };
-        let mut joins = Vec::new();
-        for monitor in tables()
-            .filter(|table| !table.quantities().is_empty())
-            .map(|table| &table.instrument)
-        {
-            let stations = tables().filter(|table| {
-                Weather::ALL
-                    .iter()
-                    .any(|&weather| table.has(Column::Weather(weather)))
-            });
-            for station in stations.map(|table| &table.instrument) {
-                let done = run.workspace.task(
-                    &format!("join {monitor} to the weather of {station}"),
-                    self.inputs([monitor, station]),
-                    |out| {
-                        weather::join(
-                            &self.records(run, monitor)?,
-                            &self.records(run, station)?,
-                            DETAIL,
-                            out,
-                        )
-                    },
-                );
-                joins.push(done?.value);
-            }
-        }
-        Ok(joins)
+        plan.pairs.into_iter().map(join).collect()
     }
 
     pub(super) fn summary(&self) -> Summary<'_> {

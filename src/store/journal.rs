@@ -133,7 +133,7 @@ impl Journal {
         }
         for name in &journal.publish {
             let target = layout.root.join(name);
-            ignore_missing(fs::rename(layout.staging.join(name), &target))
+            move_file(&layout.staging.join(name), &target)
                 .map_err(|error| Error::io(&target, error))?;
         }
         for name in &journal.remove {
@@ -148,7 +148,25 @@ impl Journal {
     }
 }
 
-fn sync(path: &Path) -> Result<()> {
+/// A folder such as `store` may be a link to another disk, which no rename reaches.
+fn move_file(staged: &Path, target: &Path) -> io::Result<()> {
+    match fs::rename(staged, target) {
+        Err(error) if error.kind() == io::ErrorKind::CrossesDevices && staged.exists() => {
+            // Readers of a dataset pass over hidden files.
+            let copy = target.with_file_name(".rytov-copy");
+            let mut file = File::create(&copy)?;
+            io::copy(&mut File::open(staged)?, &mut file)?;
+            file.set_modified(staged.metadata()?.modified()?)?;
+            file.sync_data()?;
+            fs::rename(copy, target)?;
+            fs::remove_file(staged)
+        }
+        Err(_) if !staged.exists() => Ok(()),
+        outcome => outcome,
+    }
+}
+
+pub(super) fn sync(path: &Path) -> Result<()> {
     File::options()
         .write(true)
         .open(path)

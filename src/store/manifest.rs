@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::{FORMAT_VERSION, Hash};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 
 pub(crate) const MANIFEST_FILE: &str = "manifest.json";
 
@@ -30,8 +30,32 @@ pub(crate) struct Manifest {
 }
 
 impl Manifest {
+    /// As [`read`](Self::read), but a checksummed `copy` makes up for a lost or damaged file.
+    pub(super) fn read_with_copy(folder: &Path, copy: Option<Self>) -> Result<Option<Self>> {
+        match (Self::read(folder), copy) {
+            (Ok(Some(mut manifest)), Some(copy)) => {
+                for (name, hash) in copy.outputs {
+                    manifest.outputs.entry(name).or_insert(hash);
+                }
+                Ok(Some(manifest))
+            }
+            (Ok(None), copy) => Ok(copy),
+            (Err(error), Some(copy)) if error.kind() == ErrorKind::Data => Ok(Some(copy)),
+            (read, _) => read,
+        }
+    }
+
+    /// The manifest of a folder that must have one.
+    pub(crate) fn of_run(folder: &Path) -> Result<Self> {
+        Self::read(folder)?.ok_or_else(|| {
+            Error::data(format!("there is no {MANIFEST_FILE} here"))
+                .in_file(folder)
+                .with_help("name the output folder of a run")
+        })
+    }
+
     /// The manifest of an output folder, if it has one.
-    pub(crate) fn read(folder: &Path) -> Result<Option<Self>> {
+    fn read(folder: &Path) -> Result<Option<Self>> {
         let path = folder.join(MANIFEST_FILE);
         let bytes = match std::fs::read(&path) {
             Ok(bytes) => bytes,
@@ -48,7 +72,7 @@ impl Manifest {
         if json["rytov_version"].is_string()
             && json["format_version"].as_u64() > Some(FORMAT_VERSION.into())
         {
-            return Err(Error::data(format!(
+            return Err(Error::settings(format!(
                 "this folder has format version {}",
                 json["format_version"]
             ))

@@ -1,5 +1,6 @@
 //! What a run keeps on disk: the Parquet layout and schemas, provenance, and atomic writes.
 
+mod cache;
 mod csv_writer;
 mod hash;
 mod journal;
@@ -9,6 +10,7 @@ mod names;
 mod parquet_file;
 mod progress;
 pub(crate) mod schema;
+mod set_aside;
 mod table;
 mod task;
 mod workspace;
@@ -22,7 +24,7 @@ pub use self::progress::{Cancel, Progress};
 pub(crate) use self::progress::{Listener, Observer, Steps};
 pub(crate) use self::table::{TableSchema, Values, number_array, time_array};
 pub(crate) use self::task::{Done, Outputs};
-pub(crate) use self::workspace::{Published, Workspace, settle};
+pub(crate) use self::workspace::{Published, Workspace, note_damage, settle};
 
 /// The version of the store, the Parquet tables, `summary.json` and `manifest.json`.
 pub(crate) const FORMAT_VERSION: u32 = 1;

@@ -1,13 +1,22 @@
 //! How a run shows its progress, and how it is stopped.
 
 use std::fmt;
+use std::io::{Write, stderr};
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::time::{Duration, Instant};
 
-use indicatif::{MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle};
+use indicatif::{
+    HumanDuration, MultiProgress, ProgressBar, ProgressDrawTarget, ProgressFinish, ProgressStyle,
+};
 
 use crate::error::{Error, Result};
+
+/// Work that will take longer than this says so.
+const LONG_WORK: Duration = Duration::from_secs(60);
+/// Its pace is judged once it has run for this long.
+const TRIAL: Duration = Duration::from_secs(2);
 
 /// How far one piece of a run has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,6 +114,8 @@ pub(crate) struct Steps<'a> {
     total: u64,
     done: AtomicU64,
     bar: ProgressBar,
+    started: Instant,
+    has_said_long: AtomicBool,
 }
 
 impl<'a> Steps<'a> {
@@ -126,6 +137,8 @@ impl<'a> Steps<'a> {
             total,
             done: AtomicU64::new(0),
             bar: bars.add(bar),
+            started: Instant::now(),
+            has_said_long: AtomicBool::new(false),
         };
         steps.tell(0);
         steps
@@ -134,7 +147,20 @@ impl<'a> Steps<'a> {
     /// Counts a finished step. It fails if the run has been cancelled.
     pub(crate) fn advance(&self) -> Result<()> {
         self.bar.inc(1);
-        self.tell(self.done.fetch_add(1, Ordering::Relaxed) + 1);
+        let done = self.done.fetch_add(1, Ordering::Relaxed) + 1;
+        self.tell(done);
+        if self.observer.interactive
+            && let Some(whole) = long_duration(self.started.elapsed(), done, self.total)
+            && !self.has_said_long.swap(true, Ordering::Relaxed)
+        {
+            // Unlike the bar, this reaches a pipe or a job's log too.
+            let note = format!(
+                "note: {} will take about {}",
+                self.label,
+                HumanDuration(whole)
+            );
+            let _ = self.bar.suspend(|| writeln!(stderr(), "{note}"));
+        }
         self.observer.cancel.check()
     }
 
@@ -151,5 +177,27 @@ impl<'a> Steps<'a> {
                 total: self.total,
             });
         }
+    }
+}
+
+/// How long all the steps will take at the pace so far, if that is known, and long.
+fn long_duration(elapsed: Duration, done: u64, total: u64) -> Option<Duration> {
+    // Threads finish their first steps together, so the first to end stands for them all.
+    let threads = rayon::current_num_threads() as u64;
+    let whole = elapsed.mul_f64(total as f64 / done.max(threads.min(total)).max(1) as f64);
+    (elapsed >= TRIAL && whole > LONG_WORK && done < total).then_some(whole)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_work_that_will_take_over_a_minute_is_long() {
+        // By hand: a hundredth of the steps in 3 s is 300 s in all.
+        let seconds = Duration::from_secs;
+        assert_eq!(long_duration(seconds(3), 1000, 100_000), Some(seconds(300)));
+        assert_eq!(long_duration(seconds(3), 1000, 10_000), None);
+        assert_eq!(long_duration(seconds(1), 1000, 100_000), None);
     }
 }

@@ -108,12 +108,19 @@ pub(super) struct FileRecord {
 }
 
 impl FileRecord {
-    /// Whether the file at `path` is still this one. An unchanged stamp saves reading it.
-    pub(super) fn is_at(&self, path: &Path) -> bool {
+    /// Whether the file at `path` is still this one. An unchanged stamp, if trusted, saves reading
+    /// a long file.
+    pub(super) fn is_at(&self, path: &Path, trusts_stamp: bool) -> bool {
         Stamp::of(path).is_some_and(|stamp| {
-            stamp == self.stamp || Hash::of_file(path).is_ok_and(|h| h == self.hash)
+            (trusts_stamp && stamp == self.stamp && is_long(path, stamp))
+                || Hash::of_file(path).is_ok_and(|hash| hash == self.hash)
         })
     }
+}
+
+/// Parts of the store may be short, but there are thousands.
+fn is_long(path: &Path, stamp: Stamp) -> bool {
+    stamp.bytes > 1 << 20 || path.extension().is_some_and(|end| end == "parquet")
 }
 
 /// A file's length and the time of its last change.

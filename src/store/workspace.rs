@@ -8,17 +8,20 @@ use std::sync::Mutex;
 use std::time::Duration;
 
 use indicatif::MultiProgress;
+use serde::Serialize;
 use serde::de::DeserializeOwned;
-use serde::{Deserialize, Serialize};
 
+use super::cache::{CACHE_FILE, Cache, decode, encode};
 use super::journal::{Journal, Layout};
 use super::manifest::{MANIFEST_FILE, Manifest, relative_path};
+use super::set_aside::{SetAside, is_part};
 use super::task::{FileRecord, Stamp, TaskRecord, create_parent, locked};
 use super::{Done, FORMAT_VERSION, Hash, Inputs, Observer, Outputs, Steps};
 use crate::campaign::SourceFile;
 use crate::error::{Error, Result};
 
-const CACHE_FILE: &str = ".rytov/cache.cbor";
+/// A private file, which exists from when `verify` finds damage until a run has mended it.
+const DAMAGE_NOTE: &str = "damaged";
 /// Another build may compute other results, whatever its version says. `build.rs` sets this.
 const BUILD: &str = env!("RYTOV_BUILD");
 
@@ -29,17 +32,12 @@ pub(crate) struct Workspace {
     synthetic: bool,
     published: Option<Manifest>,
     earlier: Cache,
+    /// Whether a long file with its old length and time is taken to be intact, unread.
+    trusts_stamps: bool,
     observer: Observer,
     bars: MultiProgress,
     state: Mutex<State>,
     _lock: File,
-}
-
-/// The tasks of the last run. Losing it costs only time.
-#[derive(Default, Serialize, Deserialize)]
-struct Cache {
-    format_version: u32,
-    tasks: BTreeMap<String, TaskRecord>,
 }
 
 #[derive(Default)]
@@ -58,7 +56,7 @@ pub(crate) struct Redone {
 }
 
 /// What a publication changed.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Published {
     pub first_run: bool,
     pub redone: Vec<Redone>,
@@ -75,15 +73,12 @@ impl Workspace {
         let lock = lock(&layout, observer)?;
         Journal::complete(&layout)?;
         layout.clear_work_files()?;
-        let cache = fs::read(root.join(CACHE_FILE))
-            .ok()
-            .and_then(|bytes| decode::<Cache>(&bytes));
+        let earlier = Cache::read(&layout);
         Ok(Self {
             synthetic,
-            published: Manifest::read(root)?,
-            earlier: cache
-                .filter(|cache| cache.format_version == FORMAT_VERSION)
-                .unwrap_or_default(),
+            published: Manifest::read_with_copy(root, earlier.manifest.clone())?,
+            earlier,
+            trusts_stamps: !layout.private(DAMAGE_NOTE).exists(),
             observer: observer.clone(),
             bars: observer.bars(),
             state: Mutex::default(),
@@ -151,7 +146,7 @@ impl Workspace {
         if let Some((file, _)) = record
             .files
             .iter()
-            .find(|(file, known)| !known.is_at(&self.layout.root.join(file)))
+            .find(|(file, known)| !known.is_at(&self.layout.root.join(file), self.trusts_stamps))
         {
             return Err(format!("{file} was missing or altered"));
         }
@@ -160,6 +155,36 @@ impl Workspace {
             value.ok_or("its cached result could not be read")?,
             record.clone(),
         ))
+    }
+
+    /// Refuses input files that this run would replace.
+    pub(crate) fn check_not_outputs<'a>(
+        &self,
+        files: impl Iterator<Item = &'a SourceFile>,
+    ) -> Result<()> {
+        let Some(published) = &self.published else {
+            return Ok(());
+        };
+        let real = |folder| Some((folder, self.layout.root.join(folder).canonicalize().ok()?));
+        let folders: Vec<_> = ["store", "tables"].into_iter().filter_map(real).collect();
+        for file in files {
+            let path = file.path.canonicalize().unwrap_or_default();
+            let is_output = folders.iter().any(|(folder, real)| {
+                path.strip_prefix(real).is_ok_and(|rest| {
+                    let name = format!("{folder}/{}", rest.display()).replace('\\', "/");
+                    published.outputs.contains_key(&name)
+                })
+            });
+            if is_output {
+                let folder = self.layout.root.display();
+                return Err(Error::settings(format!(
+                    "this is an output of {folder}, so a run into that folder cannot read it"
+                ))
+                .in_file(&file.path)
+                .with_help("choose another folder with --out"));
+            }
+        }
+        Ok(())
     }
 
     /// Hashes an input file, and records it in the manifest.
@@ -257,15 +282,17 @@ impl Workspace {
             outputs,
         };
         let reused = state.tasks.len() - state.redone.len();
-        let cache = Cache {
-            format_version: FORMAT_VERSION,
-            tasks: state.tasks,
-        };
+        if let Some(earlier) = &self.published {
+            let set_aside = SetAside::stage(&self.layout, earlier, &manifest)?;
+            warnings.extend(set_aside.warnings(&self.layout.root));
+            publish.splice(..0, set_aside.staged);
+        }
+        let cache = Cache::new(state.tasks, manifest.clone());
         let manifest = serde_json::to_string_pretty(&manifest)
             .map_err(|error| Error::data(error.to_string()))?
             + "\n";
         for (name, bytes) in [
-            (CACHE_FILE, encode(&cache)?),
+            (CACHE_FILE, cache.to_bytes()?),
             (MANIFEST_FILE, manifest.into_bytes()),
         ] {
             if fs::read(self.layout.root.join(name)).ok().as_ref() != Some(&bytes) {
@@ -277,6 +304,7 @@ impl Workspace {
             Journal::new(publish, removed.clone()).prepare(&self.layout)?;
             Journal::complete(&self.layout)?;
         }
+        let _ = fs::remove_file(self.layout.private(DAMAGE_NOTE));
         let redone = state
             .redone
             .into_iter()
@@ -325,6 +353,7 @@ impl Workspace {
     }
 
     /// The earlier outputs that this run no longer has, apart from any that the user has edited.
+    /// A part of the store is among them, and is set aside first.
     fn stale_files(
         &self,
         outputs: &BTreeMap<String, Hash>,
@@ -334,7 +363,7 @@ impl Workspace {
         let mut stale = Vec::new();
         for (name, written) in earlier.filter(|(name, _)| !outputs.contains_key(*name)) {
             match Hash::of_file(&self.layout.root.join(name)) {
-                Ok(hash) if hash == *written => stale.push(name.clone()),
+                Ok(hash) if hash == *written || is_part(name) => stale.push(name.clone()),
                 Ok(_) => warnings.push(format!(
                     "{name} is out of date, but was edited and so is left in place"
                 )),
@@ -358,6 +387,12 @@ pub(crate) fn settle(root: &Path, observer: &Observer) -> Result<Option<File>> {
         Journal::complete(&layout)?;
     }
     Ok(held)
+}
+
+/// Has the next run in this folder read every output before it reuses one.
+pub(crate) fn note_damage(root: &Path) {
+    // Without a private folder there is no cache, and so nothing is reused.
+    let _ = fs::write(Layout::new(root).private(DAMAGE_NOTE), "");
 }
 
 impl Drop for Workspace {
@@ -393,14 +428,4 @@ fn lock(layout: &Layout, observer: &Observer) -> Result<File> {
 fn name_clash(what: &str) -> Error {
     Error::settings(format!("two parts of the campaign would both make {what}"))
         .with_help("rename one of them")
-}
-
-fn encode(value: &impl Serialize) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    ciborium::into_writer(value, &mut bytes).map_err(|error| Error::data(error.to_string()))?;
-    Ok(bytes)
-}
-
-fn decode<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
-    ciborium::from_reader(bytes).ok()
 }

@@ -34,7 +34,8 @@ pub fn assert_equals_a_fresh_run(project: &Project) {
     project
         .rytov(&["run", "campaign.toml", "--out", "fresh"])
         .succeeded();
-    let (rerun, fresh) = (project.snapshot("out"), project.snapshot("fresh"));
+    let (mut rerun, fresh) = (project.snapshot("out"), project.snapshot("fresh"));
+    rerun.retain(|name, _| !name.starts_with("set-aside/"));
     assert_eq!(
         rerun.keys().collect::<Vec<_>>(),
         fresh.keys().collect::<Vec<_>>()
@@ -166,4 +167,28 @@ fn verify_names_each_difference_and_a_rerun_mends_them() {
     project.stage("run").succeeded();
     project.rytov(&["verify", "out"]).succeeded();
     assert_equals_a_fresh_run(&project);
+}
+
+#[test]
+fn many_weather_logs_are_not_all_joined_unless_asked() {
+    let project = Project::new();
+    let mut text = SITE.to_owned();
+    for name in "abcdefghi".chars() {
+        let rows = (40..45).map(|humidity| format!("0.1{humidity},{humidity}"));
+        project.write(
+            &format!("{name}.csv"),
+            minutely(1, "r0_m,humidity_percent", rows),
+        );
+        text += &instrument(&name.to_string(), "zenith");
+    }
+    let stations = |text: String| {
+        let summary = project.write("campaign.toml", text).analyse();
+        let joined = summary["weather"]["c"].as_object().unwrap();
+        joined.keys().map(String::as_str).collect::<String>()
+    };
+    assert_eq!(stations(text.clone()), "c");
+    assert_eq!(
+        stations(text + "[analysis]\njoin_all_weather = true\n"),
+        "abcdefghi"
+    );
 }
