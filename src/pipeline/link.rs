@@ -240,9 +240,22 @@ impl<'a> Sources<'a> {
             past_zenith_limit_us: &past_zenith_limit_us,
             cloud: cloud.zip(sight.as_ref()),
         };
-        let result = self.with_atmospheres(link, |atmospheres| {
+        let mut result = self.with_atmospheres(link, |atmospheres| {
             predict_link(link, atmospheres, climate, self.run.workspace)
         })?;
+        let monitor = instrument_of(link, &self.fits)
+            .map(|name| self.instrument(name))
+            .transpose()?;
+        if let Some(monitor) = monitor.filter(|monitor| monitor.value.is_free_atmosphere) {
+            let caution = format!(
+                "{:?} measures only the free atmosphere, so the link meets no ground layer and is too good",
+                monitor.value.instrument
+            );
+            match &mut result.year_of_passes {
+                Some(year) => year.summary.cautions.insert(0, caution),
+                None => result.warnings.insert(0, caution),
+            }
+        }
         let of_year = result
             .year_of_passes
             .iter()
