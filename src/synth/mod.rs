@@ -6,6 +6,7 @@ mod la_palma;
 mod link;
 mod log;
 mod london;
+mod network;
 mod random;
 pub(crate) mod wave;
 
@@ -19,6 +20,7 @@ pub(crate) fn write_examples(root: &Path, seed: u64, wave_options: &wave::Option
     london::write(&root.join("london"), seed)?;
     barcelona::write(&root.join("barcelona"), seed)?;
     link::write(root)?;
+    network::write(&root.join("network"), seed)?;
     wave::write(root, seed, wave_options)
 }
 
