@@ -1,5 +1,6 @@
 //! Standardising, cuts, comparisons and zenith studies.
 
+mod climate;
 mod comparison;
 mod duplicates;
 mod quality;
