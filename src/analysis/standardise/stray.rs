@@ -21,7 +21,8 @@ pub(super) struct Stray {
     pub span_us: Range<i64>,
     pub rows: usize,
     pub year: i32,
-    /// They begin where a clock without a battery does. Others may be real, and are kept.
+    /// They begin where a clock without a battery does, or are a row or two in a file of another
+    /// year. Others may be real, and are kept.
     pub is_reset: bool,
     pub source_file: String,
 }
@@ -74,19 +75,25 @@ fn find(log: &StoredLog) -> Vec<Stray> {
         }
     }
     let all_rows: usize = clusters.iter().map(|cluster| cluster.rows).sum();
-    for cluster in &mut clusters {
-        // Monitors were at work in 2000, so there the rows must also be few.
-        let is_minor = cluster.year <= 1980 || 4 * cluster.rows <= all_rows;
-        cluster.is_reset &=
-            is_minor && cluster.span_us.end - cluster.span_us.start <= 4 * Part::PERIOD_US;
-    }
-    clusters.retain(|cluster| {
-        cluster.is_reset || (cluster.rows <= FEW_ROWS && 10 * cluster.rows <= all_rows)
-    });
-    for cluster in &mut clusters {
+    clusters.retain_mut(|cluster| {
+        let is_few = cluster.rows <= FEW_ROWS && 10 * cluster.rows <= all_rows;
+        // Monitors were at work in 2000, so there the rows must also be a small share.
+        let is_at_epoch = cluster.is_reset
+            && (cluster.year <= 1980 || 4 * cluster.rows <= all_rows)
+            && cluster.span_us.end - cluster.span_us.start <= 4 * Part::PERIOD_US;
+        let lies_outside = |period: &i64| !cluster.span_us.contains(&(period * Part::PERIOD_US));
+        let is_among_others = || {
+            let mut parts = log
+                .parts
+                .iter()
+                .filter(|part| part.source_file == cluster.source_file);
+            parts.any(|part| part.rows_by_period.keys().any(lies_outside))
+        };
         // With no other rows, the clock may be a simulation's.
-        cluster.is_reset &= cluster.rows < all_rows;
-    }
+        cluster.is_reset =
+            (is_at_epoch && cluster.rows < all_rows) || (is_few && is_among_others());
+        is_at_epoch || is_few
+    });
     clusters
 }
 

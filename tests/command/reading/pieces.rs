@@ -20,6 +20,26 @@ fn pieces_make_the_same_time() {
     let list = |columns: &str| format!("{UTC}[instrument.columns]\n{columns}\n");
     for (header, rows, settings) in [
         (
+            "JD,UT",
+            "2460246,23:00|2460246,23:05|2460246,03:10",
+            String::new(),
+        ),
+        (
+            "JD,UT",
+            "2460246,23:00|2460246,23:05|2460247,03:10",
+            String::new(),
+        ),
+        (
+            "timestamp,UT",
+            "2023-10-28 00:00,23:00|2023-10-28 00:00,23:05|2023-10-29 00:00,03:10",
+            String::new(),
+        ),
+        (
+            "yy,doy,hour",
+            "23,301,2300|23,301,2305|23,302,310",
+            UTC.into(),
+        ),
+        (
             "MJD,UT",
             "60245,23:00|60245,23:05|60246,03:10",
             String::new(),
@@ -194,6 +214,29 @@ fn an_unused_column_that_disagrees_stops_the_run() {
     ] {
         refusal(log(header, rows), "", &[words]);
     }
+}
+
+#[test]
+fn a_zone_that_would_be_ignored_stops_the_run() {
+    let local = ["2023-10-28 20:00", "2023-10-28 20:05", "2023-10-29 00:10"];
+    let with = |cell: &str| local.map(|time| format!("{time},{cell}")).join("|");
+    for (header, cell) in [("time,huso", "UTC-3"), ("time,offset", "-3")] {
+        refusal(log(header, &with(cell)), UTC, &["utc_offset = "]);
+        assert_eq!(
+            rows_of(
+                log(header, &with(cell)),
+                "[instrument.columns]\nutc_offset = 2\n"
+            ),
+            clean_rows()
+        );
+    }
+    let twice = local.map(|time| {
+        format!(
+            "{time},{}",
+            time.replace(" 20", " 23").replace(" 00", " 03")
+        )
+    });
+    refusal(log("time,time", &twice.join("|")), UTC, &["disagrees"]);
 }
 
 #[test]

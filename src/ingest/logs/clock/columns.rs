@@ -20,11 +20,10 @@ pub(super) enum TimeColumns {
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Day {
     Spelled(usize),
-    /// A count of days. Unless it is whole, it is a rounded time that the clock makes exact.
     Number {
         index: usize,
         scale: Scale,
-        is_whole: bool,
+        count: DayCount,
     },
     /// The year, the month and the day.
     Parts([usize; 3]),
@@ -34,6 +33,17 @@ pub(super) enum Day {
     },
     /// The rows have none, and are read as on 1 January 1970.
     Absent,
+}
+
+/// What a count of days means beside a clock.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum DayCount {
+    /// The day on which the count falls.
+    Calendar,
+    /// A whole Julian date, which runs from one noon to the next.
+    FromNoon,
+    /// A rounded time, which the clock makes exact.
+    Rounded,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -114,20 +124,24 @@ impl TimeColumns {
                 {
                     return Ok(stamp);
                 }
-                let mut day_us = day.start_us(cells, pattern, order)?;
+                let start_us = day.start_us(cells, pattern, order)?;
                 let since_midnight = clock.read(cells).ok_or(StampFault::Unreadable)?;
-                let is_rounded = matches!(
-                    day,
+                // The midnight that puts the clock within the 24 hours from `earliest_us`.
+                let midnight_from = |earliest_us: i64| {
+                    (earliest_us - since_midnight.clock_us + DAY_US - 1).div_euclid(DAY_US) * DAY_US
+                };
+                let day_us = match day {
+                    _ if *clock == TimeOfDay::InDay => start_us,
                     Day::Number {
-                        is_whole: false,
+                        count: DayCount::FromNoon,
                         ..
-                    }
-                ) || day_us % DAY_US != 0;
-                if is_rounded && *clock != TimeOfDay::InDay {
-                    // The day that puts the clock nearest to the rounded time.
-                    day_us =
-                        (day_us - since_midnight.clock_us + DAY_US / 2).div_euclid(DAY_US) * DAY_US;
-                }
+                    } => midnight_from(start_us),
+                    Day::Number {
+                        count: DayCount::Rounded,
+                        ..
+                    } => midnight_from(start_us - DAY_US / 2),
+                    _ => start_us - start_us.rem_euclid(DAY_US),
+                };
                 Ok(Stamp {
                     clock_us: day_us + since_midnight.clock_us,
                     ..since_midnight
@@ -171,7 +185,7 @@ impl Day {
             }
             Self::Parts(indices) => match indices.map(|index| whole(cells[index])) {
                 [Some(year), Some(month), Some(day)] => {
-                    time::days(year, month, day).map(|days| days * DAY_US)
+                    time::days(in_full(year), month, day).map(|days| days * DAY_US)
                 }
                 _ => None,
             },
@@ -182,9 +196,18 @@ impl Day {
     }
 }
 
+/// Two digits stand for 1969 to 2068, as in POSIX.
+fn in_full(year: u32) -> u32 {
+    match year {
+        ..69 => year + 2000,
+        69..100 => year + 1900,
+        _ => year,
+    }
+}
+
 /// Day 1.0 is the start of 1 January. A fraction is rounded to the second.
 fn day_of_year_us(year: Cell, day: Cell) -> Option<i64> {
-    let year = whole(year)?;
+    let year = in_full(whole(year)?);
     let (first, last) = (time::days(year, 1, 1)?, time::days(year, 12, 31)?);
     let elapsed_days = day.scaled(0)?? - 1.0;
     let elapsed_s = (elapsed_days * (DAY_US / SECOND_US) as f64).round() as i64;

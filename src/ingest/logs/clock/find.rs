@@ -1,7 +1,8 @@
 //! Finds the columns that hold a row's time, from their names and their first values.
 
 use super::Sample;
-use super::columns::{Day, TimeColumns, TimeOfDay};
+use super::columns::{Day, DayCount, TimeColumns, TimeOfDay};
+use super::parts::packed_clock_us;
 use super::shape::{Candidate, Shape};
 use crate::campaign::columns::{Assignment, Meaning, Role, TimePart};
 use crate::error::Error;
@@ -58,7 +59,7 @@ impl<'a> Search<'a> {
 
     /// The columns to read. With `has_outside_date`, a clock alone will do.
     pub(super) fn best(&self, has_timezone: bool, has_outside_date: bool) -> Option<TimeColumns> {
-        if let Some(joined) = self.joined_columns() {
+        if let Some(joined) = self.joined_columns(has_outside_date) {
             return Some(joined);
         }
         let is_choice_kept = |option: &TimeColumns| {
@@ -134,7 +135,7 @@ impl<'a> Search<'a> {
     }
 
     /// The campaign's list, if it is a stamp or plain numbers. Otherwise its columns are judged singly.
-    fn joined_columns(&self) -> Option<TimeColumns> {
+    fn joined_columns(&self, has_outside_date: bool) -> Option<TimeColumns> {
         let joined =
             Some(TimeColumns::Joined(self.joined.to_vec())).filter(|_| !self.joined.is_empty())?;
         let mut texts = self
@@ -157,6 +158,9 @@ impl<'a> Search<'a> {
             .iter()
             .find(|column| column.index == self.joined[0])?;
         match *self.joined {
+            [_, _] | [_, _, _] if has_outside_date && first.has_only(|hour| hour <= 24.0) => Some(
+                TimeColumns::Pieces(Day::Absent, TimeOfDay::Parts(self.joined.to_vec())),
+            ),
             [year, month, day, ref clock @ ..]
                 if (1..=3).contains(&clock.len())
                     && first.has_only(|year| (1901.0..2200.0).contains(&year)) =>
@@ -185,14 +189,19 @@ impl<'a> Search<'a> {
         for column in self.whole() {
             let index = column.index;
             match column.shape {
-                Shape::Stamp { .. } => options.push(TimeColumns::Stamp(index)),
+                Shape::Stamp { .. } => {
+                    let as_date = with_clock(Day::Spelled(index), column.zone)
+                        .filter(|_| column.is_midnights());
+                    options.push(as_date.unwrap_or(TimeColumns::Stamp(index)));
+                }
                 Shape::Number(scale) => {
-                    let is_whole = column.is_whole_days();
+                    let count = column.day_count(scale);
+                    let is_whole = count != DayCount::Rounded;
                     let exact = with_clock(
                         Day::Number {
                             index,
                             scale,
-                            is_whole,
+                            count,
                         },
                         column.zone,
                     );
@@ -319,7 +328,19 @@ impl<'a> Search<'a> {
             .map_while(|part| self.of(part))
             .map(|column| column.index)
             .collect();
-        (!indices.is_empty()).then_some(TimeOfDay::Parts(indices))
+        // Old data loggers head the hour and the minute together as "Hour".
+        let hour = self.of(TimePart::Hour)?;
+        let is_packed = indices.len() == 1
+            && hour.numbers().any(|number| number > 24.0)
+            && hour.has_only(|number| packed_clock_us(number, false).is_some())
+            && hour.cells.iter().any(|cell| *cell != hour.cells[0]);
+        Some(match is_packed {
+            true => TimeOfDay::Packed {
+                index: hour.index,
+                has_seconds: false,
+            },
+            false => TimeOfDay::Parts(indices),
+        })
     }
 
     /// The time of day that goes with a date in `zone`.

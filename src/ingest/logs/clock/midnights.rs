@@ -1,5 +1,7 @@
-//! Dates for rows that hold only a clock: the date in the file's name, and a day more at each midnight.
+//! What only a walk through the file's midnights can tell: the dates of rows that hold only a
+//! clock, and when a whole Julian date changes.
 
+use super::columns::{Day, DayCount, TimeColumns};
 use super::{Clock, Reopen};
 use crate::error::{Error, Result};
 use crate::ingest::logs::Source;
@@ -75,6 +77,45 @@ impl Midnights {
 
     pub(super) fn at_line(&self, line: u64) -> i64 {
         self.0[self.0.partition_point(|&(first, _)| first <= line) - 1].1
+    }
+}
+
+impl Clock {
+    /// A Julian day runs from noon to noon, but some programs write the number of the calendar day.
+    /// The first midnight in the file tells which.
+    pub(super) fn settle_julian_day(&mut self, reopen: Reopen) -> Result<()> {
+        if !matches!(
+            self.columns,
+            TimeColumns::Pieces(
+                Day::Number {
+                    count: DayCount::FromNoon,
+                    ..
+                },
+                _
+            )
+        ) {
+            return Ok(());
+        }
+        let mut last_us = None;
+        let mut changes_at_midnight = false;
+        reopen()?.visit_rows(|row| {
+            let is_row = row.kind == RowKind::Cells && self.fits(row.cells);
+            let Some(stamp) = is_row.then(|| self.stamp(row.cells).ok()).flatten() else {
+                return Ok(true);
+            };
+            let before_us = last_us.replace(stamp.clock_us).unwrap_or(stamp.clock_us);
+            let step_back_us = before_us.rem_euclid(DAY_US) - stamp.clock_us.rem_euclid(DAY_US);
+            let passes_midnight = step_back_us > DAY_US * 3 / 4;
+            changes_at_midnight =
+                passes_midnight && stamp.clock_us - before_us == 2 * DAY_US - step_back_us;
+            Ok(!passes_midnight)
+        })?;
+        if changes_at_midnight
+            && let TimeColumns::Pieces(Day::Number { count, .. }, _) = &mut self.columns
+        {
+            *count = DayCount::Calendar;
+        }
+        Ok(())
     }
 }
 

@@ -119,6 +119,7 @@ impl Clock {
         {
             clock.midnights = Some(Midnights::of(&clock, pattern, source, layout, reopen)?);
         }
+        clock.settle_julian_day(reopen)?;
         unused::check(&clock, &search, log)?;
         Ok(clock)
     }

@@ -74,6 +74,13 @@ pub(super) struct ZoneColumn {
 }
 
 impl ZoneColumn {
+    pub(super) fn in_hours(index: usize) -> Self {
+        Self {
+            index,
+            unit_s: 3600.0,
+        }
+    }
+
     pub(super) fn find(search: &Search, in_campaign: &str) -> Result<Option<Self>> {
         let of = |column: &Candidate| {
             let header = key(&full_header(search.layout, column.index));

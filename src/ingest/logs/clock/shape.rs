@@ -1,5 +1,6 @@
 //! What the first values of a column look like, as a time.
 
+use super::columns::DayCount;
 use super::parts::time_of_day;
 use super::{Sample, spelled};
 use crate::campaign::columns::{Meaning, TimePart};
@@ -99,13 +100,30 @@ impl<'a> Candidate<'a> {
         DAY_US / 10i64.pow(self.cells.iter().map(decimals).max().unwrap_or(0) as u32)
     }
 
-    /// Whether it counts days, and every count falls on a midnight.
-    pub(super) fn is_whole_days(&self) -> bool {
-        let Shape::Number(scale) = self.shape else {
-            return false;
+    /// What it means beside a clock, if it is a number.
+    pub(super) fn day_count(&self, scale: Scale) -> DayCount {
+        let all_fall_at = |since_midnight_us: i64| {
+            let mut stamps = self.cells.iter().filter_map(|cell| scale.stamp(*cell));
+            stamps.all(|stamp| stamp.clock_us.rem_euclid(DAY_US) == since_midnight_us)
         };
-        let mut stamps = self.cells.iter().filter_map(|cell| scale.stamp(*cell));
-        scale != Scale::Unix && stamps.all(|stamp| stamp.clock_us % DAY_US == 0)
+        if all_fall_at(0) && (scale != Scale::Unix || self.repeats()) {
+            DayCount::Calendar
+        } else if all_fall_at(DAY_US / 2) && self.resolution_us() == DAY_US {
+            DayCount::FromNoon
+        } else {
+            DayCount::Rounded
+        }
+    }
+
+    /// Whether it is stamps that stay at midnight from row to row, and so are only dates.
+    pub(super) fn is_midnights(&self) -> bool {
+        let is_midnight = |cell: &Cell| spelled(*cell).is_some_and(|stamp| stamp.is_date_alone());
+        self.repeats() && self.cells.iter().all(is_midnight)
+    }
+
+    /// Whether a row has the same cell as the one before it.
+    pub(super) fn repeats(&self) -> bool {
+        self.cells.windows(2).any(|pair| pair[0] == pair[1])
     }
 }
 

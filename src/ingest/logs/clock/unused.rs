@@ -1,8 +1,9 @@
 //! Holds the time that is read against the columns that look like part of it and go unused.
 
 use super::Clock;
-use super::columns::{Day, TimeColumns, TimeOfDay};
+use super::columns::{Day, DayCount, TimeColumns, TimeOfDay};
 use super::find::Search;
+use super::modifiers::ZoneColumn;
 use super::shape::{Candidate, Shape};
 use crate::campaign::columns::{TimePart, key};
 use crate::error::{Error, Result};
@@ -63,6 +64,23 @@ pub(super) fn check(clock: &Clock, search: &Search, log: &mut Log) -> Result<()>
             clock.in_campaign
         )));
     }
+    if let Some(index) = other_zone_column(clock, search, &rows) {
+        let header = headers(&[index]);
+        return Err(Error::data(format!("column {header} looks like the zone of each row, and differs from timezone"))
+            .with_help(format!(
+                "if it is, put utc_offset = {header} in [instrument.columns]; if not, set ignore_columns = [{header}] {}",
+                clock.in_campaign
+            )));
+    }
+    let is_too_coarse = |column: &Candidate| column.resolution_us() > MINUTE_US && column.repeats();
+    if matches!(clock.columns, TimeColumns::Number(..))
+        && search.columns_of(&clock.columns).any(is_too_coarse)
+    {
+        log.warn(format!(
+            "the times in {} are rounded to over a minute, so that rows share them",
+            headers(&used)
+        ));
+    }
     let is_chosen = search
         .columns_of(&clock.columns)
         .any(|column| column.is_chosen);
@@ -91,7 +109,7 @@ pub(super) fn check(clock: &Clock, search: &Search, log: &mut Log) -> Result<()>
             continue;
         }
         return Err(Error::data(cause).with_help(format!(
-            "check timezone; or list the wrong column in ignore_columns, {}",
+            "check timezone, or name the right column in [instrument.columns], or list the wrong one in ignore_columns, {}",
             clock.in_campaign
         )));
     }
@@ -100,7 +118,46 @@ pub(super) fn check(clock: &Clock, search: &Search, log: &mut Log) -> Result<()>
 
 /// A rounded count of days gives only the day, so its fraction is still a witness.
 fn is_rounded_day(columns: &TimeColumns, witness: &TimeColumns) -> bool {
-    matches!((columns, witness), (TimeColumns::Pieces(Day::Number { index, is_whole: false, .. }, _), TimeColumns::Number(other, _)) if index == other)
+    matches!((columns, witness), (TimeColumns::Pieces(Day::Number { index, count: DayCount::Rounded, .. }, _), TimeColumns::Number(other, _)) if index == other)
+}
+
+/// A column of unknown name that keeps to one zone, other than that in which the clock is read.
+fn other_zone_column(clock: &Clock, search: &Search, rows: &[Timed]) -> Option<usize> {
+    let has_own_zone = clock.has_offsets
+        || clock.zone_column.is_some()
+        || search
+            .columns_of(&clock.columns)
+            .any(|column| column.zone.is_some());
+    let row = rows.first().filter(|_| !has_own_zone)?;
+    let holds_other_zone = |column: &&Candidate| {
+        let Some(&first) = column.cells.first() else {
+            return false;
+        };
+        let text = first.text();
+        let is_beside_time = clock
+            .indices()
+            .iter()
+            .any(|index| index.abs_diff(column.index) == 1);
+        // "WEST" may be a wind, "-03:00" a declination and "-3" anything.
+        let is_suggestive = text.contains('/')
+            || text.starts_with("UT")
+            || text.starts_with("GMT")
+            || (is_beside_time
+                && (text.contains(':')
+                    || key(&search.layout.names[column.index]).contains("offset")));
+        let differs = |zone: Zone| zone.to_utc(row.clock_us) != Local::Once(row.utc_us);
+        is_suggestive
+            && column.cells.iter().all(|cell| *cell == first)
+            && first.scaled(0) != Some(Some(0.0))
+            && ZoneColumn::in_hours(column.index)
+                .read(first)
+                .is_some_and(differs)
+    };
+    search
+        .unnamed
+        .iter()
+        .find(holds_other_zone)
+        .map(|column| column.index)
 }
 
 /// A column that advances while the time stands still, and so holds what the time lacks.
@@ -188,6 +245,15 @@ fn disagreement<'a, 'b>(
     let is_clock = matches!(witness, TimeColumns::Pieces(Day::Absent, _));
     let is_day = matches!(witness, TimeColumns::Pieces(_, TimeOfDay::InDay));
     let header_zone = search.columns_of(witness).find_map(|column| column.zone);
+    // Under the same header, nothing says that it is in another zone.
+    let header = |columns: &TimeColumns| {
+        columns
+            .indices()
+            .iter()
+            .map(|&index| key(&search.layout.names[index]))
+            .collect::<Vec<_>>()
+    };
+    let is_namesake = header(witness) == header(&clock.columns);
     // The lead of the witness on each row, and whether its zone is known.
     let lead = |row: &'a Timed<'b>| {
         let readings = Orders::ANY
@@ -202,6 +268,7 @@ fn disagreement<'a, 'b>(
             let zone = stamp.offset_s.map(Zone::Fixed).or(header_zone);
             let (time_us, has_zone) = match zone.map(|zone| zone.to_utc(stamp.clock_us + day_us)) {
                 Some(Local::Once(utc_us)) => (utc_us, true),
+                _ if is_namesake => return (stamp.clock_us - row.clock_us, true),
                 _ => (stamp.clock_us + day_us, false),
             };
             (time_us - row.utc_us, has_zone)

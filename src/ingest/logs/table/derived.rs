@@ -94,7 +94,9 @@ fn check_integral(
     }
     let is_too_weak = (typical > high) != (quantity == Quantity::FreeSeeing);
     let fix = match quantity {
-        Quantity::Theta0 => "check that the heights are in the unit that their names give",
+        Quantity::Theta0 => {
+            "check that the heights are in the unit that their names give, and set layer_thickness_m if the strengths are Cn² in m^(-2/3)"
+        }
         _ if !source.instrument.choices.layer_thickness_m.is_empty() => {
             "layer_thickness_m is in metres, and is only for Cn² in m^(-2/3)"
         }

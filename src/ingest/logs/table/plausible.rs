@@ -14,6 +14,9 @@ use crate::text::quoted;
 /// Fewer values than this may all be small by chance.
 const ROWS_TO_JUDGE_SPREAD: usize = 10;
 
+/// So many different negative whole numbers may all be an instrument's codes.
+const MOST_FAILURE_CODES: usize = 4;
+
 const MAX_ERROR_OVER_VALUE: f64 = 3.0;
 
 pub(super) fn check(
@@ -62,7 +65,7 @@ pub(super) fn check(
 /// a difference or another quantity, and the rest of the column would pass for measurements.
 fn check_sign(measured: &MeasuredColumn, sample: &[Record], source: &Source) -> Result<()> {
     let is_strictly_positive = match measured.variable {
-        _ if measured.plausible.0 < 0.0 => return Ok(()),
+        _ if measured.plausible.0 < 0.0 || measured.unit.is_logarithm() => return Ok(()),
         Variable::Scalar(Column::Value(_)) => measured.plausible.0 > 0.0,
         Variable::Scalar(Column::Weather(_)) => false,
         Variable::Layer {
@@ -87,9 +90,12 @@ fn check_sign(measured: &MeasuredColumn, sample: &[Record], source: &Source) -> 
     let mut varied: Vec<f64> = negatives
         .iter()
         .copied()
-        .filter(|value| (value - value.round()).abs() > 1e-9 * -value && -value > least_size)
+        .filter(|value| -value > least_size)
         .collect();
     varied.dedup();
+    if varied.len() <= MOST_FAILURE_CODES {
+        varied.retain(|value| (value - value.round()).abs() > 1e-9 * -value);
+    }
     let is_majority = 2 * negatives.len() > values.len() && varied.len() >= 2;
     let is_common =
         is_strictly_positive && 5 * negatives.len() >= values.len() && varied.len() >= 3;
