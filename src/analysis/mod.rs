@@ -12,6 +12,7 @@ pub(crate) mod pairing;
 pub(crate) mod records;
 pub(crate) mod regression;
 pub(crate) mod relation;
+pub(crate) mod response;
 pub(crate) mod series;
 pub(crate) mod site;
 pub(crate) mod standardise;

@@ -8,6 +8,8 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::frame::{Frame, Lists};
+use super::response::Sensor;
+use super::standardise::ResponseCounts;
 use crate::campaign::{Column, Reference};
 use crate::error::Result;
 use crate::physics::{Layer, Profile, Quantity, Wavelength};
@@ -15,6 +17,7 @@ use crate::store::{Workspace, schema};
 
 pub(super) const FLAG: &str = "flag";
 const ROW: &str = "row";
+pub(super) const POINT_LAW_INDEX: &str = "scintillation_index_point_law";
 pub(super) const SUN_ELEVATION: &str = "sun_elevation_deg";
 /// Few enough rows that a slice's copies stay small, and enough to repay opening the file.
 const SLICE_ROWS: usize = 1 << 19;
@@ -40,6 +43,10 @@ pub(crate) struct Standardised {
     /// The instrument's own wavelength; `None` for a weather station.
     pub logged_wavelength: Option<Wavelength>,
     pub logged_reference: Option<Reference>,
+    /// `None` without a sub-aperture.
+    pub sensor: Option<Sensor>,
+    /// Present if the scintillation index was scaled through the sensor's response.
+    pub response_counts: Option<ResponseCounts>,
 }
 
 impl Standardised {
@@ -106,6 +113,14 @@ impl<'a> Records<'a> {
             return Ok(vec![f64::NAN; self.len()]);
         }
         self.read(column.name(), |frame| frame.numbers(column.name()))
+    }
+
+    /// As [`Self::values`], but always scaled by the quantity's power laws, so that they can be undone.
+    pub(crate) fn point_law_values(&self, quantity: Quantity) -> Result<Vec<f64>> {
+        if quantity == Quantity::ScintillationIndex && self.about.response_counts.is_some() {
+            return self.read(POINT_LAW_INDEX, |frame| frame.numbers(POINT_LAW_INDEX));
+        }
+        self.values(Column::Value(quantity))
     }
 
     /// The Sun's geometric elevation at each record; see [`Daylight::of`](crate::sky::Daylight::of).

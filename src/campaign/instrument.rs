@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::columns::{Choices, Selection};
 pub(crate) use super::format::Format;
 use super::reduction::{Reduction, ReductionSection};
-use super::{Context, SourceFile, Span, find_files};
+use super::{Camera, Context, SourceFile, Span, find_files};
 use crate::error::{Error, OutOfRange, Result};
 use crate::physics::Wavelength;
 use crate::text::time::{TimeFormat, Zone};
@@ -67,6 +67,13 @@ pub(super) struct InstrumentSection {
     reference: Option<Reference>,
     /// The side of a square sub-aperture.
     subaperture_m: Option<f64>,
+    /// The length of one frame, over which the wind averages scintillation.
+    exposure_ms: Option<f64>,
+    /// The ends of the band, as in `[400, 1000]`. It is taken as flat in photons.
+    #[schemars(length(equal = 2))]
+    band_nm: Option<Vec<f64>>,
+    /// If the log was already scaled by the point law: from this wavelength, and its logged angle.
+    measured_at_nm: Option<f64>,
     /// The length of one measurement.
     duration: Option<Span>,
     /// The moment of a measurement that its stamp gives. "start" and "end" need `duration`.
@@ -108,6 +115,8 @@ pub(crate) struct Instrument {
     pub wavelength: Option<Wavelength>,
     pub reference: Option<Reference>,
     pub subaperture_m: Option<f64>,
+    #[serde(flatten)]
+    pub camera: Camera,
     pub duration: Option<Span>,
     pub stamp: Stamp,
     pub clock_offset: Span,
@@ -142,22 +151,30 @@ impl InstrumentSection {
                 ),
             );
         }
+        let wavelength = self.wavelength_nm.map(Wavelength::from_nm).transpose()?;
+        let duration = self
+            .duration
+            .map(|duration| duration.positive("duration"))
+            .transpose()?;
+        let camera = Camera::new(
+            self.exposure_ms,
+            self.band_nm.as_deref(),
+            self.measured_at_nm,
+        )?;
         Ok(Instrument {
             name: self.name,
             files: find_files(context.folder, &self.files)?,
             format: self.format,
             timezone: self.timezone,
             time_format: self.time_format,
-            wavelength: self.wavelength_nm.map(Wavelength::from_nm).transpose()?,
+            wavelength,
             reference: self.reference,
             subaperture_m: self
                 .subaperture_m
                 .map(|side| OutOfRange::positive("subaperture_m", side))
                 .transpose()?,
-            duration: self
-                .duration
-                .map(|duration| duration.positive("duration"))
-                .transpose()?,
+            camera: camera.check(wavelength, duration, is_raw)?,
+            duration,
             stamp,
             clock_offset: self.clock_offset,
             choices: Choices::new(self.columns, self.ignore_columns)?

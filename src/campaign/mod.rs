@@ -1,5 +1,6 @@
 //! The campaign file, parsed and then validated into plain types.
 
+mod camera;
 mod climate;
 mod column;
 pub(crate) mod columns;
@@ -25,13 +26,14 @@ use std::path::{Path, PathBuf};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub(crate) use self::camera::Camera;
 pub(crate) use self::climate::ClimateSettings;
 pub(crate) use self::column::{Column, Weather};
 pub(crate) use self::comparison::{Comparison, Pairing};
 pub(crate) use self::context::Context;
 pub(crate) use self::cut::{Cut, Test, WEATHER_TOLERANCE};
 pub(crate) use self::instrument::{Instrument, Reference};
-pub(crate) use self::site::{Analysis, Site};
+pub(crate) use self::site::{Analysis, ScintillationScaling, Site};
 pub(crate) use self::sources::{SourceFile, find_files};
 pub(crate) use self::syntax::parse as parse_toml;
 pub(crate) use self::time::{Instant, Period, Span};

@@ -37,6 +37,17 @@ impl SiteSection {
     }
 }
 
+/// How a scintillation index is brought to zenith and the analysis wavelength.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum ScintillationScaling {
+    /// Through the instrument's response, to what its sub-aperture would see in an instant.
+    #[default]
+    Aperture,
+    /// By the law for a point at one colour, as in the thesis.
+    Point,
+}
+
 /// How values are standardised.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -45,6 +56,8 @@ pub(super) struct AnalysisSection {
     airmass_model: AirmassModel,
     /// The wavelength to which every instrument is scaled.
     wavelength_nm: f64,
+    /// If absent, "aperture" for an instrument with `subaperture_m`, and "point" for any other.
+    scintillation_scaling: Option<ScintillationScaling>,
     /// Joins every monitor to the weather of every instrument, however many there are.
     join_all_weather: bool,
 }
@@ -54,6 +67,7 @@ impl Default for AnalysisSection {
         Self {
             airmass_model: AirmassModel::KastenYoung,
             wavelength_nm: 500.0,
+            scintillation_scaling: None,
             join_all_weather: false,
         }
     }
@@ -64,6 +78,7 @@ pub(crate) struct Analysis {
     pub airmass_model: AirmassModel,
     #[serde(rename = "wavelength_nm")]
     pub wavelength: Wavelength,
+    pub scintillation_scaling: Option<ScintillationScaling>,
     pub join_all_weather: bool,
 }
 
@@ -72,6 +87,7 @@ impl AnalysisSection {
         Ok(Analysis {
             airmass_model: self.airmass_model,
             wavelength: Wavelength::from_nm(self.wavelength_nm)?,
+            scintillation_scaling: self.scintillation_scaling,
             join_all_weather: self.join_all_weather,
         })
     }

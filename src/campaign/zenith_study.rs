@@ -29,6 +29,8 @@ pub(super) struct ZenithStudySection {
     calibration: Option<Period>,
     /// A pause longer than this starts a new run (default "15min").
     run_gap: Option<Span>,
+    /// The height over which the ground layer's Cn² falls by e (default 100). Its fitted extent is in proportion.
+    ground_layer_depth_m: Option<f64>,
     /// Has no effect: the intervals take no random draws.
     #[serde(default)]
     seed: u64,
@@ -44,6 +46,7 @@ pub(crate) struct ZenithStudy {
     pub period: Period,
     pub calibration: Option<Period>,
     pub run_gap: Span,
+    pub ground_layer_depth_m: f64,
     pub seed: u64,
 }
 
@@ -88,6 +91,10 @@ impl ZenithStudySection {
                 .run_gap
                 .unwrap_or(Span::from_seconds(900))
                 .positive("run_gap")?,
+            ground_layer_depth_m: OutOfRange::positive(
+                "ground_layer_depth_m",
+                self.ground_layer_depth_m.unwrap_or(100.0),
+            )?,
             seed: self.seed,
         })
     }

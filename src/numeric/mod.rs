@@ -5,6 +5,7 @@
 
 pub(crate) mod grouped;
 pub(crate) mod lanes;
+pub(crate) mod minimum;
 pub(crate) mod noise;
 pub(crate) mod quadrature;
 pub(crate) mod quantile;

@@ -23,7 +23,9 @@ pub use response::Response;
 #[cfg(feature = "pipeline")]
 pub(crate) use scaling::ground_layer_fraction;
 pub use scaling::{Sight, r0_m_from_seeing, seeing_arcsec_from_r0};
-pub use scintillation::{Regime, averaged_scintillation_index, strong_scintillation_index};
+pub use scintillation::{
+    Regime, averaged_scintillation_index, saturated_scintillation_index, strong_scintillation_index,
+};
 pub use wavelength::Wavelength;
 
 pub(crate) const ARCSEC_PER_RAD: f64 = 180.0 * 3600.0 / std::f64::consts::PI;

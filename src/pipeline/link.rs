@@ -80,8 +80,10 @@ pub(crate) fn check(campaign: &Campaign) -> Result<()> {
         workspace: &workspace,
         period: Default::default(),
     };
-    let turbulence = turbulence::analyse(&run, &logs::ingest(&run)?)?;
-    let era5 = era5::analyse(&run, &era5::ingest(&run)?, &turbulence)?;
+    let logs = logs::ingest(&run)?;
+    let era5 = era5::ingest(&run)?;
+    let turbulence = turbulence::analyse(&run, &logs, &era5)?;
+    let era5 = era5::analyse(&run, &era5, &turbulence)?;
     let sources = Sources::new(&run, &turbulence, &era5)?;
     let mut measured = campaign
         .links
@@ -144,11 +146,26 @@ impl<'a> Sources<'a> {
 
     fn fit(&self, fit: &ProfileFit) -> Result<Done<FitResult>> {
         let (workspace, measured) = (self.run.workspace, self.instrument(&fit.instrument)?);
+        let has_exposure = measured
+            .value
+            .sensor
+            .is_some_and(|sensor| sensor.has_exposure());
+        let era5 = Some(self.era5).filter(|_| has_exposure);
         let inputs = Inputs::new()
             .with("its settings", fit)
+            .with(
+                "the ERA5 winds",
+                &era5.and_then(era5::Findings::winds_fingerprint),
+            )
             .with("the measurements", &measured.fingerprint);
         workspace.task(&format!("fit profiles {}", fit.name), inputs, |out| {
-            fit_profiles(fit, &Records::open(workspace, &measured.value)?, out)
+            let winds = era5.map_or(Ok(None), |era5| era5.winds(self.run))?;
+            fit_profiles(
+                fit,
+                &Records::open(workspace, &measured.value)?,
+                winds.as_ref(),
+                out,
+            )
         })
     }
 

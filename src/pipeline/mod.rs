@@ -78,7 +78,7 @@ pub(crate) fn run_campaign<T>(
     let mut inspected = None;
     let mut key_results = Vec::new();
     if options.last_stage >= Stage::Analyse {
-        let turbulence = turbulence::analyse(&run, &logs)?;
+        let turbulence = turbulence::analyse(&run, &logs, &era5)?;
         let era5 = era5::analyse(&run, &era5, &turbulence)?;
         let links = link::analyse(&run, &turbulence, &era5)?;
         let site = site::analyse(&run, &turbulence, &era5, &links)?;

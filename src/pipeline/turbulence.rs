@@ -5,18 +5,20 @@ use std::collections::BTreeMap;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::Run;
 use super::cuts::{self, Logged, PlannedCut};
+use super::{Run, era5};
 use crate::analysis::comparison::{self, Compared, ComparisonSummary};
+use crate::analysis::era5::Winds;
 use crate::analysis::instrument::{self, Description, InstrumentSummary};
 use crate::analysis::records::{Records, Standardised};
+use crate::analysis::response::Sensor;
 use crate::analysis::standardise::{self, Job};
 use crate::analysis::weather::{self, Correlations, WeatherJoin};
-use crate::analysis::zenith::{self, Monitor, Studied, StudySummary};
+use crate::analysis::zenith::{self, Studied, StudySummary};
 use crate::campaign::{Comparison, ZenithStudy};
 use crate::error::Result;
 use crate::report::turbulence::DETAIL;
-use crate::store::{Done, Inputs, StoredLog, TableSchema};
+use crate::store::{Done, Hash, Inputs, StoredLog, TableSchema};
 
 /// Every map is by the name of its section.
 #[derive(Default)]
@@ -41,7 +43,7 @@ pub(super) struct Summary<'a> {
     weather: BTreeMap<&'a str, BTreeMap<&'a str, &'a Correlations>>,
 }
 
-pub(super) fn analyse(run: &Run, logs: &[StoredLog]) -> Result<Findings> {
+pub(super) fn analyse(run: &Run, logs: &[StoredLog], era5: &era5::Ingested) -> Result<Findings> {
     let campaign = run.campaign;
     let all: Vec<Logged> = campaign
         .instruments
@@ -52,7 +54,7 @@ pub(super) fn analyse(run: &Run, logs: &[StoredLog]) -> Result<Findings> {
     let plans = cuts::plan(&campaign.cuts, &all).map_err(|error| error.in_file(&campaign.path))?;
     let mut findings = Findings::default();
     for (logged, cuts) in all.iter().zip(plans) {
-        findings.add_instrument(run, *logged, &cuts)?;
+        findings.add_instrument(run, *logged, &cuts, era5)?;
     }
     let in_campaign = |error: crate::Error| error.in_file(&campaign.path);
     for section in &campaign.comparisons {
@@ -60,7 +62,7 @@ pub(super) fn analyse(run: &Run, logs: &[StoredLog]) -> Result<Findings> {
         findings.comparisons.insert(section.name.clone(), compared);
     }
     for section in &campaign.zenith_studies {
-        let studied = findings.study(run, section).map_err(in_campaign)?;
+        let studied = findings.study(run, section, era5).map_err(in_campaign)?;
         findings
             .zenith_studies
             .insert(section.name.clone(), studied);
@@ -69,15 +71,37 @@ pub(super) fn analyse(run: &Run, logs: &[StoredLog]) -> Result<Findings> {
     Ok(findings)
 }
 
+/// ERA5's winds, for work on instruments that have an exposure. Other work does not depend on them.
+struct ExposureWinds<'a>(Option<&'a era5::Ingested>);
+
+impl<'a> ExposureWinds<'a> {
+    fn new(era5: &'a era5::Ingested, sensors: impl IntoIterator<Item = Option<Sensor>>) -> Self {
+        let mut sensors = sensors.into_iter().flatten();
+        Self(sensors.any(|sensor| sensor.has_exposure()).then_some(era5))
+    }
+
+    fn fingerprint(&self) -> Option<&Hash> {
+        self.0?.winds_fingerprint()
+    }
+
+    fn read(&self, run: &Run) -> Result<Option<Winds>> {
+        self.0.map_or(Ok(None), |era5| era5.winds(run))
+    }
+}
+
 impl Findings {
     fn add_instrument(
         &mut self,
         run: &Run,
         Logged { instrument, log }: Logged,
         cuts: &[PlannedCut],
+        era5: &era5::Ingested,
     ) -> Result<()> {
         let (name, analysis) = (&instrument.name, run.campaign.analysis);
         let location = run.campaign.site("an instrument")?.location;
+        let sensor = Sensor::of(instrument, log, location, analysis)
+            .map_err(|error| error.about(format_args!("instrument {name:?}")))?;
+        let winds = ExposureWinds::new(era5, [sensor]);
         let inputs = Inputs::new()
             .with(format!("the files of {name}"), &log.fingerprint)
             .with(
@@ -88,6 +112,11 @@ impl Findings {
                     instrument.time_correction_us(),
                 ),
             )
+            .with(
+                format!("the optics of {name}"),
+                &(sensor, instrument.camera),
+            )
+            .with("the ERA5 winds", &winds.fingerprint())
             .with("[site]", &location)
             .with("[analysis]", &analysis)
             .with("the period", &run.period);
@@ -106,6 +135,8 @@ impl Findings {
                         location,
                         analysis,
                         period: run.period,
+                        sensor,
+                        winds: winds.read(run)?.as_ref(),
                         cuts,
                     },
                     run.workspace,
@@ -162,35 +193,29 @@ impl Findings {
         Ok(done?.value)
     }
 
-    fn study(&self, run: &Run, section: &ZenithStudy) -> Result<Studied> {
-        let subaperture_m = |name: &String| {
-            run.campaign
-                .instruments
-                .iter()
-                .find(|i| i.name == *name)
-                .and_then(|i| i.subaperture_m)
-        };
+    fn study(&self, run: &Run, section: &ZenithStudy, era5: &era5::Ingested) -> Result<Studied> {
         let names = || section.reference.iter().chain([&section.target]);
-        let subapertures_m: Vec<_> = names().map(subaperture_m).collect();
+        let winds = ExposureWinds::new(
+            era5,
+            names().map(|name| self.standardised[name].value.sensor),
+        );
         let inputs = self
             .inputs(names())
             .with("its settings", section)
-            .with("subaperture_m", &subapertures_m);
+            .with("the ERA5 winds", &winds.fingerprint());
         let done = run
             .workspace
             .task(&format!("study {}", section.name), inputs, |out| {
-                let monitor = |name: &String| {
-                    self.records(run, name).map(|records| Monitor {
-                        records,
-                        subaperture_m: subaperture_m(name),
-                    })
-                };
-                let reference = section.reference.as_ref().map(monitor).transpose()?;
+                let reference = section
+                    .reference
+                    .as_ref()
+                    .map(|name| self.records(run, name));
                 zenith::study(
                     section,
-                    &monitor(&section.target)?,
-                    reference.as_ref(),
+                    &self.records(run, &section.target)?,
+                    reference.transpose()?.as_ref(),
                     run.campaign.analysis.airmass_model,
+                    winds.read(run)?.as_ref(),
                     DETAIL,
                     out,
                 )

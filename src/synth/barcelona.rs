@@ -25,6 +25,10 @@ latitude_deg = 41.389
 longitude_deg = 2.112
 altitude_m = 115
 
+# The thesis's scaling, to repeat its figures. For your own data, leave this out.
+[analysis]
+scintillation_scaling = "point"
+
 [[instrument]]
 name = "turbo1"
 files = ["turbo1_*.csv"]

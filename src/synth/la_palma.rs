@@ -25,6 +25,10 @@ latitude_deg = 28.7621
 longitude_deg = -17.8776
 altitude_m = 2336
 
+# The thesis's scaling, to repeat its figures. For your own data, leave this out.
+[analysis]
+scintillation_scaling = "point"
+
 [[instrument]]
 name = "shimm1"
 files = ["shimm1_*.csv"]

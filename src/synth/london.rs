@@ -19,6 +19,10 @@ latitude_deg = 51.514
 longitude_deg = -0.088
 altitude_m = 30
 
+# The thesis's scaling, to repeat its figures. For your own data, leave this out.
+[analysis]
+scintillation_scaling = "point"
+
 [[instrument]]
 name = "shimm"
 files = ["shimm_2022-04-20.csv"]

@@ -1,5 +1,6 @@
 //! Compares the standardised values of two concurrent instruments (thesis fig. 4.3 and 6.23).
 
+mod aperture;
 pub(crate) mod clock;
 mod ground_layer;
 
@@ -31,6 +32,9 @@ pub(crate) struct ComparisonSummary {
     /// 1 − (free / whole seeing)^(5/3) of the pairs, not clipped, if only one of the two sees the ground layer.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ground_layer_fraction: Option<Statistics>,
+    /// Present if y's scintillation index was brought to this sub-aperture, which is x's.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub common_subaperture_m: Option<f64>,
     #[serde(flatten)]
     pub quantities: BTreeMap<Quantity, Agreement>,
 }
@@ -100,6 +104,10 @@ pub(crate) fn compare(
     for &quantity in &shared {
         sides.insert(quantity, pair(comparison, [quantity; 2], x, y)?);
     }
+    let shares_index = shared.contains(&Quantity::ScintillationIndex);
+    if let Some(mismatch) = aperture::mismatch(x, y).filter(|_| shares_index) {
+        out.warn(format!("comparison {name:?}: {mismatch}"));
+    }
     write_table(&sides, name, out)?;
     let offset = clock::check(x, y, &shared, comparison.period)?;
     if let Some(offset) = &offset {
@@ -128,6 +136,8 @@ pub(crate) fn compare(
             x: comparison.x.clone(),
             y: comparison.y.clone(),
             suspected_clock_offset: offset,
+            common_subaperture_m: aperture::unlike_sensors(x, y)
+                .map(|(to, _)| to.response.subaperture_m()),
             ground_layer_fraction: ground_layer.as_ref().map(|found| found.statistics),
             quantities: sides.iter().map(agreement).collect(),
         },
@@ -165,19 +175,28 @@ fn pair(
     x: &Records,
     y: &Records,
 ) -> Result<(Side, Side)> {
-    let with_variance = |records: &Records, quantity| -> Result<Side> {
+    let with_variance = |records: &Records, quantity, factors: Option<Vec<f64>>| -> Result<Side> {
+        let mut values = records.values(Column::Value(quantity))?;
         let mut variance = records.values(Column::Error(quantity))?;
+        for (record, factor) in factors.into_iter().flatten().enumerate() {
+            values[record] *= factor;
+            variance[record] *= factor;
+        }
         variance.iter_mut().for_each(|error| *error *= *error);
         let in_period = |row: usize| comparison.period.contains(records.time_us[row]);
         Ok(Timed::present(
             &records.time_us,
-            [&records.values(Column::Value(quantity))?, &variance],
+            [&values, &variance],
             in_period,
         ))
     };
+    let to_subaperture_of_x = match quantities {
+        [Quantity::ScintillationIndex, _] => aperture::factors(x, y)?,
+        _ => None,
+    };
     let (x, y) = (
-        with_variance(x, quantities[0])?,
-        with_variance(y, quantities[1])?,
+        with_variance(x, quantities[0], None)?,
+        with_variance(y, quantities[1], to_subaperture_of_x)?,
     );
     let (mut x, mut y) = match comparison.pairing {
         Pairing::Window => pairing::by_window(x, y, comparison.window)?,

@@ -22,7 +22,7 @@ pub(crate) use self::tables::schemas;
 use super::long_term::{FEWEST_DAYS, Sampling, Scale, ZenithLimit};
 use super::records::Records;
 use super::series::{Detail, Series};
-use super::standardise::{CutCost, CutKind, Outcome, Rows};
+use super::standardise::{CutCost, CutKind, Outcome, ResponseCounts, Rows};
 use crate::campaign::{ClimateSettings, Column, Instant, Weather};
 use crate::error::Result;
 use crate::numeric::statistics::Statistics;
@@ -40,6 +40,8 @@ pub(crate) struct InstrumentSummary {
     pub rows: Rows,
     /// What each reason for flagging cost.
     pub cuts: Vec<CutCost>,
+    /// Present if the scintillation index was scaled through the instrument's response.
+    pub response: Option<ResponseCounts>,
     /// The median interval between measurements.
     pub cadence_s: Option<f64>,
     /// The length of the stretches without a long pause.
@@ -123,6 +125,7 @@ pub(crate) fn describe(
         end: records.time_us.last().copied().map(Instant),
         rows: standardised.rows,
         cuts: standardised.cuts.clone(),
+        response: standardised.table.response_counts,
         cadence_s: coverage.cadence_s,
         observed_h: coverage.observed_h(),
         free_atmosphere_only: records.about.is_free_atmosphere,

@@ -6,14 +6,17 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::fit_blur;
 use super::fit_curves::FitCurves;
+use crate::analysis::era5::Winds;
 use crate::analysis::records::Records;
+use crate::analysis::response::{Sensor, WindCounts};
+use crate::campaign::Column;
 use crate::campaign::link::ProfileFit;
-use crate::campaign::{Column, Reference};
 use crate::error::{Error, Result};
 use crate::numeric::statistics::Statistics;
 use crate::physics::models::{ApertureAveraging, FitFailure, HufnagelValley, HufnagelValleyFit};
-use crate::physics::{Airmass, Profile, Quantity, Sight};
+use crate::physics::{Airmass, Profile, Quantity, Response, Sight};
 use crate::store::{Outputs, TableSchema, Values, file_stem};
 
 /// The fit is tabulated at these steps of ln(airmass), between which it is good to 10⁻⁴.
@@ -26,6 +29,8 @@ pub(crate) struct FitSummary {
     /// The wavelength at which the scintillation was measured, and so is matched.
     pub wavelength_nm: f64,
     pub records: FitCounts,
+    /// Where the winds that blur the exposure came from. All zero without `exposure_ms`.
+    pub winds: WindCounts,
     /// The model's w, over the fitted records.
     pub wind_m_s: Statistics,
     /// The model's A in m^(−2/3), over the fitted records.
@@ -51,6 +56,7 @@ pub(crate) struct FitCounts {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct FitResult {
     pub summary: FitSummary,
+    pub response: Response,
     /// The fitted records only, in time order.
     pub time_us: Vec<i64>,
     pub ground_cn2: Vec<f64>,
@@ -97,6 +103,7 @@ pub(super) fn schema() -> TableSchema {
 pub(crate) fn fit_profiles(
     fit: &ProfileFit,
     records: &Records,
+    winds: Option<&Winds>,
     out: &Outputs,
 ) -> Result<FitResult> {
     let measured = |quantity: Quantity| {
@@ -105,13 +112,28 @@ pub(crate) fn fit_profiles(
             return Err(Error::data(cause)
                 .with_help("a profile fit needs both r0 and the scintillation index"));
         }
-        records.values(Column::Value(quantity))
+        records.point_law_values(quantity)
     };
     let (r0_m, indices) = (
         measured(Quantity::R0)?,
         measured(Quantity::ScintillationIndex)?,
     );
-    let models = solve(fit, records, &r0_m, &indices)?;
+    let sensor = records.about.sensor.ok_or_else(|| {
+        Error::data(format!("instrument {:?} has no wavelength", fit.instrument))
+            .with_help("a profile fit needs both r0 and the scintillation index")
+    })?;
+    if records.about.is_free_atmosphere {
+        out.warn(format!(
+            "profile_fit {:?}: the r0 of {:?} misses the ground layer, so the fitted A is too low",
+            fit.name, fit.instrument
+        ));
+    }
+    let logged_airmasses = records.values(Column::Airmass)?.into_iter();
+    let airmasses: Vec<f64> = logged_airmasses
+        .map(|logged| sensor.airmass(logged))
+        .collect();
+    let blur = fit_blur::Blur::of(&sensor, records, &airmasses, fit.top_m, winds)?;
+    let models = solve(fit, records, &sensor, &airmasses, &blur, [&r0_m, &indices])?;
     let column = |value: fn(HufnagelValley) -> f64| -> Vec<f64> {
         models
             .iter()
@@ -132,10 +154,7 @@ pub(crate) fn fit_profiles(
             .map(|&record| values[record])
             .collect::<Vec<_>>()
     };
-    let wavelength = records
-        .about
-        .logged_wavelength
-        .unwrap_or(records.about.wavelength);
+    let wavelength = sensor.wavelength;
     let failed_us = |too_strong: bool| {
         let is_wanted = |failure| (failure == FitFailure::TooStrong) == too_strong;
         let timed = models.iter().zip(&records.time_us);
@@ -149,9 +168,11 @@ pub(crate) fn fit_profiles(
             instrument: fit.instrument.clone(),
             wavelength_nm: wavelength.nm(),
             records: count(&models),
+            winds: blur.winds,
             wind_m_s: Statistics::of(kept(&wind_m_s)),
             ground_cn2: Statistics::of(kept(&ground_cn2)),
         },
+        response: sensor.response,
         time_us: fitted
             .iter()
             .map(|&record| records.time_us[record])
@@ -183,6 +204,7 @@ pub(crate) fn fit_profiles(
         .map(|model| model.err().map_or("", flag).to_owned())
         .collect();
     let mut columns = vec![Values::Time(records.time_us.clone())];
+    let indices = records.values(Column::Value(Quantity::ScintillationIndex))?;
     columns.extend([r0_m, indices, ground_cn2, wind_m_s].map(Values::Number));
     columns.push(Values::Text(flags));
     schema().write(
@@ -194,19 +216,17 @@ pub(crate) fn fit_profiles(
 }
 
 /// Averaging depends on the size of the Fresnel zone, so each record is taken back to the
-/// wavelength and airmass at which it was logged, and matched there.
+/// wavelength and airmass at which it was measured, and matched there.
 fn solve(
     fit: &ProfileFit,
     records: &Records,
-    r0_m: &[f64],
-    indices: &[f64],
+    sensor: &Sensor,
+    airmasses: &[f64],
+    blur: &fit_blur::Blur,
+    [r0_m, indices]: [&[f64]; 2],
 ) -> Result<Vec<Result<HufnagelValley, FitFailure>>> {
     let about = records.about;
-    let wavelength = about.logged_wavelength.unwrap_or(about.wavelength);
-    let airmasses = match about.logged_reference {
-        Some(Reference::LineOfSight) => records.values(Column::Airmass)?,
-        _ => vec![1.0; records.len()],
-    };
+    let wavelength = sensor.wavelength;
     let position = |airmass: f64| airmass.ln().max(0.0) / LOG_AIRMASS_STEP;
     let below: BTreeSet<u32> = airmasses
         .iter()
@@ -237,7 +257,8 @@ fn solve(
                 Sight::slant(wavelength, airmass),
             )
         };
-        (table[&step].towards(&table[&(step + 1)], share)).solve(
+        let unblurred = table[&step].towards(&table[&(step + 1)], share);
+        unblurred.blurred(blur.shares(record)).solve(
             logged(Quantity::R0, r0_m[record]),
             logged(Quantity::ScintillationIndex, indices[record]),
         )

@@ -3,6 +3,7 @@
 mod atmospheres;
 mod check;
 mod fit;
+mod fit_blur;
 mod fit_curves;
 mod passes;
 mod predict;

@@ -73,6 +73,8 @@ pub(super) struct Batch<'a> {
     pub target: Vec<String>,
     pub instrument_flag: Vec<String>,
     pub layers: Option<Layers>,
+    /// Empty unless the scintillation index has since been scaled through a response.
+    pub point_law_index: Vec<f64>,
 }
 
 impl<'a> Batch<'a> {
@@ -111,6 +113,7 @@ impl<'a> Batch<'a> {
             target: texts(schema::TARGET)?,
             instrument_flag: texts(schema::INSTRUMENT_FLAG)?,
             layers: part.has_profile.then(|| Layers::of(&frame)).transpose()?,
+            point_law_index: Vec::new(),
         })
     }
 

@@ -7,6 +7,7 @@ mod ground_layer;
 mod pointing;
 mod rounding;
 mod scale;
+mod scintillation;
 mod stray;
 mod table;
 
@@ -18,8 +19,11 @@ use serde::{Deserialize, Serialize};
 
 use self::batch::{Batch, Slice};
 pub(crate) use self::flags::{AppliedCut, CutCost, CutKind, WeatherReadings};
+pub(crate) use self::scintillation::ResponseCounts;
 pub(crate) use self::table::full_schema;
+use super::era5::Winds;
 use super::records::Standardised;
+use super::response::Sensor;
 use crate::campaign::{Analysis, Column, Instrument, Period};
 use crate::error::{Error, Result};
 use crate::physics::Quantity;
@@ -36,6 +40,8 @@ pub(crate) struct Job<'a> {
     pub location: Location,
     pub analysis: Analysis,
     pub period: Period,
+    pub sensor: Option<Sensor>,
+    pub winds: Option<&'a Winds>,
     pub cuts: Vec<AppliedCut<'a>>,
 }
 
@@ -63,6 +69,7 @@ pub(crate) struct Outcome {
 /// What is judged from all of an instrument's parts, and applied to each slice.
 struct WholeLog {
     needs_airmass: bool,
+    scaler: Option<scintillation::Scaler>,
     is_free_atmosphere: bool,
     resets: Vec<stray::Stray>,
 }
@@ -72,6 +79,7 @@ struct Tally {
     rows: usize,
     duplicate: usize,
     costs: Vec<CutCost>,
+    response: ResponseCounts,
     columns: BTreeSet<Column>,
 }
 
@@ -79,12 +87,13 @@ pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Re
     let name = &job.instrument.name;
     let whole = WholeLog {
         needs_airmass: pointing::is_needed(job)?,
+        scaler: scintillation::Scaler::new(job)?,
         is_free_atmosphere: ground_layer::is_free_atmosphere(job.log),
         resets: stray::resets(job, out),
     };
     let groups = batch::row_groups(job.log);
     let order = duplicates::find(workspace, &groups)?;
-    let layout = table::Layout::of(job, out.is_synthetic());
+    let layout = table::Layout::of(job, whole.scaler.is_some(), out.is_synthetic());
     let path = format!("tables/{}-standardised.parquet", file_stem(name));
     let mut file = ParquetFile::create(&out.path(&path)?, layout.schema.clone())?;
 
@@ -113,6 +122,10 @@ pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Re
     if let Some(warning) = order.warning(rows.read) {
         out.warn(format!("instrument {name:?}: {warning}"));
     }
+    let responses = tallies.iter().map(|tally| tally.response);
+    let response_counts = (whole.scaler.is_some())
+        .then(|| responses.fold(ResponseCounts::default(), ResponseCounts::plus));
+    scintillation::warn(job, response_counts, out);
     let table = Standardised {
         instrument: name.clone(),
         table: path,
@@ -130,6 +143,8 @@ pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Re
         wavelength: job.analysis.wavelength,
         logged_wavelength: job.log.wavelength,
         logged_reference: job.log.reference,
+        sensor: job.sensor,
+        response_counts,
     };
     refuse_if_nothing_is_usable(job, rows, &cuts)?;
     Ok(Outcome { table, rows, cuts })
@@ -164,6 +179,8 @@ fn process(
     if job.instrument.check_units {
         flags.wild_values(&mut batch, job.analysis.wavelength)?;
     }
+    let bases =
+        (whole.scaler.as_ref()).map_or_else(Vec::new, |scaler| scaler.apply(job, &mut batch));
     scale::derive(
         job.analysis.wavelength,
         whole.is_free_atmosphere,
@@ -180,6 +197,7 @@ fn process(
         rows: batch.len(),
         duplicate: flags.duplicates(),
         costs: flags.costs().to_vec(),
+        response: scintillation::count(&bases, &flags),
         columns: batch
             .numbers
             .iter()

@@ -9,7 +9,7 @@ use super::batch::Batch;
 use super::flags::Flags;
 use super::ground_layer::is_free_atmosphere;
 use super::{Job, columns_of};
-use crate::analysis::records::{FLAG, SUN_ELEVATION};
+use crate::analysis::records::{FLAG, POINT_LAW_INDEX, SUN_ELEVATION};
 use crate::campaign::Column;
 use crate::error::{Error, Result};
 use crate::sky::SunTrack;
@@ -20,6 +20,7 @@ pub(super) struct Layout {
     pub schema: SchemaRef,
     columns: Vec<Column>,
     has_target: bool,
+    has_point_law: bool,
     pub has_profile: bool,
 }
 
@@ -27,10 +28,15 @@ pub(super) struct Layout {
 pub(crate) fn full_schema() -> TableSchema {
     let columns = Column::all()
         .filter(|column| !matches!(column, Column::RightAscension | Column::Declination));
-    table_schema(&columns.collect::<Vec<_>>(), true, true)
+    table_schema(&columns.collect::<Vec<_>>(), true, true, true)
 }
 
-fn table_schema(columns: &[Column], has_target: bool, has_profile: bool) -> TableSchema {
+fn table_schema(
+    columns: &[Column],
+    has_target: bool,
+    has_point_law: bool,
+    has_profile: bool,
+) -> TableSchema {
     let mut table = TableSchema::new(
         "standardised",
         "tables/INSTRUMENT-standardised.parquet: every stored row, in the order of the files, at zenith and \
@@ -45,6 +51,10 @@ fn table_schema(columns: &[Column], has_target: bool, has_profile: bool) -> Tabl
         table = table.text(schema::TARGET, "The star observed");
     }
     table = schema::with_columns(table, columns.iter().copied());
+    if has_point_law {
+        let meaning = "The index by the thesis's law for a point, where scintillation_index went through the instrument's response";
+        table = table.number(POINT_LAW_INDEX, "1", meaning);
+    }
     if has_profile {
         schema::with_layers(table)
     } else {
@@ -53,14 +63,14 @@ fn table_schema(columns: &[Column], has_target: bool, has_profile: bool) -> Tabl
 }
 
 impl Layout {
-    pub(super) fn of(job: &Job, synthetic: bool) -> Self {
+    pub(super) fn of(job: &Job, has_point_law: bool, synthetic: bool) -> Self {
         let present = columns_of(job.log);
         let columns: Vec<Column> = Column::all()
             .filter(|column| present.contains(column))
             .collect();
         let has_target = job.log.parts.iter().any(|part| part.has_target);
         let has_profile = job.log.parts.iter().any(|part| part.has_profile);
-        let schema = table_schema(&columns, has_target, has_profile)
+        let schema = table_schema(&columns, has_target, has_point_law, has_profile)
             .with_metadata("wavelength_nm", job.analysis.wavelength.nm())
             .with_metadata("reference", "zenith")
             .with_metadata(
@@ -76,6 +86,7 @@ impl Layout {
             schema: schema.arrow(),
             columns,
             has_target,
+            has_point_law,
             has_profile,
         }
     }
@@ -120,6 +131,9 @@ impl Layout {
                     .remove(&column)
                     .map_or_else(|| new_null_array(&DataType::Float64, rows), number_array),
             );
+        }
+        if self.has_point_law {
+            arrays.push(number_array(batch.point_law_index));
         }
         if self.has_profile {
             for lists in batch.layers.unwrap_or_default().all() {

@@ -1,6 +1,8 @@
 //! Asks up to what zenith angle the airmass laws hold (thesis chapter 4).
 
 mod divergence;
+mod ground_layer;
+mod instrument;
 mod models;
 mod points;
 mod summary;
@@ -13,11 +15,13 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use self::divergence::Ratios;
+pub(crate) use self::ground_layer::GroundLayerFit;
 pub(crate) use self::models::Model;
 use self::points::Points;
 pub(crate) use self::summary::{QuantitySummary, RunSummary, StudySummary};
 pub(crate) use self::table::schema;
 use super::comparison::{clock, shared_quantities};
+use super::era5::Winds;
 use super::records::Records;
 use super::series::Detail;
 use crate::campaign::{Column, Instant, Reference, Span, ZenithStudy};
@@ -29,12 +33,6 @@ use crate::store::Outputs;
 /// A change of angle this far beyond what the sky turns is a slew to another star.
 const SLEW_DEG: f64 = 3.0;
 const SKY_DEG_PER_S: f64 = 360.0 / 86_164.0;
-
-/// One instrument of a study.
-pub(crate) struct Monitor<'a> {
-    pub records: Records<'a>,
-    pub subaperture_m: Option<f64>,
-}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Studied {
@@ -73,19 +71,21 @@ pub(crate) struct DrawnModel {
 
 pub(crate) fn study(
     study: &ZenithStudy,
-    target: &Monitor,
-    reference: Option<&Monitor>,
+    target: &Records,
+    reference: Option<&Records>,
     airmass_model: AirmassModel,
+    winds: Option<&Winds>,
     detail: Detail,
     out: &Outputs,
 ) -> Result<Studied> {
     let about = |error: Error| error.about(format_args!("zenith_study {:?}", study.name));
     let (wavelength, quantities) = subjects(target, reference).map_err(about)?;
-    let setting = points::Setting::new(study, target, reference, wavelength, airmass_model)?;
+    let setting = points::Setting::new(study, target, reference, wavelength, airmass_model, winds)?;
     let all = quantities
         .iter()
         .map(|&quantity| Ok((quantity, setting.points(quantity).map_err(about)?)));
-    let all: BTreeMap<Quantity, Points> = all.collect::<Result<_>>()?;
+    let mut all: BTreeMap<Quantity, Points> = all.collect::<Result<_>>()?;
+    let ground_layer = GroundLayerFit::add_to(&mut all, study.ground_layer_depth_m);
     let runs = if reference.is_some() {
         runs(&all, study.run_gap)
     } else {
@@ -120,19 +120,14 @@ pub(crate) fn study(
         },
     };
     let mut notes = setting.notes(&all);
-    if target.records.about.logged_reference == Some(Reference::Zenith) {
+    if target.about.logged_reference == Some(Reference::Zenith) {
         notes.push("The target logs values already scaled to zenith. They were scaled back by the analysis's airmass law, \
                     which is right only if the instrument used the same one.".into());
     }
     if let Some(reference) = reference {
-        let offset = clock::check(
-            &reference.records,
-            &target.records,
-            &quantities,
-            study.period,
-        )?;
+        let offset = clock::check(reference, target, &quantities, study.period)?;
         if let Some(offset) = offset {
-            let advice = offset.advice(&reference.records.about.instrument, &study.target);
+            let advice = offset.advice(&reference.about.instrument, &study.target);
             out.warn(format!("zenith_study {:?}: {advice}", study.name));
         }
     }
@@ -152,6 +147,7 @@ pub(crate) fn study(
             wavelength_nm: wavelength.nm(),
             tolerance: study.tolerance,
             notes,
+            ground_layer,
             runs: runs.iter().map(run_summary).collect(),
             quantities: quantities_found,
         },
@@ -185,9 +181,9 @@ fn excursions(
 }
 
 /// The target's own wavelength, at which strong theory must be applied, and what to study.
-fn subjects(target: &Monitor, reference: Option<&Monitor>) -> Result<(Wavelength, Vec<Quantity>)> {
-    let about = target.records.about;
-    let is_usable = target.records.len() == 0
+fn subjects(target: &Records, reference: Option<&Records>) -> Result<(Wavelength, Vec<Quantity>)> {
+    let about = target.about;
+    let is_usable = target.len() == 0
         || (about.has(Column::Zenith)
             && about
                 .quantities()
@@ -204,7 +200,7 @@ fn subjects(target: &Monitor, reference: Option<&Monitor>) -> Result<(Wavelength
             .with_help("run `rytov check` to see which columns it has")
         })?;
     let mut quantities = match reference {
-        Some(reference) => shared_quantities(&target.records, &reference.records)?,
+        Some(reference) => shared_quantities(target, reference)?,
         None => about.quantities(),
     };
     // The models are those of a whole path.

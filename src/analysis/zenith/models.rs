@@ -29,6 +29,10 @@ pub(crate) enum Model {
     SphericalShells,
     /// Strong theory with averaging over the sub-aperture.
     ApertureAveraged,
+    /// Through both instruments' responses, with exposure, band and dispersion, and into saturation.
+    Instrument,
+    /// Kasten-Young, with a ground layer that ends at a fitted distance.
+    LimitedGroundLayer,
 }
 
 impl Model {
@@ -40,6 +44,8 @@ impl Model {
             Self::Strong => "strong",
             Self::SphericalShells => "spherical-shells",
             Self::ApertureAveraged => "aperture-averaged",
+            Self::Instrument => "instrument",
+            Self::LimitedGroundLayer => "limited-ground-layer",
         }
     }
 }

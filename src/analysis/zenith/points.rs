@@ -3,17 +3,22 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::Monitor;
 use super::divergence::Ratios;
+use super::instrument::{Tables, log_slope};
 use super::models::{Model, Subaperture};
+use crate::analysis::era5::Winds;
 use crate::analysis::pairing::{self, Timed, window_start_us};
-use crate::campaign::{Column, Span, ZenithStudy};
+use crate::analysis::records::Records;
+use crate::analysis::response::Sensor;
+use crate::campaign::{Column, Reference, Span, ZenithStudy};
 use crate::error::{Error, Result};
 use crate::numeric::quantile::median;
 use crate::physics::{
     Airmass, AirmassModel, Profile, Quantity, Sight, Wavelength, strong_scintillation_index,
 };
 
+/// The strongest path on which saturation was checked against wave optics.
+const CALIBRATED_RYTOV_VARIANCE: f64 = 30.0;
 const FEWEST_CALIBRATION_PAIRS: usize = 10;
 /// Where scintillation is taken to arise if the reference has no profile: near the tropopause.
 const DEFAULT_LAYER_HEIGHT_M: f64 = 10_000.0;
@@ -31,6 +36,10 @@ pub(super) struct Points {
     pub predicted: BTreeMap<Model, Vec<f64>>,
     /// What the reference was multiplied by.
     pub calibration: Option<f64>,
+    /// What the instrument model expects of an unchanging sky, where there is no reference.
+    pub steady_exponent: Option<f64>,
+    /// The angle from which the instrument model's Rytov variance is beyond its calibration.
+    pub uncalibrated_from_deg: Option<f64>,
 }
 
 impl Points {
@@ -51,6 +60,7 @@ impl Points {
                 .map(|(&model, values)| (model, kept(values)))
                 .collect(),
             calibration: self.calibration,
+            ..Self::default()
         }
     }
 
@@ -70,6 +80,16 @@ impl Points {
             .collect()
     }
 
+    /// The exponent that would be fitted if the target followed the instrument model.
+    pub(super) fn instrument_exponent(&self) -> Option<f64> {
+        let Some(predicted) = self.predicted.get(&Model::Instrument) else {
+            return self.steady_exponent;
+        };
+        let relative =
+            (predicted.iter().zip(&self.reference)).map(|(value, at_zenith)| value / at_zenith);
+        log_slope(self.airmass.iter().copied().zip(relative))
+    }
+
     /// The target, over the reference if there is one.
     pub(super) fn relative(&self) -> Vec<f64> {
         if self.reference.is_empty() {
@@ -83,10 +103,11 @@ impl Points {
 /// What all the quantities of a study share.
 pub(super) struct Setting<'a> {
     study: &'a ZenithStudy,
-    target: &'a Monitor<'a>,
-    reference: Option<&'a Monitor<'a>>,
+    target: &'a Records<'a>,
+    reference: Option<&'a Records<'a>>,
     wavelength: Wavelength,
     airmass_model: AirmassModel,
+    winds: Option<&'a Winds>,
     zenith_deg: Vec<f64>,
     airmass: Vec<f64>,
     /// The reference's, one for each record; empty if it has none.
@@ -96,37 +117,38 @@ pub(super) struct Setting<'a> {
 impl<'a> Setting<'a> {
     pub(super) fn new(
         study: &'a ZenithStudy,
-        target: &'a Monitor,
-        reference: Option<&'a Monitor>,
+        target: &'a Records,
+        reference: Option<&'a Records>,
         wavelength: Wavelength,
         airmass_model: AirmassModel,
+        winds: Option<&'a Winds>,
     ) -> Result<Self> {
-        let profiled = reference.filter(|reference| reference.records.about.has_profile);
+        let profiled = reference.filter(|reference| reference.about.has_profile);
         Ok(Self {
             study,
             target,
             reference,
             wavelength,
             airmass_model,
-            zenith_deg: target.records.values(Column::Zenith)?,
-            airmass: target.records.values(Column::Airmass)?,
+            winds,
+            zenith_deg: target.values(Column::Zenith)?,
+            airmass: target.values(Column::Airmass)?,
             profiles: profiled
-                .map(|reference| reference.records.profiles())
+                .map(|reference| reference.profiles())
                 .transpose()?
                 .unwrap_or_default(),
         })
     }
 
-    /// A monitor's zenith values at the study's wavelength.
-    fn at_zenith(&self, monitor: &Monitor, quantity: Quantity) -> Result<Vec<f64>> {
+    /// A monitor's zenith values at the study's wavelength, by the power laws that are under test.
+    fn at_zenith(&self, monitor: &Records, quantity: Quantity) -> Result<Vec<f64>> {
         let colour = quantity.rescale(
             1.0,
-            Sight::zenith(monitor.records.about.wavelength),
+            Sight::zenith(monitor.about.wavelength),
             Sight::zenith(self.wavelength),
         );
         Ok(monitor
-            .records
-            .values(Column::Value(quantity))?
+            .point_law_values(quantity)?
             .into_iter()
             .map(|value| value * colour)
             .collect())
@@ -139,7 +161,7 @@ impl<'a> Setting<'a> {
             .zip(&self.airmass)
             .map(|(value, airmass)| value * airmass.powf(quantity.airmass_exponent()))
             .collect();
-        let time_us = &self.target.records.time_us;
+        let time_us = &self.target.time_us;
         // While both watch one star, the reference is no independent measure of the zenith.
         let calibrating = |row: usize| {
             self.study
@@ -163,7 +185,13 @@ impl<'a> Setting<'a> {
                 columns: [measured, zenith_deg, airmass],
                 ..
             } = target;
+            let sensor =
+                (self.target.about.sensor).filter(|_| quantity == Quantity::ScintillationIndex);
+            let steady_exponent = sensor.map(Tables::new).transpose()?.and_then(|tables| {
+                (tables.view(self.wavelength, self.winds)).exponent(&time_us, &airmass, &measured)
+            });
             return Ok(Points {
+                steady_exponent,
                 time_us,
                 zenith_deg,
                 airmass,
@@ -173,8 +201,7 @@ impl<'a> Setting<'a> {
         };
 
         let values = self.at_zenith(monitor, quantity)?;
-        let reference =
-            Timed::present(&monitor.records.time_us, [&values], |row| values[row] > 0.0);
+        let reference = Timed::present(&monitor.time_us, [&values], |row| values[row] > 0.0);
         let same_star = Timed::present(time_us, [&at_zenith], |row| {
             at_zenith[row] > 0.0 && calibrating(row)
         });
@@ -201,10 +228,13 @@ impl<'a> Setting<'a> {
             airmass,
             measured,
             reference,
-            predicted: BTreeMap::new(),
             calibration,
+            ..Points::default()
         };
         points.predicted = self.predict(quantity, &points, monitor, window)?;
+        if quantity == Quantity::ScintillationIndex {
+            self.add_instrument_model(&mut points, monitor, window)?;
+        }
         points
             .predicted
             .retain(|_, predicted| predicted.iter().any(|value| !value.is_nan()));
@@ -215,7 +245,7 @@ impl<'a> Setting<'a> {
         &self,
         quantity: Quantity,
         points: &Points,
-        reference: &Monitor,
+        reference: &Records,
         window: Span,
     ) -> Result<BTreeMap<Model, Vec<f64>>> {
         let each = |predict: &mut dyn FnMut(usize) -> Option<f64>| -> Vec<f64> {
@@ -274,11 +304,13 @@ impl<'a> Setting<'a> {
                 }),
             ),
         ]);
-        if let Some((target_side_m, (reference_side_m, reference_wavelength))) = self.subapertures()
-        {
+        if let Some(sensors) = self.sensors() {
             let height_m = self.layer_height_m().unwrap_or(DEFAULT_LAYER_HEIGHT_M);
-            let mut target = Subaperture::new(target_side_m, self.wavelength, height_m)?;
-            let mut reference = Subaperture::new(reference_side_m, reference_wavelength, height_m)?;
+            let subaperture = |sensor: Sensor, wavelength| {
+                Subaperture::new(sensor.response.subaperture_m(), wavelength, height_m)
+            };
+            let mut target = subaperture(sensors.0, self.wavelength)?;
+            let mut reference = subaperture(sensors.1, sensors.1.wavelength)?;
             let averaged = each(&mut |row| {
                 let rytov_variance =
                     reference.rytov_variance(points.reference[row], self.wavelength);
@@ -293,34 +325,67 @@ impl<'a> Setting<'a> {
         Ok(predicted)
     }
 
-    /// The target's sub-aperture, and that through which the reference's values were seen.
-    fn subapertures(&self) -> Option<(f64, (f64, Wavelength))> {
-        let (target_side_m, reference) = (self.target.subaperture_m?, self.reference?);
+    fn add_instrument_model(
+        &self,
+        points: &mut Points,
+        monitor: &Records,
+        window: Span,
+    ) -> Result<()> {
+        let Some((target, reference)) = self.sensors() else {
+            return Ok(());
+        };
+        let target = Tables::new(target)?;
+        let reference = Tables::new(reference)?;
+        let mut target = target.view(self.wavelength, self.winds);
+        let mut reference = reference.view(self.wavelength, self.winds);
+        let is_slant = monitor.about.logged_reference == Some(Reference::LineOfSight)
+            || monitor.about.sensor.is_some_and(|sensor| sensor.is_slant);
+        let airmasses = monitor.values(Column::Airmass)?;
+        let mut uncalibrated_deg = Vec::new();
+        let predict = |row: usize| {
+            let time_us = points.time_us[row];
+            let airmass = median(
+                airmasses[records_in(monitor, time_us, window)]
+                    .iter()
+                    .copied(),
+            );
+            let airmass = if is_slant && !airmass.is_nan() {
+                airmass
+            } else {
+                1.0
+            };
+            let measured = points.reference[row]
+                * airmass.powf(Quantity::ScintillationIndex.airmass_exponent());
+            let profile = self.profile_in(monitor, time_us, window);
+            let strength = reference
+                .through(time_us, airmass, profile.as_ref())
+                .strength(measured)?;
+            let seen = target.through(time_us, points.airmass[row], profile.as_ref());
+            if strength * seen.rytov_variance > CALIBRATED_RYTOV_VARIANCE {
+                uncalibrated_deg.push(points.zenith_deg[row]);
+            }
+            Some(seen.index(strength))
+        };
+        let predicted = (0..points.time_us.len()).map(predict);
+        let predicted = predicted.map(|index| index.unwrap_or(f64::NAN)).collect();
+        points.predicted.insert(Model::Instrument, predicted);
+        points.uncalibrated_from_deg = uncalibrated_deg.into_iter().reduce(f64::min);
+        Ok(())
+    }
+
+    /// The target's sensor, and that through which the reference's values were seen.
+    fn sensors(&self) -> Option<(Sensor, Sensor)> {
+        let target = self.target.about.sensor?;
         // A calibrated reference reads as the target would.
         if self.study.calibration.is_some() {
-            return Some((target_side_m, (target_side_m, self.wavelength)));
+            return Some((target, target));
         }
-        Some((
-            target_side_m,
-            (
-                reference.subaperture_m?,
-                reference.records.about.logged_wavelength?,
-            ),
-        ))
+        Some((target, self.reference?.about.sensor?))
     }
 
     /// All the layers that the reference measured in a window. Only their proportions matter.
-    fn profile_in(&self, reference: &Monitor, time_us: i64, window: Span) -> Option<Profile> {
-        let start_us = window_start_us(time_us, window);
-        let place = |bound_us: i64| {
-            reference
-                .records
-                .time_us
-                .partition_point(|&time_us| time_us < bound_us)
-        };
-        let profiles = self
-            .profiles
-            .get(place(start_us)..place(start_us + window.us()))?;
+    fn profile_in(&self, reference: &Records, time_us: i64, window: Span) -> Option<Profile> {
+        let profiles = self.profiles.get(records_in(reference, time_us, window))?;
         Profile::new(
             profiles
                 .iter()
@@ -343,6 +408,37 @@ impl<'a> Setting<'a> {
         Some(moment(11.0 / 6.0) / moment(5.0 / 6.0)).filter(|height_m| height_m.is_finite())
     }
 
+    fn instrument_notes(&self, points: &Points) -> Vec<String> {
+        let Some((target, reference)) = self.sensors() else {
+            return Vec::new();
+        };
+        let shape = if self.profiles.is_empty() {
+            "Hufnagel-Valley 5/7"
+        } else {
+            "the reference's profiles"
+        };
+        let winds = match (
+            target.response.exposure_s() + reference.response.exposure_s(),
+            self.winds,
+        ) {
+            (0.0, _) => "It takes each frame as an instant, since exposure_ms is not set.",
+            (_, Some(_)) => {
+                "Layers with no wind of their own take ERA5's, or Bufton's at times that it does not cover."
+            }
+            (_, None) => "Layers with no wind of their own take Bufton's.",
+        };
+        let mut notes = vec![format!(
+            "The instrument model takes the shape of the turbulence from {shape}. {winds}"
+        )];
+        if target.response.band().is_one_colour() {
+            notes.push("The instrument model has no dispersion, since the target has no band_nm. A broad band lowers the index severalfold beyond 70°.".into());
+        }
+        notes.extend(points.uncalibrated_from_deg.map(|angle| {
+            format!("From {angle:.0}° the Rytov variance is above {CALIBRATED_RYTOV_VARIANCE}, and the instrument model is an extrapolation.")
+        }));
+        notes
+    }
+
     /// Which models were left out or rest on an assumption.
     pub(super) fn notes(&self, all: &BTreeMap<Quantity, Points>) -> Vec<String> {
         if self.reference.is_none() {
@@ -354,15 +450,27 @@ impl<'a> Setting<'a> {
                 "The spherical-shell model is left out: the reference has no profile.".into(),
             );
         }
-        if all.contains_key(&Quantity::ScintillationIndex) {
-            notes.push(match (self.subapertures(), self.layer_height_m()) {
-                (None, _) => "The aperture-averaged model is left out: it needs subaperture_m for both instruments.".into(),
+        if let Some(points) = all.get(&Quantity::ScintillationIndex) {
+            notes.push(match (self.sensors(), self.layer_height_m()) {
+                (None, _) => "The aperture-averaged and instrument models are left out: they need subaperture_m for both instruments.".into(),
                 (_, Some(height_m)) => format!("The aperture-averaged model puts the scintillation at {:.1} km, from the reference's profiles.", height_m / 1e3),
                 (_, None) => format!("The aperture-averaged model assumes that the scintillation arises at {} km.", DEFAULT_LAYER_HEIGHT_M / 1e3),
             });
+            notes.extend(self.instrument_notes(points));
         }
         notes
     }
+}
+
+/// The records in the window around a point.
+fn records_in(records: &Records, time_us: i64, window: Span) -> Range<usize> {
+    let start_us = window_start_us(time_us, window);
+    let place = |bound_us: i64| {
+        records
+            .time_us
+            .partition_point(|&time_us| time_us < bound_us)
+    };
+    place(start_us)..place(start_us + window.us())
 }
 
 /// The median of target over reference, both at zenith, while they watch the same star.

@@ -7,6 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::divergence::{Ratios, sampled};
+use super::ground_layer::GroundLayerFit;
 use super::models::Model;
 use super::points::Points;
 use crate::analysis::paired_intervals::PairedSeries;
@@ -37,6 +38,8 @@ pub(crate) struct StudySummary {
     pub tolerance: f64,
     /// Models that were left out, and assumptions that were made.
     pub notes: Vec<String>,
+    /// Null without a reference, without r0, or if the target stays within 60° of zenith.
+    pub ground_layer: Option<GroundLayerFit>,
     /// Each stretch on one star, studied on its own. Empty without a reference.
     pub runs: Vec<RunSummary>,
     #[serde(flatten)]
@@ -65,6 +68,8 @@ pub(crate) struct QuantitySummary {
     /// The fitted power law's value at an airmass of 1.
     pub amplitude: Option<f64>,
     pub theoretical_exponent: f64,
+    /// The exponent that the `instrument` model expects of these points.
+    pub instrument_exponent: Option<f64>,
     /// Always null: the intervals come from a model of the noise, which has no blocks.
     pub block_length: Option<usize>,
     /// What the reference was multiplied by, to read as the target does.
@@ -117,12 +122,14 @@ impl QuantitySummary {
             exponent_interval: None,
             amplitude: None,
             theoretical_exponent: quantity.airmass_exponent(),
+            instrument_exponent: None,
             block_length: None,
             calibration_factor: points.calibration,
             models: BTreeMap::new(),
         };
         if summary.insufficient.is_none() {
             summary.fit_power_law(points);
+            summary.instrument_exponent = points.instrument_exponent();
             let models = points.predicted.iter().filter_map(|(&model, predicted)| {
                 Some((
                     model,

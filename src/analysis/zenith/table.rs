@@ -10,13 +10,15 @@ use crate::error::Result;
 use crate::physics::Quantity;
 use crate::store::{Outputs, TableSchema, Values, file_stem};
 
-const MODELS: [Model; 6] = [
+const MODELS: [Model; 8] = [
     Model::Secant,
     Model::KastenYoung,
     Model::Weak,
     Model::Strong,
     Model::SphericalShells,
     Model::ApertureAveraged,
+    Model::Instrument,
+    Model::LimitedGroundLayer,
 ];
 
 pub(crate) fn schema() -> TableSchema {

@@ -122,6 +122,15 @@ impl HufnagelValleyFit {
         evaluate(self.scintillation_index, model)
     }
 
+    /// For an instrument that sees only these shares of the scintillation of the model's three terms.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn blurred(mut self, shares: [f64; 3]) -> Self {
+        for (coefficient, share) in self.scintillation_index.iter_mut().zip(shares) {
+            *coefficient *= share;
+        }
+        self
+    }
+
     /// The fit a `share` of the way from this airmass to a near one, on a logarithmic scale.
     #[cfg(feature = "pipeline")]
     pub(crate) fn towards(&self, other: &Self, share: f64) -> Self {

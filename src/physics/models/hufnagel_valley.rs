@@ -70,6 +70,18 @@ impl HufnagelValley {
         equivalent_layers(&self.sliced(top_m, count)?, count, top_m, rule)
     }
 
+    /// The [terms] of the model up to `top_m`, each as a profile of its own shape.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn term_profiles(top_m: f64) -> Result<[Profile; 3], OutOfRange> {
+        let nodes = height_nodes(top_m, 1)?;
+        let profile = |term: usize| {
+            let layer =
+                |&(height_m, width_m)| Layer::new(height_m, terms(height_m)[term] * width_m);
+            Profile::new(nodes.iter().map(layer).collect())
+        };
+        Ok([profile(0)?, profile(1)?, profile(2)?])
+    }
+
     fn sliced(self, top_m: f64, slabs: usize) -> Result<Profile, OutOfRange> {
         let layer = |(height_m, width_m)| Layer::new(height_m, self.cn2(height_m) * width_m);
         Profile::new(height_nodes(top_m, slabs)?.into_iter().map(layer).collect())

@@ -1,7 +1,7 @@
 //! What an instrument sees of a turbulent layer: its aperture, exposure and band, and dispersion.
 
 mod filter;
-#[allow(dead_code)]
+#[cfg_attr(not(feature = "pipeline"), allow(dead_code))]
 mod table;
 #[cfg(test)]
 mod tests;
@@ -12,6 +12,8 @@ use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::filter::{Frequency, smear_filter};
+#[cfg(feature = "pipeline")]
+pub(crate) use self::table::{AirmassPlace, ResponseTable};
 use super::models::{Bufton, Spectrum};
 use super::{Band, Crossing, Layer, Profile, Ray};
 use crate::error::OutOfRange;

@@ -6,6 +6,7 @@ use crate::campaign::Instant;
 use crate::campaign::link::ProfileFit;
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::plot::{Axis, Colour, Dash, Figure, Layer, Panel, Text, count, short, text};
+use crate::report::turbulence::response;
 use crate::store::file_stem;
 
 const GROUND: &str = "*A* (m^{−2/3})";
@@ -18,13 +19,13 @@ pub(crate) fn fit_section(fit: &ProfileFit, result: &FitResult) -> Section {
     let mut section = Section::new(text!("Profile fit: {}", &fit.name));
     section.paragraph(text!(
         "A Hufnagel-Valley profile up to {} km is matched to each record of {}: to its *r*_{0}, and to its \
-         scintillation index through a {} cm sub-aperture at {} nm. Of {} records, {} are fitted, {} are flagged \
+         scintillation index through {}.{} Of {} records, {} are fitted, {} are flagged \
          and {} lack one of the two. The profile is a model that agrees with those two numbers, not a measurement \
          of where the turbulence lies.",
         short(fit.top_m / 1e3),
         &fit.instrument,
-        short(100.0 * fit.subaperture_m),
-        short(summary.wavelength_nm),
+        response::described(&result.response),
+        response::winds(summary.winds),
         count(records.total as u64),
         count(records.fitted as u64),
         count(records.flagged as u64),

@@ -1,7 +1,7 @@
 //! One instrument's quantities: against time, in distribution, and through the day.
 
 use super::parts::{extremes, macro_key, nights, period, series_layers};
-use super::{Measure, Monitor, climate, profile, summary, weather};
+use super::{Measure, Monitor, climate, profile, response, summary, weather};
 use crate::analysis::instrument::QuantityDescription;
 use crate::analysis::instrument::distribution::{Histogram, LogNormalFit};
 use crate::analysis::instrument::diurnal::{Diurnal, HourBin};
@@ -76,6 +76,9 @@ pub(crate) fn instrument(campaign: &Campaign, monitor: &Monitor) -> Section {
         };
         let fit = found.summary.lognormal.get(&quantity);
         let mut part = Section::new(measure.title());
+        if quantity == Quantity::ScintillationIndex {
+            response::explain(&mut part, monitor.table);
+        }
         if let Some(regimes) = found
             .summary
             .regimes

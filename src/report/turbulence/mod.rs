@@ -8,6 +8,7 @@ mod measure;
 mod parts;
 mod profile;
 mod quality;
+pub(super) mod response;
 mod summary;
 mod weather;
 mod zenith;

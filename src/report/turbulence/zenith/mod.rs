@@ -6,10 +6,10 @@ mod tables;
 
 use super::parts::window;
 use super::{Measure, Monitor, distinct};
-use crate::analysis::zenith::{Model, QuantitySummary, Studied};
+use crate::analysis::zenith::{GroundLayerFit, Model, QuantitySummary, Studied};
 use crate::campaign::ZenithStudy;
 use crate::report::document::Section;
-use crate::report::plot::{Text, counted, fixed, short, text};
+use crate::report::plot::{Text, counted, fixed, percent, short, significant, text};
 
 pub(crate) fn zenith_study(
     settings: &ZenithStudy,
@@ -47,6 +47,9 @@ pub(crate) fn zenith_study(
         }
     }
     tables::add_results(&mut section, settings, summary);
+    if let Some(layer) = &summary.ground_layer {
+        section.paragraph(ground_layer(layer));
+    }
     section.list(&summary.notes);
     if settings.reference.is_some() {
         section.figure(pointing::figure(settings, found, monitors));
@@ -77,13 +80,38 @@ pub(crate) fn zenith_study(
     section
 }
 
+fn ground_layer(layer: &GroundLayerFit) -> Text {
+    if !layer.is_detected {
+        return "A ground layer of limited extent explains *r*_{0} no better than Kasten-Young's law does.".into();
+    }
+    let metres = |extent_m: f64| significant(extent_m, 2);
+    let interval = match layer.extent_interval_m {
+        [Some(low), Some(high)] => text!("{} to {} m", metres(low), metres(high)),
+        [Some(low), None] => text!("at least {} m", metres(low)),
+        [None, Some(high)] => text!("at most {} m", metres(high)),
+        [None, None] => "not bounded by the data".into(),
+    };
+    text!(
+        "The departure of *r*_{0} is best fitted by a ground layer that holds {} of the turbulence ({} to {}) \
+         and ends {} m away ({}), if it is {} m deep: the extent is in proportion to the depth. This model \
+         is fitted to the same points, so its agreement is no test of it. An uncalibrated reference, or \
+         dispersion beyond 80°, would also be fitted so.",
+        percent(layer.share),
+        percent(layer.share_interval[0]),
+        percent(layer.share_interval[1]),
+        metres(layer.extent_m),
+        interval,
+        short(layer.depth_m)
+    )
+}
+
 /// A study's answer in one line for each quantity, for the summary.
 pub(crate) fn zenith_findings(settings: &ZenithStudy, found: &Studied) -> Vec<Text> {
     let quantities = distinct(found.summary.quantities.keys().copied().collect());
     let line = |quantity| {
         let summary: &QuantitySummary = &found.summary.quantities[&quantity];
         let law = text!(
-            "Zenith study {}: the {} goes as airmass to the power {}{}, against {} in theory, over {}.",
+            "Zenith study {}: the {} goes as airmass to the power {}{}, against {} in theory{}, over {}.",
             &settings.name,
             Measure::of(quantity).name,
             fixed(summary.exponent?, 2),
@@ -93,6 +121,14 @@ pub(crate) fn zenith_findings(settings: &ZenithStudy, found: &Studied) -> Vec<Te
                     text!(" ({} to {})", fixed(low, 2), fixed(high, 2))
                 }),
             fixed(summary.theoretical_exponent, 2),
+            summary
+                .instrument_exponent
+                .map_or(Text::default(), |exponent| {
+                    text!(
+                        " for a point and {} for this instrument",
+                        fixed(exponent, 2)
+                    )
+                }),
             counted(summary.n, "point")
         );
         Some(match divergences(summary) {
@@ -133,5 +169,7 @@ fn name(model: Model) -> &'static str {
         Model::Strong => "Strong theory",
         Model::SphericalShells => "Spherical shells",
         Model::ApertureAveraged => "Aperture averaging",
+        Model::Instrument => "Instrument",
+        Model::LimitedGroundLayer => "Limited ground layer",
     }
 }

@@ -37,6 +37,13 @@ pub(super) fn add_results(section: &mut Section, settings: &ZenithStudy, summary
         "Interval",
         "Theory",
     ];
+    let has_instrument =
+        (summary.quantities.values()).any(|found| found.instrument_exponent.is_some());
+    if has_instrument {
+        caption = caption
+            + " Theory is for a point; the instrument's is what its response expects over the same angles.";
+        headers.push("Instrument");
+    }
     if settings.calibration.is_some() {
         caption = caption + " The reference was first multiplied by the calibration factor.";
         headers.push("Calibration");
@@ -59,10 +66,9 @@ pub(super) fn add_results(section: &mut Section, settings: &ZenithStudy, summary
     for (&quantity, found) in &summary.quantities {
         let measure = Measure::of(quantity);
         let key = format!("zenith_studies/{stem}/{}", measure.key);
-        let theory = row![
-            Cell::fixed(found.theoretical_exponent, 3),
-            Cell::fixed(found.calibration_factor, 3)
-        ];
+        let mut theory = row![Cell::fixed(found.theoretical_exponent, 3)];
+        theory.extend(has_instrument.then(|| Cell::fixed(found.instrument_exponent, 3)));
+        theory.push(Cell::fixed(found.calibration_factor, 3));
         exponents.push([row![measure.title()], power_law(found), theory].concat());
         section.headline(format!("{key}/exponent"), Cell::fixed(found.exponent, 3));
         for (&model, verdict) in &found.models {
