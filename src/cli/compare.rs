@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use super::run::PeriodArgs;
 use super::{say, warn};
 use crate::error::Result;
-use crate::pipeline;
+use crate::{pipeline, report};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
@@ -23,6 +23,9 @@ pub(super) fn run(args: &Args) -> Result<()> {
     let (comparison, passes) =
         pipeline::site::compare(&args.campaigns, &args.out, &args.period.options()?)?;
     comparison.warnings.iter().for_each(warn);
+    for verdict in report::site::verdicts(&comparison) {
+        say(verdict.to_string().replace('\u{a0}', " "));
+    }
     if let Some(network) = &comparison.network {
         say("sites  clear  if independent  best choice");
         for choice in &network.best {

@@ -8,6 +8,8 @@ use serde::Serialize;
 pub(crate) use self::compare::compare;
 use super::Run;
 use crate::analysis::era5::LINK_QUANTITIES;
+use crate::analysis::link::LinkRecords;
+use crate::analysis::long_term::ZenithLimit;
 use crate::analysis::records::{Records, Standardised};
 use crate::analysis::site::{Characterisation, Evidence, Monitor};
 use crate::campaign::Column;
@@ -51,13 +53,22 @@ pub(super) fn analyse(
     let monitor = choose_monitor(run, &settings, turbulence);
     let cloud = era5.study().and_then(|study| study.climate.cloud.as_ref());
     let links = links.records();
+    let monitor_of = |link: &LinkRecords| turbulence.standardised.get(&link.instrument);
     let inputs = Inputs::new()
         .with("[site_report]", &settings)
         .with("the site", &location)
         .with("[analysis]", &campaign.analysis)
         .with("the turbulence", &monitor.map(|done| &done.fingerprint))
         .with("ERA5", &era5.fingerprint())
-        .with("the links", &links);
+        .with("[climate]", &campaign.climate)
+        .with("the links", &links)
+        .with(
+            "the links' monitors",
+            &links
+                .iter()
+                .map(|link| Some(&monitor_of(link)?.fingerprint))
+                .collect::<Vec<_>>(),
+        );
     let done = run.workspace.task("characterise the site", inputs, |out| {
         let join = monitor.and_then(|done| era5.join(&done.value.instrument));
         let era5_tau0_ms = join.map_or(Ok(Vec::new()), |join| join.tau0_ms(run.workspace))?;
@@ -68,15 +79,25 @@ pub(super) fn analyse(
             records,
             era5_tau0_ms,
         });
+        let mut limited_links = Vec::new();
+        for link in &links {
+            let limit = match monitor_of(link) {
+                Some(done) => Records::open(run.workspace, &done.value)?
+                    .past_zenith_limit(campaign.climate)?,
+                None => ZenithLimit::default(),
+            };
+            limited_links.push((link, limit));
+        }
         let evidence = Evidence {
             settings: &settings,
             analysis: campaign.analysis,
+            climate: campaign.climate,
             location,
             cloud,
-            links: &links,
+            links: &limited_links,
         };
         let site = evidence.characterise(monitor.as_ref())?;
-        site.cautions.iter().for_each(|caution| out.warn(caution));
+        site.warnings().iter().for_each(|warning| out.warn(warning));
         Ok(site)
     })?;
     Ok(Findings(Some(Found {
@@ -85,7 +106,8 @@ pub(super) fn analyse(
     })))
 }
 
-/// The instrument that was named, or else the first with r0, or else with any link quantity.
+/// The instrument that was named, or else the first with r0, or else with any link quantity. One
+/// that misses the ground layer is the last choice.
 fn choose_monitor<'a>(
     run: &Run,
     settings: &SiteReport,
@@ -104,11 +126,12 @@ fn choose_monitor<'a>(
     });
     let candidates = allowed.filter_map(|name| turbulence.standardised.get(name));
     let first_with = |quantities: &[Quantity]| {
-        candidates.clone().find(|done| {
+        let having = candidates.clone().filter(|done| {
             quantities
                 .iter()
                 .any(|&quantity| done.value.has(Column::Value(quantity)))
-        })
+        });
+        having.min_by_key(|done| done.value.is_free_atmosphere)
     };
     first_with(&[Quantity::R0]).or_else(|| first_with(&LINK_QUANTITIES))
 }

@@ -20,9 +20,7 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::calendar::{
-    Average, Climatology, Mean, Split, daylight_by_month, is_day, utc,
-};
+pub(crate) use self::calendar::{Average, Climatology, Split, daylight_by_month, is_day, utc};
 #[allow(unused_imports)]
 pub(crate) use self::clear_share::LongTerm;
 pub(crate) use self::clear_sight::ClearSight;

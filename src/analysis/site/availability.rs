@@ -1,53 +1,23 @@
 //! Clear sky and usable turbulence together.
 //!
-//! A stellar monitor measures only through clear sky, so the share of its records that are usable
+//! A stellar monitor measures only through clear sky, so the share of its time that is usable
 //! is already conditional on a clear sky, and multiplies the clear share without assuming that
 //! cloud and turbulence are independent.
 
-use chrono::Datelike;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::analysis::era5::{Average, Climatology, Mean, Split, daylight_by_month, utc};
-use crate::numeric::time::DAY_US;
+use super::usable::Usable;
+use crate::analysis::era5::{Average, LongTerm, Split, daylight_by_month};
+use crate::analysis::long_term::{Estimate, Hours};
 use crate::sky::Location;
 
-/// A month measured on fewer days takes the turbulence of the whole campaign.
-pub(crate) const FEWEST_MEASURED_DAYS: usize = 5;
 /// A month with fewer days of cloud data is not ranked.
 const FEWEST_CLOUD_DAYS: usize = 14;
-/// A night monitor's few records around sunrise do not stand for the day.
-const SMALLEST_SHARE_OF_RECORDS: f64 = 0.02;
+/// Months whose shares all lie this close have no worst one.
+const LEAST_CONTRAST: f64 = 0.01;
 
-/// How often the turbulence allows a link, over some records.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Usable {
-    overall: Split<Mean>,
-    months: [(Split<Mean>, usize); 12],
-}
-
-impl Usable {
-    /// Each record, in time order, is its time, whether that is day, and its chance of a link.
-    pub(super) fn of(records: impl Iterator<Item = (i64, bool, f64)>) -> Self {
-        let (mut usable, mut today) = (Self::default(), (i64::MIN, 0));
-        for (time_us, is_day, chance) in records.filter(|record| !record.2.is_nan()) {
-            if today.0 != time_us.div_euclid(DAY_US) {
-                today = (time_us.div_euclid(DAY_US), utc(time_us).month0() as usize);
-                usable.months[today.1].1 += 1;
-            }
-            for means in [&mut usable.overall, &mut usable.months[today.1].0] {
-                means.update(Some(is_day), |mean| mean.add(chance));
-            }
-        }
-        usable
-    }
-}
-
-/// The means of the parts of the day that were measured enough.
-pub(super) fn measured(means: Split<Mean>) -> Split<Option<f64>> {
-    let fewest = SMALLEST_SHARE_OF_RECORDS * means.all.count as f64;
-    means.map(|mean| mean.value().filter(|_| mean.count as f64 >= fewest))
-}
+type Estimates = Split<Option<Estimate>>;
 
 /// Shares from 0 to 1. What the data cannot give is null.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
@@ -60,53 +30,132 @@ pub(crate) struct Shares {
     pub available: Split<Option<f64>>,
 }
 
-impl Shares {
-    fn of(cloud: Option<&Average>, turbulence: Option<Split<Option<f64>>>, daylight: f64) -> Self {
-        let (cover, day_share) =
-            cloud.map_or((Split::default(), daylight), |c| (c.mean, c.day_share));
-        let clear_sky = cover.map(|cover| cover.map(|cover| 1.0 - cover));
-        let Some(mut turbulence) = turbulence else {
-            return Self {
-                clear_sky,
-                turbulence: Split::default(),
-                available: clear_sky,
-            };
+/// Shares with the 95% intervals of their long-term values, which need five days of data.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize, JsonSchema)]
+pub(crate) struct LongTermShares {
+    #[serde(flatten)]
+    pub values: Shares,
+    pub clear_sky_interval: Split<Option<[f64; 2]>>,
+    /// It allows for any outcome of the records that could not be judged.
+    pub turbulence_interval: Split<Option<[f64; 2]>>,
+    pub available_interval: Split<Option<[f64; 2]>>,
+}
+
+pub(super) fn estimates(
+    values: Split<Option<f64>>,
+    intervals: Split<Option<[f64; 2]>>,
+) -> Estimates {
+    Hours::split(|hours| {
+        Some(Estimate {
+            value: hours.of(values)?,
+            interval: hours.of(intervals),
+        })
+    })
+}
+
+pub(super) fn values(estimates: Estimates) -> Split<Option<f64>> {
+    estimates.map(|estimate| Some(estimate?.value))
+}
+
+pub(super) fn intervals(estimates: Estimates) -> Split<Option<[f64; 2]>> {
+    estimates.map(|estimate| estimate?.interval)
+}
+
+impl LongTermShares {
+    /// `usable` is `None` where there is no turbulence criterion.
+    fn of(clear_sky: Estimates, usable: Option<Estimates>, day_share: f64) -> Self {
+        let Some(mut turbulence) = usable else {
+            return Self::new(clear_sky, Split::default(), clear_sky);
         };
         // Cloud that is not resolved by hour is taken to be the same by day and night.
         let is_resolved = clear_sky.day.or(clear_sky.night).is_some();
-        let both = |clear: Option<f64>, usable: Option<f64>| {
-            Some(if is_resolved { clear } else { clear_sky.all }? * usable?)
+        let clear = |hours: Hours| {
+            if is_resolved {
+                hours.of(clear_sky)
+            } else {
+                clear_sky.all
+            }
         };
-        // Weighted by the length of day and night, not by how much of each the monitor sampled.
-        let round_the_clock = |day: Option<f64>, night: Option<f64>| {
-            let part = |value: Option<f64>, weight: f64| {
-                if weight > 0.0 {
-                    Some(weight * value?)
-                } else {
-                    Some(0.0)
-                }
-            };
-            Some(part(day, day_share)? + part(night, 1.0 - day_share)?)
-        };
-        let (day, night) = (
-            both(clear_sky.day, turbulence.day),
-            both(clear_sky.night, turbulence.night),
-        );
+        let both = |hours: Hours| Some(clear(hours)?.times(hours.of(turbulence)?));
         let available = Split {
-            all: round_the_clock(day, night),
-            day,
-            night,
+            all: round_the_clock(both(Hours::Day), both(Hours::Night), day_share),
+            day: both(Hours::Day),
+            night: both(Hours::Night),
         };
-        turbulence.all = match available.all.zip(clear_sky.all) {
-            Some((available, clear)) if clear > 0.0 => Some(available / clear),
-            _ => round_the_clock(turbulence.day, turbulence.night),
+        let day_share_of_clear_time = match clear(Hours::Day).zip(clear(Hours::Night)) {
+            Some((day, night)) if day.value > 0.0 && night.value > 0.0 => {
+                let by_day = day_share * day.value;
+                by_day / (by_day + (1.0 - day_share) * night.value)
+            }
+            _ => day_share,
         };
+        turbulence.all = round_the_clock(turbulence.day, turbulence.night, day_share_of_clear_time);
+        Self::new(clear_sky, turbulence, available)
+    }
+
+    fn new(clear_sky: Estimates, turbulence: Estimates, available: Estimates) -> Self {
         Self {
-            clear_sky,
-            turbulence,
-            available,
+            values: Shares {
+                clear_sky: values(clear_sky),
+                turbulence: values(turbulence),
+                available: values(available),
+            },
+            clear_sky_interval: intervals(clear_sky),
+            turbulence_interval: intervals(turbulence),
+            available_interval: intervals(available),
         }
     }
+
+    pub(crate) fn clear_sky(&self) -> Estimates {
+        estimates(self.values.clear_sky, self.clear_sky_interval)
+    }
+
+    pub(crate) fn turbulence(&self) -> Estimates {
+        estimates(self.values.turbulence, self.turbulence_interval)
+    }
+
+    pub(crate) fn available(&self) -> Estimates {
+        estimates(self.values.available, self.available_interval)
+    }
+
+    pub(crate) fn has_cloud(&self) -> bool {
+        self.values.clear_sky.all.is_some()
+    }
+
+    /// The availability or, without cloud data, the share of usable turbulence.
+    pub(crate) fn headline(&self) -> Estimates {
+        if self.has_cloud() {
+            self.available()
+        } else {
+            self.turbulence()
+        }
+    }
+}
+
+/// Weighted by the length of day and night, not by how much of each the monitor sampled. The two
+/// share their weather and their seasons, so their errors are taken to go together.
+fn round_the_clock(
+    day: Option<Estimate>,
+    night: Option<Estimate>,
+    day_share: f64,
+) -> Option<Estimate> {
+    if day_share <= 0.0 {
+        return night;
+    }
+    if day_share >= 1.0 {
+        return day;
+    }
+    let (day, night) = day.zip(night)?;
+    let mix = |by_day: f64, by_night: f64| by_night + day_share * (by_day - by_night);
+    let ends = |(day, night): ([f64; 2], [f64; 2])| [mix(day[0], night[0]), mix(day[1], night[1])];
+    Some(Estimate {
+        value: mix(day.value, night.value),
+        interval: day.interval.zip(night.interval).map(ends),
+    })
+}
+
+fn clear_sky(average: &Average, intervals: Split<Option<[f64; 2]>>) -> Estimates {
+    estimates(average.mean.map(|cover| Some(1.0 - cover?)), intervals)
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
@@ -115,28 +164,8 @@ pub(crate) struct Month {
     pub month: u32,
     #[serde(flatten)]
     pub shares: Shares,
-    /// Whether the turbulence is this month's own, and not the whole campaign's.
+    /// Whether the turbulence over `hours` is this month's own, and not the whole campaign's.
     pub measured: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Hours {
-    All,
-    Day,
-    Night,
-}
-
-impl Hours {
-    pub(crate) const EACH: [Self; 3] = [Self::All, Self::Day, Self::Night];
-
-    pub(crate) fn of<T>(self, split: Split<T>) -> T {
-        match self {
-            Self::All => split.all,
-            Self::Day => split.day,
-            Self::Night => split.night,
-        }
-    }
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
@@ -149,88 +178,108 @@ pub(crate) struct WorstMonth {
     pub of_months: usize,
 }
 
+impl WorstMonth {
+    /// None unless the months differ.
+    fn among(shares: impl Iterator<Item = (u32, f64)>) -> Option<Self> {
+        let shares: Vec<(u32, f64)> = shares.collect();
+        let &(month, share) = shares.iter().min_by(|a, b| a.1.total_cmp(&b.1))?;
+        let has_contrast = shares
+            .iter()
+            .any(|&(_, other)| other - share >= LEAST_CONTRAST);
+        has_contrast.then_some(Self {
+            month,
+            share,
+            of_months: shares.len(),
+        })
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Availability {
     #[serde(flatten)]
-    pub shares: Shares,
-    /// All hours if both day and night were measured, and otherwise the one that was.
+    pub shares: LongTermShares,
+    /// `turbulence` if every record that could not be judged was an outage, and if none was. Null
+    /// if all were judged.
+    pub turbulence_bounds: Split<Option<[f64; 2]>>,
+    /// All hours if both day and night are covered, and otherwise the one that is.
     pub hours: Hours,
     /// The calendar months that have cloud data or, without any, enough measurements.
     pub months: Vec<Month>,
-    /// Over `hours`; null with fewer than two months to rank.
+    /// Over `hours`, among the months that have their own turbulence; null unless two of them differ.
     pub worst_month: Option<WorstMonth>,
+    /// By the clear share alone.
+    pub cloudiest_month: Option<WorstMonth>,
+    /// What undermines the share of usable turbulence, or why there is none.
+    pub cautions: Vec<String>,
 }
 
 impl Availability {
     pub(super) fn of(
-        cloud: Option<&Climatology>,
+        cloud: Option<&LongTerm>,
         usable: Option<&Usable>,
         location: Location,
     ) -> Self {
         let daylight = daylight_by_month(location);
-        let campaign = usable.map(|usable| measured(usable.overall));
-        let shares = Shares::of(
-            cloud.map(|cloud| &cloud.overall),
-            campaign,
-            daylight.iter().sum::<f64>() / 12.0,
+        let shares = LongTermShares::of(
+            cloud.map_or_else(Split::default, |cloud| {
+                clear_sky(&cloud.overall, cloud.clear_interval)
+            }),
+            usable.map(|usable| usable.share),
+            cloud.map_or(daylight.iter().sum::<f64>() / 12.0, |cloud| {
+                cloud.overall.day_share
+            }),
         );
-        let ranked_by = |shares: Shares| {
-            if cloud.is_some() {
-                shares.available
-            } else {
-                shares.turbulence
-            }
-        };
         let hours = Hours::EACH
             .into_iter()
-            .find(|hours| hours.of(ranked_by(shares)).is_some())
+            .find(|hours| hours.of(shares.headline()).is_some())
             .unwrap_or(Hours::All);
 
         let month = |index: usize| {
-            let own = usable
-                .map(|usable| usable.months[index])
-                .filter(|(_, days)| *days >= FEWEST_MEASURED_DAYS);
-            let own = own.map(|(means, _)| measured(means));
-            let turbulence = campaign.map(|campaign| {
-                let own = own.unwrap_or_default();
-                Split {
-                    all: None,
-                    day: own.day.or(campaign.day),
-                    night: own.night.or(campaign.night),
-                }
-            });
             let average = cloud.map(|cloud| &cloud.months[index]);
-            let shares = Shares::of(average, turbulence, daylight[index]);
-            let has_data = average.map_or(own.is_some(), |average| average.days > 0);
-            has_data.then_some(Month {
+            let day_share = average.map_or(daylight[index], |average| average.day_share);
+            let clear = average.map_or_else(Split::default, |average| {
+                clear_sky(average, Split::default())
+            });
+            let own = usable.map_or_else(Split::default, |usable| {
+                estimates(usable.months[index], Split::default())
+            });
+            let turbulence =
+                usable.map(|usable| Hours::split(|hours| hours.of(own).or(hours.of(usable.share))));
+            let measured = match hours {
+                Hours::All => round_the_clock(own.day, own.night, day_share).is_some(),
+                side => side.of(own).is_some(),
+            };
+            let has_data = average.map_or(measured, |average| average.days > 0);
+            has_data.then(|| Month {
                 month: index as u32 + 1,
-                shares,
-                measured: own.is_some(),
+                shares: LongTermShares::of(clear, turbulence, day_share).values,
+                measured,
             })
         };
         let months: Vec<Month> = (0..12).filter_map(month).collect();
-        let ranked: Vec<(u32, f64)> = (months.iter())
-            .filter(|month| {
-                cloud.is_none_or(|cloud| {
-                    cloud.months[month.month as usize - 1].days >= FEWEST_CLOUD_DAYS
-                })
+        let with_enough_cloud = months.iter().filter(|month| {
+            cloud.is_none_or(|cloud| {
+                cloud.months[month.month as usize - 1].days >= FEWEST_CLOUD_DAYS
             })
-            .filter_map(|month| Some((month.month, hours.of(ranked_by(month.shares))?)))
-            .collect();
-        let worst = ranked
-            .iter()
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .filter(|_| ranked.len() > 1);
-        let worst_month = worst.map(|&(month, share)| WorstMonth {
-            month,
-            share,
-            of_months: ranked.len(),
         });
+        let ranked_share = |month: &Month| {
+            let shares = if cloud.is_some() {
+                month.shares.available
+            } else {
+                month.shares.turbulence
+            };
+            let has_basis = month.measured || usable.is_none();
+            Some((month.month, hours.of(shares).filter(|_| has_basis)?))
+        };
+        let clear_share = |month: &Month| Some((month.month, month.shares.clear_sky.all?));
         Self {
             shares,
+            turbulence_bounds: usable.map_or_else(Split::default, |usable| usable.bounds),
             hours,
+            worst_month: WorstMonth::among(with_enough_cloud.clone().filter_map(ranked_share)),
+            cloudiest_month: WorstMonth::among(with_enough_cloud.filter_map(clear_share)),
             months,
-            worst_month,
+            cautions: usable.map_or_else(Vec::new, |usable| usable.cautions.clone()),
         }
     }
 }
@@ -240,44 +289,26 @@ mod tests {
     use super::*;
     use crate::testing::assert_close;
 
-    const CLOUD: Average = Average {
-        mean: Split {
-            all: Some(0.35),
-            day: Some(0.2),
-            night: Some(0.4),
-        },
-        day_share: 0.25,
-        days: 30,
-    };
+    fn exact(all: f64, day: f64, night: f64) -> Estimates {
+        let exact = |value| {
+            Some(Estimate {
+                value,
+                interval: Some([value; 2]),
+            })
+        };
+        Split { all, day, night }.map(exact)
+    }
 
     /// By hand: 0.25 × 0.8 × 0.5 by day and 0.75 × 0.6 × 0.9 by night.
     #[test]
     fn day_and_night_count_by_their_length_and_not_by_their_records() {
-        let turbulence = Split {
-            all: Some(0.51),
-            day: Some(0.5),
-            night: Some(0.9),
-        };
-        let shares = Shares::of(Some(&CLOUD), Some(turbulence), 0.5);
-        assert_close(shares.available.all.unwrap(), 0.1 + 0.405, 1e-12);
-        assert_close(shares.turbulence.all.unwrap(), 0.505 / 0.65, 1e-12);
-    }
-
-    #[test]
-    fn a_night_monitor_says_nothing_of_the_day() {
-        let records = (0..1000).map(|record| (record, record < 5, 1.0));
-        let shares = Shares::of(
-            Some(&CLOUD),
-            Some(measured(Usable::of(records).overall)),
-            0.5,
+        let shares = LongTermShares::of(exact(0.65, 0.8, 0.6), Some(exact(0.51, 0.5, 0.9)), 0.25);
+        assert_close(shares.values.available.all.unwrap(), 0.1 + 0.405, 1e-12);
+        assert_close(
+            shares.available_interval.all.unwrap()[0],
+            0.1 + 0.405,
+            1e-12,
         );
-        assert_eq!(
-            shares.available,
-            Split {
-                all: None,
-                day: None,
-                night: Some(0.6)
-            }
-        );
+        assert_close(shares.values.turbulence.all.unwrap(), 0.505 / 0.65, 1e-12);
     }
 }

@@ -5,8 +5,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use serde::Serialize;
 
 use super::network::Network;
-use super::{Characterisation, Coverage};
+use super::ranking::{Merit, Ranking};
+use super::{Characterisation, Coverage, availability};
 use crate::analysis::era5::{Cloud, LINK_QUANTITIES, Split, Trace};
+use crate::analysis::long_term::Estimate;
 use crate::error::Result;
 use crate::physics::{Quantity, Sight, Wavelength};
 use crate::sky::Location;
@@ -30,6 +32,8 @@ pub(crate) struct Comparison {
     /// The wavelength of `medians`: the first campaign's.
     pub wavelength_nm: Wavelength,
     pub sites: Vec<Compared>,
+    /// By each figure that two sites have.
+    pub rankings: Vec<Ranking>,
     /// Null unless two sites have cloud at the same steps.
     pub network: Option<Network>,
     pub warnings: Vec<String>,
@@ -41,6 +45,8 @@ pub(crate) struct Compared {
     pub site: Candidate,
     /// At zenith, by quantity.
     pub medians: BTreeMap<&'static str, Split<Option<f64>>>,
+    /// The 95% intervals of their long-term values.
+    pub median_intervals: BTreeMap<&'static str, Split<Option<[f64; 2]>>>,
 }
 
 impl Compared {
@@ -48,17 +54,29 @@ impl Compared {
         let median = |quantity: Quantity| {
             let view = &site.site_report.turbulence.as_ref()?.zenith;
             let own = Sight::zenith(Wavelength::from_nm(view.wavelength_nm).ok()?);
-            let scaled = |p50| quantity.rescale(p50, own, Sight::zenith(wavelength));
+            let factor = quantity.rescale(1.0, own, Sight::zenith(wavelength));
             let percentiles = view.percentiles.get(quantity.name())?;
+            let medians = percentiles.map(|found| Some(found?.median().scaled(factor)));
             Some((
-                quantity.name(),
-                percentiles.map(|found| found.map(|found| scaled(found.p50))),
+                (quantity.name(), availability::values(medians)),
+                (quantity.name(), availability::intervals(medians)),
             ))
         };
+        let (medians, median_intervals) = LINK_QUANTITIES.into_iter().filter_map(median).unzip();
         Self {
-            medians: LINK_QUANTITIES.into_iter().filter_map(median).collect(),
             site,
+            medians,
+            median_intervals,
         }
+    }
+
+    pub(crate) fn median(&self, quantity: Quantity) -> Split<Option<Estimate>> {
+        let name = quantity.name();
+        self.medians
+            .get(name)
+            .map_or_else(Split::default, |&medians| {
+                availability::estimates(medians, self.median_intervals[name])
+            })
     }
 
     pub(crate) fn coverage(&self) -> Option<&Coverage> {
@@ -76,7 +94,7 @@ impl Comparison {
             .iter()
             .filter_map(|site| Some((&*site.name, site.cover.as_ref()?)))
             .collect();
-        let network = Network::of(&covers)?;
+        let network = Network::of(&covers, sites[0].location)?;
         let mut warnings = Vec::new();
         for site in sites.iter().filter(|site| site.cover.is_none()) {
             let has = if site.cloud.is_some() {
@@ -110,22 +128,23 @@ impl Comparison {
         for (index, a) in networked.iter().enumerate() {
             for b in networked[index + 1..]
                 .iter()
-                .filter(|b| distance_km(a.location, b.location) < SAME_CLOUD_KM)
+                .filter(|b| a.location.distance_km(b.location) < SAME_CLOUD_KM)
             {
                 warnings.push(format!(
                     "{} and {} are only {:.0} km apart, so the same clouds may block both: trust the lower limit",
                     a.name,
                     b.name,
-                    distance_km(a.location, b.location)
+                    a.location.distance_km(b.location)
                 ));
             }
         }
-        let sites = sites
+        let sites: Vec<Compared> = sites
             .into_iter()
             .map(|site| Compared::new(site, wavelength))
             .collect();
         Ok(Self {
             wavelength_nm: wavelength,
+            rankings: rankings(&sites),
             sites,
             network,
             warnings,
@@ -133,11 +152,30 @@ impl Comparison {
     }
 }
 
-/// By the haversine formula, on a sphere of the Earth's mean radius.
-fn distance_km(a: Location, b: Location) -> f64 {
-    let haversine = |degrees: f64| (degrees.to_radians() / 2.0).sin().powi(2);
-    let cosines = a.latitude_deg().to_radians().cos() * b.latitude_deg().to_radians().cos();
-    let sum = haversine(a.latitude_deg() - b.latitude_deg())
-        + cosines * haversine(a.longitude_deg() - b.longitude_deg());
-    2.0 * 6371.0 * sum.sqrt().min(1.0).asin()
+fn rankings(sites: &[Compared]) -> Vec<Ranking> {
+    let rank = |by: Merit, figure: fn(&Compared) -> Split<Option<Estimate>>| {
+        let figures: Vec<_> = sites
+            .iter()
+            .map(|compared| (&*compared.site.name, figure(compared)))
+            .collect();
+        Ranking::of(by, &figures)
+    };
+    let share_a_criterion = sites.windows(2).all(|pair| {
+        let [a, b] = [&pair[0].site.site_report, &pair[1].site.site_report];
+        !a.thresholds.is_empty()
+            && a.thresholds == b.thresholds
+            && a.wavelength_nm == b.wavelength_nm
+            && a.elevation_deg == b.elevation_deg
+    });
+    let rankings = [
+        rank(Merit::Available, |compared| {
+            compared.site.site_report.availability.shares.available()
+        })
+        .filter(|_| share_a_criterion),
+        rank(Merit::ClearSky, |compared| {
+            compared.site.site_report.availability.shares.clear_sky()
+        }),
+        rank(Merit::MedianR0, |compared| compared.median(Quantity::R0)),
+    ];
+    rankings.into_iter().flatten().collect()
 }

@@ -3,28 +3,32 @@
 mod availability;
 mod comparison;
 mod network;
+mod ranking;
 mod turbulence;
+mod usable;
 
 use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::availability::{Availability, FEWEST_MEASURED_DAYS, Hours, Shares};
+pub(crate) use self::availability::{Availability, LongTermShares, Shares, WorstMonth};
 pub(crate) use self::comparison::{Candidate, Comparison};
 pub(crate) use self::network::{Choice, Network};
+pub(crate) use self::ranking::{Merit, Ranking};
 pub(crate) use self::turbulence::{Coverage, View};
 
-use self::availability::Usable;
 use self::turbulence::Measurements;
-use super::era5::{Cloud, LINK_QUANTITIES, is_day};
+use self::usable::Usable;
+use super::era5::{Cloud, LINK_QUANTITIES};
 use super::link::LinkRecords;
+use super::long_term::{Hours, Sampling, ZenithLimit};
 use super::records::Records;
-use crate::campaign::Analysis;
 use crate::campaign::site_report::SiteReport;
+use crate::campaign::{Analysis, ClimateSettings};
 use crate::error::Result;
 use crate::physics::{Quantity, Sight};
-use crate::sky::{Location, SunTrack};
+use crate::sky::Location;
 
 /// A profile that begins higher than this has no ground layer, as a MASS's has none.
 const GROUND_LAYER_M: f64 = 250.0;
@@ -66,7 +70,7 @@ pub(crate) struct Slant {
     #[serde(flatten)]
     pub view: View,
     #[serde(flatten)]
-    pub shares: Shares,
+    pub shares: LongTermShares,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
@@ -77,7 +81,12 @@ pub(crate) struct LinkAvailability {
     pub criterion: String,
     /// The largest Rytov variance, if it lies past the weak regime in which the link's model holds.
     pub doubtful_rytov_variance: Option<f64>,
+    /// Those that were judged, the too strong ones included.
     pub records: usize,
+    /// The records that are too strong for the models, and count as outages.
+    pub too_strong: usize,
+    /// The records that are left out for lying past the zenith limit.
+    pub past_zenith_limit: usize,
     #[serde(flatten)]
     pub availability: Availability,
 }
@@ -93,15 +102,17 @@ pub(crate) struct Monitor<'a> {
 pub(crate) struct Evidence<'a> {
     pub settings: &'a SiteReport,
     pub analysis: Analysis,
+    pub climate: ClimateSettings,
     pub location: Location,
     pub cloud: Option<&'a Cloud>,
-    pub links: &'a [LinkRecords],
+    /// Each with the zenith limit of its monitor's records.
+    pub links: &'a [(&'a LinkRecords, ZenithLimit)],
 }
 
 impl Evidence<'_> {
-    fn availability(&self, usable: Option<&Usable>) -> Availability {
+    fn availability(&self, usable: Option<&Usable>, elevation_deg: f64) -> Availability {
         Availability::of(
-            self.cloud.map(|cloud| &cloud.climatology),
+            self.cloud.map(|cloud| cloud.seen_at(elevation_deg)),
             usable,
             self.location,
         )
@@ -137,7 +148,10 @@ impl Evidence<'_> {
             Ok(Slant {
                 view,
                 shares: self
-                    .availability(measurements.usable(&settings.thresholds, sight).as_ref())
+                    .availability(
+                        measurements.usable(&settings.thresholds, sight).as_ref(),
+                        elevation_deg,
+                    )
                     .shares,
             })
         };
@@ -159,33 +173,42 @@ impl Evidence<'_> {
         }))
     }
 
-    fn link(&self, link: &LinkRecords) -> LinkAvailability {
-        let mut sun = SunTrack::new(self.location);
-        let records = (link.time.iter().zip(&link.availability)).map(|(&time, &chance)| {
-            (
-                time.timestamp_micros(),
-                is_day(sun.at(time).elevation_deg),
-                chance,
-            )
-        });
+    fn link(&self, link: &LinkRecords, limit: &ZenithLimit) -> LinkAvailability {
+        let time_us: Vec<i64> = link
+            .time
+            .iter()
+            .map(|time| time.timestamp_micros())
+            .collect();
+        let chances = |if_missing: f64| {
+            let known_or = |&chance: &f64| if chance.is_nan() { if_missing } else { chance };
+            let mut chances: Vec<f64> = link.availability.iter().map(known_or).collect();
+            limit.apply(&mut chances);
+            chances
+        };
+        let usable = Usable::of(
+            &Sampling::new(&time_us, self.location),
+            self.climate,
+            chances,
+        );
         LinkAvailability {
             link: link.name.clone(),
             correction: link.correction.clone(),
             criterion: link.criterion.clone(),
             doubtful_rytov_variance: link.doubtful_rytov_variance,
-            records: link
-                .availability
+            records: chances(f64::NAN)
                 .iter()
                 .filter(|chance| !chance.is_nan())
                 .count(),
-            availability: self.availability(Some(&Usable::of(records))),
+            too_strong: link.too_strong,
+            past_zenith_limit: limit.count(),
+            availability: self.availability(Some(&usable), self.settings.elevation_deg),
         }
     }
 
     pub(crate) fn characterise(&self, monitor: Option<&Monitor>) -> Result<Characterisation> {
         let settings = self.settings;
         let measurements = monitor
-            .map(|m| Measurements::read(&m.records, &m.era5_tau0_ms))
+            .map(|m| Measurements::read(&m.records, &m.era5_tau0_ms, self.location, self.climate))
             .transpose()?;
         let has = |quantity: Quantity| measurements.as_ref().is_some_and(|m| m.has(quantity));
         let (applied, unmet): (Vec<_>, Vec<_>) = settings
@@ -219,14 +242,56 @@ impl Evidence<'_> {
                 .filter(|&q| !has(q))
                 .map(|q| q.name().to_owned())
                 .collect(),
-            availability: self.availability(usable.as_ref()),
-            links: self.links.iter().map(|link| self.link(link)).collect(),
+            availability: self.availability(usable.as_ref(), settings.elevation_deg),
+            links: self
+                .links
+                .iter()
+                .map(|(link, limit)| self.link(link, limit))
+                .collect(),
             cautions,
         })
     }
 }
 
+impl Turbulence {
+    /// Whether any quantity was measured over enough of these hours for a figure.
+    pub(crate) fn covers(&self, hours: Hours) -> bool {
+        (self.zenith.percentiles.values()).any(|&found| hours.of(found).is_some())
+    }
+}
+
+impl Characterisation {
+    /// For standard error: the cautions, and each figure that the records cannot give.
+    pub(crate) fn warnings(&self) -> Vec<String> {
+        let of_thresholds = (!self.thresholds.is_empty())
+            .then(|| ("the site report".to_owned(), &self.availability));
+        let of_links = (self.links.chunk_by(|a, b| a.link == b.link)).map(|levels| {
+            (
+                format!("link {:?}", levels[0].link),
+                &levels[0].availability,
+            )
+        });
+        let missing = (of_thresholds.into_iter().chain(of_links))
+            .filter(|(_, found)| found.hours.of(found.shares.turbulence()).is_none())
+            .map(|(subject, found)| {
+                let why = found.cautions.join(" ");
+                format!(
+                    "{subject} has no availability. {}",
+                    why.trim_end_matches('.')
+                )
+            });
+        self.cautions.iter().cloned().chain(missing).collect()
+    }
+}
+
 fn missed_ground_layer(records: &Records) -> Result<Option<String>> {
+    if records.about.is_free_atmosphere {
+        return Ok(Some(format!(
+            "the monitor {:?} measures only the free atmosphere, so its r0 and tau0 leave out the ground layer \
+             and are too large",
+            records.about.instrument
+        )));
+    }
     if !records.about.has_profile {
         return Ok(None);
     }

@@ -7,11 +7,13 @@ use ndarray::{Array1, Array2, ArrayView1, Axis};
 use serde::Serialize;
 
 use crate::analysis::era5::Trace;
+use crate::analysis::long_term::{Hours, Sampling};
 use crate::analysis::pairing::pick;
 use crate::analysis::regression::Moments;
 use crate::analysis::relation::join;
 use crate::campaign::Instant;
 use crate::error::Result;
+use crate::sky::Location;
 
 /// Beyond this many products, a few seconds' work, not every subset of sites is tried.
 const MOST_PRODUCTS: f64 = 4e9;
@@ -52,19 +54,21 @@ struct Subset {
 
 impl Network {
     /// None with fewer than two sites, or no shared step.
-    pub(crate) fn of(sites: &[(&str, &Trace)]) -> Result<Option<Self>> {
+    pub(crate) fn of(sites: &[(&str, &Trace)], location: Location) -> Result<Option<Self>> {
         if sites.len() < 2 {
             return Ok(None);
         }
         let (time_us, covers) = shared_covers(sites)?;
-        let Some(mean_covers) = covers.mean_axis(Axis(1)) else {
+        if time_us.is_empty() {
             return Ok(None);
-        };
+        }
+        let weights = step_weights(&time_us, location);
+        let mean_covers = covers.dot(&weights);
         let exhaustive = 2_f64.powi(sites.len() as i32) * time_us.len() as f64 <= MOST_PRODUCTS;
         let best = if exhaustive {
-            best_subsets(&covers)
+            best_subsets(&covers, &weights)
         } else {
-            greedy_subsets(&covers)
+            greedy_subsets(&covers, &weights)
         };
         let names: Vec<&str> = sites.iter().map(|&(name, _)| name).collect();
         let choice = |Subset {
@@ -79,7 +83,7 @@ impl Network {
                 sites: members.iter().map(|&site| names[site].to_owned()).collect(),
                 availability: 1.0 - blocked_share,
                 if_independent: 1.0 - mean_covers.select(Axis(0), &members).product(),
-                lower_limit: 1.0 - clearest.mean().unwrap_or(1.0),
+                lower_limit: 1.0 - clearest.dot(&weights),
             }
         };
         let correlations_with = |one: ArrayView1<f64>| {
@@ -116,9 +120,24 @@ fn shared_covers(sites: &[(&str, &Trace)]) -> Result<(Vec<i64>, Array2<f64>)> {
     Ok((time_us, covers))
 }
 
+/// Each calendar month counts by its length, as in each site's own clear share. They add up to 1.
+fn step_weights(time_us: &[i64], location: Location) -> Array1<f64> {
+    let sampling = Sampling::new(time_us, location);
+    let present = vec![1.0; time_us.len()];
+    let mut weights = Array1::zeros(time_us.len());
+    for (step, weight) in sampling
+        .weigh(&present)
+        .without_coverage_rule()
+        .weights(Hours::All)
+    {
+        weights[step] = weight;
+    }
+    weights
+}
+
 /// For each size, the subset that is least often blocked.
-fn best_subsets(covers: &Array2<f64>) -> Vec<Subset> {
-    /// `blocked` is the chance at each step that all of `members` are blocked.
+fn best_subsets(covers: &Array2<f64>, weights: &Array1<f64>) -> Vec<Subset> {
+    /// `blocked` is each step's weight times the chance that all of `members` are blocked.
     fn extend(
         covers: &Array2<f64>,
         members: &mut Vec<usize>,
@@ -127,7 +146,7 @@ fn best_subsets(covers: &Array2<f64>) -> Vec<Subset> {
     ) {
         for site in members.last().map_or(0, |last| last + 1)..covers.nrows() {
             let blocked = blocked * &covers.row(site);
-            let blocked_share = blocked.mean().unwrap_or(1.0);
+            let blocked_share = blocked.sum();
             members.push(site);
             let of_this_size = &mut best[members.len() - 1];
             if blocked_share < of_this_size.blocked_share {
@@ -145,23 +164,18 @@ fn best_subsets(covers: &Array2<f64>) -> Vec<Subset> {
         blocked_share: f64::INFINITY,
     };
     let mut best = vec![none_yet; covers.nrows()];
-    extend(
-        covers,
-        &mut Vec::new(),
-        &Array1::ones(covers.ncols()),
-        &mut best,
-    );
+    extend(covers, &mut Vec::new(), weights, &mut best);
     best
 }
 
 /// Each subset adds the best site to the one before.
-fn greedy_subsets(covers: &Array2<f64>) -> Vec<Subset> {
+fn greedy_subsets(covers: &Array2<f64>, weights: &Array1<f64>) -> Vec<Subset> {
     let mut members = Vec::new();
-    let mut blocked = Array1::<f64>::ones(covers.ncols());
+    let mut blocked = weights.clone();
     let add_best = || {
         let (blocked_share, site) = (0..covers.nrows())
             .filter(|site| !members.contains(site))
-            .map(|site| ((&blocked * &covers.row(site)).mean().unwrap_or(1.0), site))
+            .map(|site| (blocked.dot(&covers.row(site)), site))
             .min_by(|a, b| a.0.total_cmp(&b.0))?;
         blocked *= &covers.row(site);
         members.push(site);
@@ -190,9 +204,12 @@ mod tests {
             trace(&[1.0, 0.0, 1.0, 0.0]),
             trace(&[0.0, 1.0, 0.0, 1.0, 0.0]),
         );
-        let network = Network::of(&[("a", &a), ("b", &b), ("c", &c)])
-            .unwrap()
-            .unwrap();
+        let network = Network::of(
+            &[("a", &a), ("b", &b), ("c", &c)],
+            Location::new(0.0, 0.0, 0.0).unwrap(),
+        )
+        .unwrap()
+        .unwrap();
         assert_eq!(
             (network.steps, &network.best[0].sites),
             (4, &vec!["a".to_owned()])
@@ -212,8 +229,9 @@ mod tests {
             covers in prop::collection::vec(prop::collection::vec(0.0..1.0, 6), 2..6),
         ) {
             let covers = Array2::from_shape_vec((covers.len(), 6), covers.concat()).unwrap();
-            let (best, greedy) = (best_subsets(&covers), greedy_subsets(&covers));
-            prop_assert_eq!(&best[0], &greedy[0]);
+            let weights = Array1::from_elem(6, 1.0 / 6.0);
+            let (best, greedy) = (best_subsets(&covers, &weights), greedy_subsets(&covers, &weights));
+            prop_assert_eq!(&best[0].members, &greedy[0].members);
             for (size, (best, greedy)) in (1..).zip(best.iter().zip(&greedy)) {
                 prop_assert!(best.blocked_share <= greedy.blocked_share + 1e-12);
                 prop_assert_eq!([best.members.len(), greedy.members.len()], [size; 2]);

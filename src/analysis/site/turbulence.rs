@@ -2,21 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use chrono::Datelike;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use super::availability::{Usable, measured};
-use crate::analysis::era5::{LINK_QUANTITIES, Mean, Split, is_day, utc};
+use super::availability::{estimates, intervals, values};
+use super::usable::Usable;
+use crate::analysis::era5::{LINK_QUANTITIES, Split, is_day};
+use crate::analysis::long_term::{Estimate, Hours, Sampling, Scale, ZenithLimit};
 use crate::analysis::records::Records;
 use crate::campaign::site_report::Threshold;
-use crate::campaign::{Column, Instant};
+use crate::campaign::{ClimateSettings, Column, Instant};
 use crate::error::Result;
-use crate::numeric::quantile::quantiles;
-use crate::numeric::time::{DAY_US, HOUR_US};
+use crate::numeric::time::HOUR_US;
 use crate::physics::{Quantity, Regime, Sight};
+use crate::sky::Location;
 
-/// Exact and linearly interpolated.
+/// Weighted by time.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Percentiles {
     pub n: usize,
@@ -27,15 +28,15 @@ pub(crate) struct Percentiles {
     pub p75: f64,
     pub p90: f64,
     pub p95: f64,
+    /// The 95% interval of the long-term median; null with under five days of data.
+    pub p50_interval: Option<[f64; 2]>,
 }
 
 impl Percentiles {
-    fn of(mut values: Vec<f64>) -> Option<Self> {
-        let found = quantiles(&mut values, [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95])?;
-        Some(Self::new(values.len(), found))
-    }
+    const FRACTIONS: [f64; 7] = [0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95];
 
-    fn new(n: usize, [p5, p10, p25, p50, p75, p90, p95]: [f64; 7]) -> Self {
+    fn new(n: usize, values: [f64; 7], p50_interval: Option<[f64; 2]>) -> Self {
+        let [p5, p10, p25, p50, p75, p90, p95] = values;
         Self {
             n,
             p5,
@@ -45,6 +46,7 @@ impl Percentiles {
             p75,
             p90,
             p95,
+            p50_interval,
         }
     }
 
@@ -54,12 +56,20 @@ impl Percentiles {
         ]
     }
 
+    pub(crate) fn median(self) -> Estimate {
+        Estimate {
+            value: self.p50,
+            interval: self.p50_interval,
+        }
+    }
+
     fn times(self, factor: f64) -> Self {
-        Self::new(self.n, self.values().map(|value| value * factor))
+        let values = self.values().map(|value| value * factor);
+        Self::new(self.n, values, self.median().scaled(factor).interval)
     }
 }
 
-/// When the monitor measured.
+/// When the monitor measured, within the zenith limit.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct Coverage {
     pub start: Instant,
@@ -69,33 +79,65 @@ pub(crate) struct Coverage {
     pub hours: Split<usize>,
     /// Those hours over all the hours from start to end.
     pub share_of_period: f64,
+    /// The share of the day's solar hours that the records cover, of the night's, and the lesser of
+    /// the two. A figure needs half.
+    pub share_of_solar_hours: Split<f64>,
     /// The UTC days that hold a record.
     pub days: usize,
     /// The calendar months that hold a record; 1 is January.
     pub months: BTreeSet<u32>,
+    pub max_zenith_deg: f64,
+    /// The records that are left out for lying past that angle.
+    pub past_zenith_limit: usize,
+    /// What undermines the percentiles, or why there are none.
+    pub cautions: Vec<String>,
 }
 
-/// The turbulence along one line of sight.
+/// The turbulence along one line of sight. Shares are of the measured time, and intervals at 95%.
 #[derive(Clone, Debug, Serialize, Deserialize, JsonSchema)]
 pub(crate) struct View {
     pub wavelength_nm: f64,
     pub elevation_deg: f64,
     /// By quantity.
     pub percentiles: BTreeMap<String, Split<Option<Percentiles>>>,
-    /// The share of the records with a Rytov variance below 0.3.
+    /// The share with a Rytov variance below 0.3.
     pub weak: Split<Option<f64>>,
+    pub weak_interval: Split<Option<[f64; 2]>>,
     /// The share from 0.3 to 1.
     pub moderate: Split<Option<f64>>,
+    pub moderate_interval: Split<Option<[f64; 2]>>,
     /// The share above 1.
     pub strong: Split<Option<f64>>,
-    /// For each point-ahead angle, the share of the records in which θ0 exceeds it.
+    pub strong_interval: Split<Option<[f64; 2]>>,
+    /// For each point-ahead angle, the share in which θ0 exceeds it.
     pub theta0_above_point_ahead: Vec<Split<Option<f64>>>,
+    pub theta0_above_point_ahead_interval: Vec<Split<Option<[f64; 2]>>>,
 }
 
-/// A monitor's records at zenith and the analysis wavelength.
-pub(super) struct Measurements {
-    time_us: Vec<i64>,
+impl View {
+    /// Weak, moderate and strong.
+    pub(crate) fn regimes(&self) -> [Split<Option<Estimate>>; 3] {
+        [
+            estimates(self.weak, self.weak_interval),
+            estimates(self.moderate, self.moderate_interval),
+            estimates(self.strong, self.strong_interval),
+        ]
+    }
+
+    pub(crate) fn above_point_ahead(&self) -> impl Iterator<Item = Split<Option<Estimate>>> {
+        (self.theta0_above_point_ahead.iter())
+            .zip(&self.theta0_above_point_ahead_interval)
+            .map(|(&shares, &intervals)| estimates(shares, intervals))
+    }
+}
+
+/// A monitor's records at zenith and the analysis wavelength, empty past the zenith limit.
+pub(super) struct Measurements<'a> {
+    time_us: &'a [i64],
     is_day: Vec<bool>,
+    sampling: Sampling,
+    settings: ClimateSettings,
+    limit: ZenithLimit,
     sight: Sight,
     quantities: Vec<Measured>,
     /// The records whose τ0 comes from their profile and ERA5's winds.
@@ -108,55 +150,62 @@ struct Measured {
     percentiles: Split<Option<Percentiles>>,
 }
 
-impl Measurements {
+impl<'a> Measurements<'a> {
     /// `era5_tau0_ms` has a value or NaN for each record, or is empty.
-    pub(super) fn read(records: &Records, era5_tau0_ms: &[f64]) -> Result<Self> {
-        let is_day: Vec<bool> = records
-            .sun_elevation_deg()?
-            .into_iter()
-            .map(is_day)
-            .collect();
-        let (mut quantities, mut tau0_from_era5) = (Vec::new(), 0);
+    pub(super) fn read(
+        records: &'a Records,
+        era5_tau0_ms: &[f64],
+        location: Location,
+        settings: ClimateSettings,
+    ) -> Result<Self> {
+        let mut measurements = Self {
+            time_us: &records.time_us,
+            is_day: records
+                .sun_elevation_deg()?
+                .iter()
+                .map(|&deg| is_day(deg))
+                .collect(),
+            sampling: Sampling::new(&records.time_us, location),
+            settings,
+            limit: records.past_zenith_limit(settings)?,
+            sight: Sight::zenith(records.about.wavelength),
+            quantities: Vec::new(),
+            tau0_from_era5: 0,
+        };
         for quantity in LINK_QUANTITIES {
             let mut values = records.values(Column::Value(quantity))?;
             if quantity == Quantity::Tau0 {
-                for (own, &era5) in values
-                    .iter_mut()
-                    .zip(era5_tau0_ms)
-                    .filter(|(own, era5)| own.is_nan() && !era5.is_nan())
-                {
-                    *own = era5;
-                    tau0_from_era5 += 1;
-                }
+                measurements.tau0_from_era5 = fill_gaps(&mut values, era5_tau0_ms);
             }
-            let percentiles = Split {
-                all: None,
-                day: Some(true),
-                night: Some(false),
-            }
-            .map(|wanted| {
-                let kept = values
-                    .iter()
-                    .zip(&is_day)
-                    .filter(|(value, day)| !value.is_nan() && wanted.is_none_or(|w| w == **day));
-                Percentiles::of(kept.map(|(value, _)| *value).collect())
-            });
-            if percentiles.all.is_some() {
-                quantities.push(Measured {
+            if values.iter().any(|value| !value.is_nan()) {
+                measurements.limit.apply(&mut values);
+                let percentiles = measurements.percentiles(quantity, &values);
+                measurements.quantities.push(Measured {
                     quantity,
                     values,
                     percentiles,
                 });
             }
         }
-        let sight = Sight::zenith(records.about.wavelength);
-        Ok(Self {
-            time_us: records.time_us.clone(),
-            is_day,
-            sight,
-            quantities,
-            tau0_from_era5,
+        Ok(measurements)
+    }
+
+    fn percentiles(&self, quantity: Quantity, values: &[f64]) -> Split<Option<Percentiles>> {
+        let weighted = self.sampling.weigh(values);
+        let counts = self.count(|record| !values[record].is_nan());
+        Hours::split(|hours| {
+            let found = weighted.quantiles(hours, Percentiles::FRACTIONS)?;
+            let median = weighted.median(hours, Scale::of(quantity), self.settings)?;
+            Some(Percentiles::new(hours.of(counts), found, median.interval))
         })
+    }
+
+    fn count(&self, mut counts: impl FnMut(usize) -> bool) -> Split<usize> {
+        let mut found = Split::default();
+        for record in (0..self.time_us.len()).filter(|&record| counts(record)) {
+            found.update(Some(self.is_day[record]), |count| *count += 1);
+        }
+        found
     }
 
     pub(super) fn has(&self, quantity: Quantity) -> bool {
@@ -177,28 +226,32 @@ impl Measurements {
     /// None without records.
     pub(super) fn coverage(&self) -> Option<Coverage> {
         let (&start_us, &end_us) = (self.time_us.first()?, self.time_us.last()?);
-        let (mut records, mut hours) = (Split::default(), Split::default());
-        let (mut days, mut months, mut last_us) = (0, BTreeSet::new(), start_us - 2 * DAY_US);
-        for (&time_us, &is_day) in self.time_us.iter().zip(&self.is_day) {
-            let begins = |unit_us: i64| time_us.div_euclid(unit_us) != last_us.div_euclid(unit_us);
-            records.update(Some(is_day), |count| *count += 1);
-            hours.update(Some(is_day), |count| *count += usize::from(begins(HOUR_US)));
-            if begins(DAY_US) {
-                days += 1;
-                months.insert(utc(time_us).month());
-            }
-            last_us = time_us;
-        }
-        let share_of_period = hours.all as f64
-            / (end_us.div_euclid(HOUR_US) - start_us.div_euclid(HOUR_US) + 1) as f64;
+        let mut present = vec![1.0; self.time_us.len()];
+        self.limit.apply(&mut present);
+        let weighted = self.sampling.weigh(&present);
+        let clock_hour = |time_us: i64| time_us.div_euclid(HOUR_US);
+        let mut last_hour = None;
+        let hours = self.count(|record| {
+            let hour = clock_hour(self.time_us[record]);
+            !self.limit.excludes(record) && last_hour.replace(hour) != Some(hour)
+        });
         Some(Coverage {
             start: Instant(start_us),
             end: Instant(end_us),
-            records,
+            records: self.count(|record| !self.limit.excludes(record)),
             hours,
-            share_of_period,
-            days,
-            months,
+            share_of_period: hours.all as f64
+                / (clock_hour(end_us) - clock_hour(start_us) + 1) as f64,
+            share_of_solar_hours: Hours::split(|hours| weighted.coverage(hours)),
+            days: weighted.days(Hours::All),
+            months: weighted
+                .calendar(Hours::All)
+                .into_values()
+                .flatten()
+                .collect(),
+            max_zenith_deg: self.settings.max_zenith_deg,
+            past_zenith_limit: self.limit.count(),
+            cautions: super::usable::cautions(&weighted),
         })
     }
 
@@ -210,16 +263,19 @@ impl Measurements {
         point_ahead_arcsec: &[f64],
     ) -> View {
         let share = |quantity, holds: &dyn Fn(f64) -> bool| {
-            let mut means = Split::<Mean>::default();
-            let (values, factor) = self.along(quantity, sight).unwrap_or_default();
-            for (value, &is_day) in values
-                .iter()
-                .zip(&self.is_day)
-                .filter(|(value, _)| !value.is_nan())
-            {
-                means.update(Some(is_day), |mean| mean.add(holds(value * factor).into()));
-            }
-            measured(means)
+            let Some((values, factor)) = self.along(quantity, sight) else {
+                return Split::default();
+            };
+            let outcome = |&value: &f64| {
+                if value.is_nan() {
+                    value
+                } else {
+                    holds(value * factor).into()
+                }
+            };
+            let outcomes: Vec<f64> = values.iter().map(outcome).collect();
+            let weighted = self.sampling.weigh(&outcomes);
+            Hours::split(|hours| weighted.share(hours, self.settings))
         };
         let [weak, moderate, strong] =
             [Regime::Weak, Regime::Moderate, Regime::Strong].map(|regime| {
@@ -227,48 +283,63 @@ impl Measurements {
                     Regime::of(variance) == regime
                 })
             });
-        let scaled = |Measured {
-                          quantity,
-                          percentiles,
-                          ..
-                      }: &Measured| {
-            let factor = quantity.rescale(1.0, self.sight, sight);
-            (
-                quantity.name().to_owned(),
-                percentiles.map(|found| found.map(|found| found.times(factor))),
-            )
+        let above_point_ahead: Vec<_> = (point_ahead_arcsec.iter())
+            .map(|&angle| share(Quantity::Theta0, &|theta0| theta0 > angle))
+            .collect();
+        let scaled = |measured: &Measured| {
+            let factor = measured.quantity.rescale(1.0, self.sight, sight);
+            let percentiles = measured.percentiles.map(|found| Some(found?.times(factor)));
+            (measured.quantity.name().to_owned(), percentiles)
         };
-        let exceeds = |&angle: &f64| share(Quantity::Theta0, &|theta0| theta0 > angle);
         View {
             wavelength_nm,
             elevation_deg,
             percentiles: self.quantities.iter().map(scaled).collect(),
-            weak,
-            moderate,
-            strong,
-            theta0_above_point_ahead: point_ahead_arcsec.iter().map(exceeds).collect(),
+            weak: values(weak),
+            weak_interval: intervals(weak),
+            moderate: values(moderate),
+            moderate_interval: intervals(moderate),
+            strong: values(strong),
+            strong_interval: intervals(strong),
+            theta0_above_point_ahead: above_point_ahead.iter().copied().map(values).collect(),
+            theta0_above_point_ahead_interval: above_point_ahead
+                .into_iter()
+                .map(intervals)
+                .collect(),
         }
     }
 
-    /// Over the records that have every bounded quantity. None if no threshold can be applied.
+    /// None if no threshold can be applied. A record that lacks a bounded quantity cannot be judged.
     pub(super) fn usable(&self, thresholds: &[Threshold], sight: Sight) -> Option<Usable> {
         let tests: Vec<_> = thresholds
             .iter()
-            .filter_map(|&t| Some((t, self.along(t.quantity, sight)?)))
+            .filter_map(|threshold| Some((threshold, self.along(threshold.quantity, sight)?)))
             .collect();
-        tests.first()?;
-        let chance = |record: usize| {
-            let each =
-                tests.iter().map(
-                    |(threshold, (values, factor))| match values[record] * factor {
-                        value if value.is_nan() => f64::NAN,
-                        value => threshold.is_met_by(value).into(),
-                    },
-                );
-            each.product()
+        let chances = |if_missing: f64| {
+            let mut chances = vec![1.0; self.time_us.len()];
+            for (threshold, (values, factor)) in &tests {
+                for (chance, value) in chances.iter_mut().zip(*values) {
+                    *chance *= match value.is_nan() {
+                        true => if_missing,
+                        false => threshold.is_met_by(value * factor).into(),
+                    };
+                }
+            }
+            self.limit.apply(&mut chances);
+            chances
         };
-        Some(Usable::of((0..self.time_us.len()).map(|record| {
-            (self.time_us[record], self.is_day[record], chance(record))
-        })))
+        (!tests.is_empty()).then(|| Usable::of(&self.sampling, self.settings, chances))
     }
+}
+
+/// Gives how many were filled.
+fn fill_gaps(values: &mut [f64], others: &[f64]) -> usize {
+    let mut filled = 0;
+    for (value, &other) in values.iter_mut().zip(others) {
+        if value.is_nan() && !other.is_nan() {
+            *value = other;
+            filled += 1;
+        }
+    }
+    filled
 }

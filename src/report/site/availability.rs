@@ -1,36 +1,35 @@
 //! Availability month by month, and for each link and level of correction.
 
-use super::page::thresholds;
+use super::page::criterion;
 use super::turbulence;
-use super::words::{hours_name, month_axis, month_name, or_nan};
-use crate::analysis::era5::Split;
-use crate::analysis::site::{
-    Availability, Characterisation, FEWEST_MEASURED_DAYS, Hours, LinkAvailability, Shares,
+use super::words::{
+    hours_name, interval_cells, month_axis, month_name, or_nan, share_cell, whole_percent,
 };
-use crate::report::document::{Cell, Section, Table, row};
+use crate::analysis::era5::Split;
+use crate::analysis::long_term::{FEWEST_DAYS, Hours};
+use crate::analysis::site::{Availability, Characterisation, LinkAvailability, Shares};
+use crate::report::document::{Section, Table, row};
 use crate::report::link::past_weak_regime;
-use crate::report::plot::{Axis, Colour, Dash, Figure, Layer, Panel, Text, counted, short, text};
+use crate::report::plot::{Axis, Colour, Dash, Figure, Layer, Panel, Text, counted, text};
 
 pub(super) fn section(site: &Characterisation) -> Section {
     let mut section = Section::new("Availability");
     let availability = &site.availability;
-    let has_cloud = availability.shares.clear_sky.all.is_some();
+    let has_cloud = availability.shares.has_cloud();
     if has_cloud && !(site.thresholds.is_empty() && site.links.is_empty()) {
         section.paragraph(text!(
-            "Availability is the clear share of the time, from ERA5, times the share of the monitor's records in \
+            "Availability is the clear share of the time, from ERA5, times the share of the monitor's time in \
              which the turbulence allows a link. Day and night are worked out separately, and weighted by their length. A \
              month that the monitor measured on fewer than {} days takes the turbulence of the whole campaign, so \
-             that it differs from the others only by its cloud and daylight.",
-            FEWEST_MEASURED_DAYS
+             that it differs from the others only by its cloud and daylight, and is not ranked for the worst month.",
+            FEWEST_DAYS
         ));
     }
-    if !site.thresholds.is_empty() && availability.months.len() > 1 {
-        let criterion = text!(
-            "{} at {}\u{a0}nm and {}° elevation",
-            thresholds(site),
-            short(site.wavelength_nm),
-            short(site.elevation_deg)
-        );
+    let has_months = |found: &Availability| {
+        found.months.len() > 1 && found.hours.of(found.shares.headline()).is_some()
+    };
+    if !site.thresholds.is_empty() && has_months(availability) {
+        let criterion = criterion(site);
         if has_cloud {
             section.figure(monthly_figure(site, &criterion));
         }
@@ -38,7 +37,7 @@ pub(super) fn section(site: &Characterisation) -> Section {
     }
     for levels in site.links.chunk_by(|a, b| a.link == b.link) {
         section.table(link_table(levels));
-        if has_cloud && levels[0].availability.months.len() > 1 {
+        if has_cloud && has_months(&levels[0].availability) {
             section.figure(link_figure(levels));
         }
     }
@@ -100,12 +99,6 @@ fn monthly_figure(site: &Characterisation, criterion: &Text) -> Figure {
     .panel(monthly_panel(&site.availability, [available]))
 }
 
-fn share_cells(shares: Shares, hours: Hours) -> Vec<Cell> {
-    [shares.clear_sky, shares.turbulence, shares.available]
-        .map(|split| Cell::percent(hours.of(split)))
-        .to_vec()
-}
-
 fn monthly_table(availability: &Availability, criterion: &Text) -> Table {
     let hours = availability.hours;
     let rows = availability.months.iter().map(|month| {
@@ -116,7 +109,13 @@ fn monthly_table(availability: &Availability, criterion: &Text) -> Table {
         };
         [
             row![month_name(month.month)],
-            share_cells(month.shares, hours),
+            [
+                month.shares.clear_sky,
+                month.shares.turbulence,
+                month.shares.available,
+            ]
+            .map(|split| whole_percent(hours.of(split)))
+            .to_vec(),
             row![from],
         ]
         .concat()
@@ -157,15 +156,19 @@ fn link_table(levels: &[LinkAvailability]) -> Table {
         } = level.availability;
         let known = Hours::EACH
             .into_iter()
-            .filter(move |hours| hours.of(shares.turbulence).is_some());
+            .filter(move |hours| hours.of(shares.turbulence()).is_some());
         known.map(move |hours| {
             let worst = worst_month.filter(|_| hours == ranked);
-            let worst = worst
-                .map(|worst| row![month_name(worst.month), Cell::percent(worst.share)])
-                .unwrap_or_default();
+            let worst = row![
+                worst.map_or("", |worst| month_name(worst.month)),
+                whole_percent(worst.map(|worst| worst.share))
+            ];
             [
                 row![&level.correction, hours_name(hours)],
-                share_cells(shares, hours),
+                [shares.clear_sky(), shares.turbulence(), shares.available()]
+                    .map(|split| share_cell(hours.of(split)))
+                    .to_vec(),
+                interval_cells(hours.of(shares.headline()), 100.0).to_vec(),
                 worst,
             ]
             .concat()
@@ -177,11 +180,13 @@ fn link_table(levels: &[LinkAvailability]) -> Table {
         "Clear sky (%)",
         "Free of fades (%)",
         "Available (%)",
+        "From (%)",
+        "To (%)",
         "Worst month",
         "In it (%)",
     ];
     let caption = text!(
-        "Availability of link {} from cloud and turbulence together, over {}. Free of fades means that {}.",
+        "Availability of link {} from cloud and turbulence together, over {}. Free of fades means that {}. From and to are the 95% interval of the last share before them.",
         link,
         counted(*records, "record"),
         criterion

@@ -1,13 +1,17 @@
 //! The report of `rytov compare`: sites side by side, and their network.
 
-use super::page::thresholds;
+use super::findings::past_zenith_limit;
+use super::page::criterion;
 use super::words::{
-    CLOUD_IS_A_PROXY, dates, hours_name, listed, month_axis, month_name, or_nan, sentence,
-    source_name,
+    CLOUD_IS_A_PROXY, dates, hours_name, interval_cells, listed, month_axis, month_name, of_the,
+    or_nan, sentence, share_cell, source_name, whole_percent,
 };
 use crate::analysis::era5::LINK_QUANTITIES;
-use crate::analysis::site::{Choice, Comparison, Hours, Network};
+use crate::analysis::long_term::Hours;
+use crate::analysis::site::{Choice, Comparison, Merit, Network, Ranking};
+use crate::physics::Quantity;
 use crate::report::document::{Cell, Document, Section, Table, row};
+use crate::report::estimate::{cells, stated, stated_percent};
 use crate::report::plot::{
     Axis, Colour, Colours, Dash, Figure, HeatMap, Layer, Panel, Text, counted, percent, short, text,
 };
@@ -17,13 +21,15 @@ pub(crate) fn comparison(comparison: &Comparison, synthetic: bool) -> Document {
     let mut document = Document::new("Comparison of sites", synthetic);
     document.subtitle = listed(comparison.sites.iter().map(|compared| &compared.site.name));
     let mut sites = Section::new("The sites");
+    sites.list(verdicts(comparison));
     for warning in &comparison.warnings {
         sites.warning(sentence(warning));
     }
     sites
         .table(cloud_table(comparison))
         .table(turbulence_table(comparison))
-        .table(availability_table(comparison));
+        .table(availability_table(comparison))
+        .list(cautions(comparison));
     let lines = comparison.sites.iter().filter_map(|compared| {
         let covers = compared
             .site
@@ -65,12 +71,79 @@ pub(crate) fn comparison(comparison: &Comparison, synthetic: bool) -> Document {
     document
 }
 
+/// One sentence or two for each ranking: the order, and which sites the data cannot tell apart.
+pub(crate) fn verdicts(comparison: &Comparison) -> Vec<Text> {
+    let verdict = |ranking: &Ranking| {
+        let r0 = Measure::of(Quantity::R0);
+        let subject = match ranking.by {
+            Merit::Available => text!("Available share {}", of_the(ranking.hours)),
+            Merit::ClearSky => text!("Clear share {}", of_the(ranking.hours)),
+            Merit::MedianR0 => text!("Median {} {}", r0.symbol, of_the(ranking.hours)),
+        };
+        let order = listed(ranking.sites.iter().map(|ranked| {
+            let value = match ranking.by {
+                Merit::MedianR0 => stated(ranked.estimate, r0.factor, r0.unit),
+                _ => stated_percent(ranked.estimate),
+            };
+            text!("{} {}", &ranked.site, value)
+        }));
+        let ties = (ranking.sites.iter())
+            .filter(|ranked| !ranked.cannot_be_told_from.is_empty())
+            .map(|ranked| {
+                text!(
+                    "{} cannot be told apart from {}.",
+                    &ranked.site,
+                    listed(&ranked.cannot_be_told_from)
+                )
+            });
+        let ties = ties.reduce(|all, tie| all + " " + tie);
+        let lacks_interval = ranking
+            .sites
+            .iter()
+            .any(|ranked| ranked.estimate.interval.is_none());
+        text!(
+            "{}: {}. {}{}",
+            subject,
+            order,
+            ties.unwrap_or("They differ with 95% confidence.".into()),
+            if lacks_interval {
+                " A figure without an interval rests on too few days."
+            } else {
+                ""
+            }
+        )
+    };
+    comparison.rankings.iter().map(verdict).collect()
+}
+
+/// What undermines each site's turbulence.
+fn cautions(comparison: &Comparison) -> Vec<Text> {
+    let of_site = comparison.sites.iter().filter_map(|compared| {
+        let coverage = compared.coverage()?;
+        let of_shares = &compared.site.site_report.availability.cautions;
+        let others = coverage
+            .cautions
+            .iter()
+            .filter(|caution| !of_shares.contains(caution));
+        let all = of_shares
+            .iter()
+            .chain(others)
+            .map(Text::from)
+            .chain(past_zenith_limit(coverage));
+        let all = all.reduce(|all, caution| all + " " + caution)?;
+        Some(text!("{}: {}", &compared.site.name, all))
+    });
+    of_site.collect()
+}
+
 fn cloud_table(comparison: &Comparison) -> Table {
     let rows = comparison.sites.iter().map(|compared| {
         let site = &compared.site;
-        let clear = site.site_report.availability.shares.clear_sky;
+        let clear = site.site_report.availability.shares.clear_sky();
         let mut cells = row![&site.name, Cell::fixed(site.location.altitude_m(), 0)];
-        cells.extend(Hours::EACH.map(|hours| Cell::percent(hours.of(clear))));
+        cells.push(share_cell(clear.all));
+        cells.extend(interval_cells(clear.all, 100.0));
+        cells.extend([clear.day, clear.night].map(share_cell));
         cells.extend(
             site.cloud
                 .iter()
@@ -82,48 +155,62 @@ fn cloud_table(comparison: &Comparison) -> Table {
         "Site",
         "Altitude (m)",
         "Clear (%)",
+        "From (%)",
+        "To (%)",
         "By day (%)",
         "By night (%)",
         "Cloud from",
         "Period",
     ];
-    Table::new("sites-cloud", "Clear sky at each site.", headers).rows(rows)
+    Table::new(
+        "sites-cloud",
+        "Clear sky at each site, with its 95% interval.",
+        headers,
+    )
+    .rows(rows)
 }
 
 fn turbulence_table(comparison: &Comparison) -> Table {
-    let rows = comparison.sites.iter().flat_map(|compared| {
-        [Hours::Day, Hours::Night]
-            .into_iter()
-            .filter_map(move |hours| {
-                let coverage = compared
-                    .coverage()
-                    .filter(|coverage| hours.of(coverage.records) > 0)?;
-                let mut cells = row![
-                    &compared.site.name,
-                    hours_name(hours),
-                    Cell::count(hours.of(coverage.hours))
-                ];
-                cells.extend(LINK_QUANTITIES.map(|quantity| {
-                    Measure::of(quantity).cell(
-                        compared
-                            .medians
-                            .get(quantity.name())
-                            .and_then(|&split| hours.of(split)),
-                    )
-                }));
-                Some(cells)
-            })
+    let is_measured = |quantity: &Quantity| {
+        (comparison.sites.iter()).any(|compared| compared.medians.contains_key(quantity.name()))
+    };
+    let quantities: Vec<Quantity> = LINK_QUANTITIES.into_iter().filter(is_measured).collect();
+    let caption = text!(
+        "Median turbulence at zenith and {}\u{a0}nm, weighted by time, each with its 95% interval.",
+        short(comparison.wavelength_nm.nm())
+    );
+    let of_quantities = (quantities.iter()).flat_map(|&quantity| {
+        [
+            Measure::of(quantity).label(),
+            text!("{} from", Measure::of(quantity).symbol),
+            text!("{} to", Measure::of(quantity).symbol),
+        ]
     });
-    let labels = LINK_QUANTITIES.map(|quantity| Measure::of(quantity).label());
     let headers = ["Site", "Hours", "Measured (h)"]
         .map(Text::from)
         .into_iter()
-        .chain(labels);
-    let caption = text!(
-        "Median turbulence at zenith and {}\u{a0}nm.",
-        short(comparison.wavelength_nm.nm())
-    );
-    Table::new("sites-turbulence", caption, headers).rows(rows)
+        .chain(of_quantities);
+    let mut table = Table::new("sites-turbulence", caption, headers);
+    for compared in &comparison.sites {
+        let Some(turbulence) = &compared.site.site_report.turbulence else {
+            continue;
+        };
+        for hours in [Hours::Day, Hours::Night]
+            .into_iter()
+            .filter(|&hours| turbulence.covers(hours))
+        {
+            let measured_h = Cell::count(hours.of(turbulence.coverage.hours));
+            let mut row = row![&compared.site.name, hours_name(hours), measured_h];
+            for &quantity in &quantities {
+                row.extend(cells(
+                    hours.of(compared.median(quantity)),
+                    Measure::of(quantity).factor,
+                ));
+            }
+            table.push(row);
+        }
+    }
+    table
 }
 
 fn availability_table(comparison: &Comparison) -> Table {
@@ -132,20 +219,19 @@ fn availability_table(comparison: &Comparison) -> Table {
         let (hours, worst) = (site.availability.hours, site.availability.worst_month);
         let criterion = match site.thresholds.is_empty() {
             true => "clear sky alone".into(),
-            false => text!(
-                "{} at {}\u{a0}nm and {}°",
-                thresholds(site),
-                short(site.wavelength_nm),
-                short(site.elevation_deg)
-            ),
+            false => criterion(site),
         };
+        let [available, low, high] =
+            cells(Some(hours.of(site.availability.shares.available())?), 100.0);
         Some(row![
             &compared.site.name,
             criterion,
             hours_name(hours),
-            Cell::percent(hours.of(site.availability.shares.available)?),
+            available,
+            low,
+            high,
             worst.map_or("", |worst| month_name(worst.month)),
-            Cell::percent(worst.map(|worst| worst.share)),
+            whole_percent(worst.map(|worst| worst.share)),
         ])
     });
     let headers = [
@@ -153,12 +239,14 @@ fn availability_table(comparison: &Comparison) -> Table {
         "Criterion",
         "Hours",
         "Available (%)",
+        "From (%)",
+        "To (%)",
         "Worst month",
         "In it (%)",
     ];
     Table::new(
         "sites-availability",
-        "Availability, each site by the thresholds of its own campaign file.",
+        "Availability with its 95% interval, each site by the thresholds of its own campaign file.",
         headers,
     )
     .rows(rows)
@@ -179,7 +267,7 @@ fn network(network: &Network) -> Section {
     section.paragraph(
         "At each step a site is blocked with the probability of its cloud cover, and the network with their product. \
          The lower limit takes the clearest site instead, as if partial cloud always blocked the sites together. \
-         Turbulence, a satellite's visibility and the time to hand over are not counted.",
+         These shares describe the shared steps, weighted by calendar month, and have no interval. Turbulence, a satellite's visibility and the time to hand over are not counted.",
     );
     if !network.exhaustive {
         section.warning("There are too many sites to try every subset: each choice adds the best site to the one before.");

@@ -3,6 +3,7 @@
 mod availability;
 mod cloud;
 mod comparison;
+mod findings;
 mod page;
 mod sources;
 mod turbulence;
@@ -11,7 +12,7 @@ mod words;
 
 use std::collections::BTreeMap;
 
-pub(crate) use self::comparison::comparison;
+pub(crate) use self::comparison::{comparison, verdicts};
 pub(crate) use self::wind::WIND_MAP_GRID;
 use super::document::Section;
 use crate::analysis::era5::{Cloud, Join, Setting, Study};

@@ -1,19 +1,22 @@
 //! The opening page: the findings, two tables, and what limits them.
 
 use super::words::{dates, listed, month_name, sentence, source_name};
-use super::{SitePage, turbulence};
-use crate::analysis::era5::{Cloud, LINK_QUANTITIES, Split};
-use crate::analysis::site::{Availability, Characterisation, Hours, LinkAvailability};
+use super::{SitePage, findings, turbulence};
+use crate::analysis::era5::{Cloud, LINK_QUANTITIES};
+use crate::analysis::long_term::Hours;
+use crate::analysis::site::Characterisation;
 use crate::physics::Quantity;
-use crate::report::document::{Cell, Section};
-use crate::report::link::past_weak_regime;
+use crate::report::document::Section;
+use crate::report::estimate::cells;
 use crate::report::plot::{Text, counted, percent, short, text};
 use crate::report::turbulence::Measure;
 
 pub(super) fn section(&SitePage { site, cloud }: &SitePage) -> Section {
     let mut section = Section::new("Site characterisation");
-    let mut findings = availability(site);
-    findings.extend(links(site));
+    for result in findings::key_results(site, cloud) {
+        section.key_result(result);
+    }
+    let findings = findings::details(site);
     if !findings.is_empty() {
         section.list(findings);
     }
@@ -33,39 +36,36 @@ pub(super) fn section(&SitePage { site, cloud }: &SitePage) -> Section {
     section.list(limits(site, cloud));
 
     let shares = site.availability.shares;
-    for (key, hours) in ["all", "day", "night"].into_iter().zip(Hours::EACH) {
-        for (name, split) in [
-            ("available", shares.available),
-            ("clear_sky", shares.clear_sky),
-        ] {
-            if let Some(share) = hours.of(split) {
-                section.headline(format!("site/{name}_percent/{key}"), Cell::percent(share));
+    for (name, split) in [
+        ("available", shares.available()),
+        ("clear_sky", shares.clear_sky()),
+    ] {
+        for hours in Hours::EACH
+            .into_iter()
+            .filter(|hours| hours.of(split).is_some())
+        {
+            for (end, cell) in ["", "/low", "/high"]
+                .into_iter()
+                .zip(cells(hours.of(split), 100.0))
+            {
+                section.headline(format!("site/{name}_percent/{}{end}", hours.name()), cell);
             }
         }
     }
     section
 }
 
-/// `61.0% of the time (58.2% by day, 63.7% by night)`, or as much of that as is known.
-fn share_of_time(shares: Split<Option<f64>>) -> Option<Text> {
-    Some(
-        match (
-            shares.all.map(percent),
-            shares.day.map(percent),
-            shares.night.map(percent),
-        ) {
-            (Some(all), Some(day), Some(night)) => {
-                text!("{} of the time ({} by day, {} by night)", all, day, night)
-            }
-            (Some(all), ..) => text!("{} of the time", all),
-            (None, _, Some(night)) => text!("{} of the night", night),
-            (None, Some(day), None) => text!("{} of the day", day),
-            (None, None, None) => return None,
-        },
+/// `r₀ ≥ 10 cm at 1550 nm and 30° elevation`.
+pub(super) fn criterion(site: &Characterisation) -> Text {
+    text!(
+        "{} at {}\u{a0}nm and {}° elevation",
+        thresholds(site),
+        short(site.wavelength_nm),
+        short(site.elevation_deg)
     )
 }
 
-pub(super) fn thresholds(site: &Characterisation) -> Text {
+fn thresholds(site: &Characterisation) -> Text {
     listed(LINK_QUANTITIES.into_iter().filter_map(|quantity| {
         let limit = site
             .thresholds
@@ -93,115 +93,6 @@ pub(super) fn thresholds(site: &Characterisation) -> Text {
             unit
         ))
     }))
-}
-
-fn availability(site: &Characterisation) -> Vec<Text> {
-    let Availability {
-        shares,
-        hours,
-        worst_month,
-        ..
-    } = &site.availability;
-    let criterion = text!(
-        "{}, at {}\u{a0}nm and {}° elevation",
-        thresholds(site),
-        short(site.wavelength_nm),
-        short(site.elevation_deg)
-    );
-    let mut findings = Vec::new();
-    let has_thresholds = !site.thresholds.is_empty();
-    if has_thresholds {
-        findings.extend(match share_of_time(shares.available) {
-            Some(share) => Some(text!(
-                "Available {}: clear sky together with {}.",
-                share,
-                criterion
-            )),
-            None => share_of_time(shares.turbulence).map(|share| {
-                text!(
-                    "Under clear sky, the turbulence gives {} for {}.",
-                    criterion + ",",
-                    share
-                )
-            }),
-        });
-    }
-    findings
-        .extend(share_of_time(shares.clear_sky).map(|share| text!("The sky is clear {}.", share)));
-    findings.extend(worst_month.map(|worst| {
-        let what = match (shares.clear_sky.all, has_thresholds) {
-            (None, _) => "within the thresholds",
-            (_, true) => "available",
-            (_, false) => "clear",
-        };
-        let among = if worst.of_months < 12 {
-            text!(" of the {} with data", worst.of_months)
-        } else {
-            Text::default()
-        };
-        let of = hours.of(Split {
-            all: "time",
-            day: "day",
-            night: "night",
-        });
-        text!(
-            "The worst month{} is {}, {} {} of the {}.",
-            among,
-            month_name(worst.month),
-            what,
-            percent(worst.share),
-            of
-        )
-    }));
-    findings
-}
-
-fn links(site: &Characterisation) -> Vec<Text> {
-    let of_link = site
-        .links
-        .chunk_by(|a, b| a.link == b.link)
-        .filter_map(|levels| {
-            let Availability { shares, hours, .. } = levels[0].availability;
-            let has_cloud = shares.clear_sky.all.is_some();
-            let each = levels.iter().filter_map(|level| {
-                let shares = level.availability.shares;
-                let share = hours.of(if has_cloud {
-                    shares.available
-                } else {
-                    shares.turbulence
-                })?;
-                Some(text!("{} ({})", percent(share), &level.correction))
-            });
-            let each = Some(listed(each)).filter(|list| !list.is_empty())?;
-            let of = hours.of(Split {
-                all: "time",
-                day: "day",
-                night: "night",
-            });
-            let LinkAvailability {
-                link,
-                criterion,
-                doubtful_rytov_variance,
-                ..
-            } = &levels[0];
-            let sky = if has_cloud {
-                "the sky is clear and"
-            } else {
-                "under clear sky,"
-            };
-            let doubt =
-                doubtful_rytov_variance.map(|largest| text!(" {}.", past_weak_regime(largest)));
-            Some(text!(
-                "Link {}: {} {} for {} of the {}.{}",
-                link,
-                sky,
-                criterion,
-                each,
-                of,
-                doubt.unwrap_or_default()
-            ))
-        });
-    of_link.collect()
 }
 
 fn limits(site: &Characterisation, cloud: Option<&Cloud>) -> Vec<Text> {
@@ -235,6 +126,14 @@ fn limits(site: &Characterisation, cloud: Option<&Cloud>) -> Vec<Text> {
             0 => Text::default(),
             records => text!(" For {}, *τ*_{0} comes from the measured profile with ERA5's winds.", counted(records, "record")),
         });
+        let left_out = findings::past_zenith_limit(coverage);
+        let cautions = coverage.cautions.iter().map(Text::from).chain(left_out);
+        limits.extend(cautions.reduce(|all, caution| all + " " + caution));
+        limits.push(
+            "Shares and percentiles are weighted by time: each measured hour counts once, and each calendar \
+             month by its length. A range in brackets is the 95% confidence interval of the long-term value."
+                .into(),
+        );
         limits.push(
             "A stellar monitor samples only clear sky, and only weather that it can work in. Other \
              wavelengths and elevations are scaled by weak-fluctuation theory."
@@ -249,10 +148,10 @@ fn limits(site: &Characterisation, cloud: Option<&Cloud>) -> Vec<Text> {
         };
         let (source, period) = (source_name(cloud.source), dates(cloud.start, cloud.end));
         limits.push(text!(
-            "Cloud: ERA5's {}, {} from {}.{} Cloud fraction is only a proxy for a cloud-free line of sight.",
+            "Cloud: ERA5's {}, {} from {}, weighted by calendar month. Cloud fraction is only a proxy for a cloud-free line of sight.",
             source,
             counted(cloud.steps, steps),
-            period, cloud_seasons(cloud)
+            period
         ));
     }
     limits.push(text!(
@@ -266,28 +165,6 @@ fn limits(site: &Characterisation, cloud: Option<&Cloud>) -> Vec<Text> {
         ));
     }
     limits
-}
-
-fn cloud_seasons(cloud: &Cloud) -> Text {
-    let months = cloud
-        .climatology
-        .months
-        .iter()
-        .filter(|month| month.days > 0)
-        .count();
-    match cloud.mean_of_calendar_months {
-        None => text!(
-            " They reach only {} of the 12 months, so this is not a year's figure.",
-            months
-        ),
-        Some(mean) if (mean - cloud.mean).abs() >= 0.005 => {
-            text!(
-                " Some months repeat more than others; weighted alike, {} is clear.",
-                percent(1.0 - mean)
-            )
-        }
-        Some(_) => Text::default(),
-    }
 }
 
 fn not_measured(site: &Characterisation, has_cloud: bool) -> Vec<Text> {
@@ -305,9 +182,9 @@ fn not_measured(site: &Characterisation, has_cloud: bool) -> Vec<Text> {
                     &turbulence.instrument
                 )
             }));
-            let Split { day, night, .. } = turbulence.coverage.records;
-            missing.extend((day == 0).then(|| "turbulence by day".into()));
-            missing.extend((night == 0).then(|| "turbulence by night".into()));
+            let [day, night] = [Hours::Day, Hours::Night].map(|hours| turbulence.covers(hours));
+            missing.extend((!day).then(|| "turbulence by day".into()));
+            missing.extend((!night).then(|| "turbulence by night".into()));
         }
     }
     missing.push(

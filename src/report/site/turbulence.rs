@@ -1,14 +1,27 @@
 //! The site page's tables of turbulence.
 
-use super::words::hours_name;
+use super::words::{hours_name, interval_cells, share_cell};
 use crate::analysis::era5::LINK_QUANTITIES;
-use crate::analysis::site::{Characterisation, Hours, Slant, Turbulence, View};
+use crate::analysis::long_term::Hours;
+use crate::analysis::site::{Characterisation, Slant, Turbulence, View};
 use crate::physics::Quantity;
 use crate::report::document::{Cell, Table, row};
+use crate::report::estimate::cell_like;
 use crate::report::plot::{Text, short, text};
 use crate::report::turbulence::Measure;
 
-const PERCENTILES: [&str; 8] = ["Records", "5%", "10%", "25%", "Median", "75%", "90%", "95%"];
+const PERCENTILES: [&str; 10] = [
+    "Records",
+    "5%",
+    "10%",
+    "25%",
+    "Median",
+    "75%",
+    "90%",
+    "95%",
+    "Median from",
+    "Median to",
+];
 
 fn quantities(view: &View) -> impl Iterator<Item = Quantity> {
     LINK_QUANTITIES
@@ -16,11 +29,11 @@ fn quantities(view: &View) -> impl Iterator<Item = Quantity> {
         .filter(|quantity| view.percentiles.contains_key(quantity.name()))
 }
 
-/// Day and night, or whichever has records.
+/// Day and night, or whichever is covered.
 fn parts(turbulence: &Turbulence) -> impl Iterator<Item = Hours> {
     [Hours::Day, Hours::Night]
         .into_iter()
-        .filter(|hours| hours.of(turbulence.coverage.records) > 0)
+        .filter(|&hours| turbulence.covers(hours))
 }
 
 fn percentile_rows<'a>(
@@ -34,7 +47,13 @@ fn percentile_rows<'a>(
                 hours.of(view.percentiles[quantity.name()])?,
             );
             let mut cells = row![measure.label(), hours_name(hours), Cell::count(found.n)];
-            cells.extend(found.values().map(|value| measure.cell(value)));
+            let median = Some(found.median());
+            cells.extend(
+                found
+                    .values()
+                    .map(|value| cell_like(median, Some(value), measure.factor)),
+            );
+            cells.extend(interval_cells(median, measure.factor));
             Some(cells)
         })
     })
@@ -117,7 +136,9 @@ pub(super) fn median_and_worst_tenth(turbulence: &Turbulence) -> Table {
                         found.p10
                     }
                 });
-                [found.map(|found| found.p50), tail].map(|value| Measure::of(quantity).cell(value))
+                let median = found.map(|found| found.median());
+                [found.map(|found| found.p50), tail]
+                    .map(|value| cell_like(median, value, Measure::of(quantity).factor))
             });
             let path = text!(
                 "{}\u{a0}nm,\u{a0}{}",
@@ -130,8 +151,7 @@ pub(super) fn median_and_worst_tenth(turbulence: &Turbulence) -> Table {
                 .collect()
         })
     });
-    let caption =
-        "Turbulence by wavelength and elevation: the median, and where the worst tenth begins.";
+    let caption = "Turbulence by wavelength and elevation: the median, and where the worst tenth begins. Each is rounded to what the median's interval supports.";
     let headers = ["Path", "Hours"].map(Text::from).into_iter().chain(headers);
     Table::new("site-turbulence", caption, headers).rows(rows)
 }
@@ -141,7 +161,7 @@ pub(super) fn shares_of_time(site: &Characterisation, turbulence: &Turbulence) -
     let has = |quantity: Quantity| turbulence.zenith.percentiles.contains_key(quantity.name());
     let (has_regimes, has_theta0) = (has(Quantity::RytovVariance), has(Quantity::Theta0));
     let has_thresholds = !site.thresholds.is_empty();
-    let has_availability = has_thresholds && site.availability.shares.clear_sky.all.is_some();
+    let has_availability = has_thresholds && site.availability.shares.has_cloud();
 
     let mut headers: Vec<Text> = vec!["Elevation".into(), "Hours".into()];
     let mut caption = text!(
@@ -163,24 +183,25 @@ pub(super) fn shares_of_time(site: &Characterisation, turbulence: &Turbulence) -
     headers.extend(has_thresholds.then(|| "Within thresholds (%)".into()));
     if has_availability {
         headers.push("Available (%)".into());
-        caption = caption + " The last column is of all the time, cloud included.";
+        caption = caption + " The available share is of all the time, cloud included.";
+    }
+    if has_thresholds {
+        headers.extend(["From (%)", "To (%)"].map(Text::from));
+        caption = caption + " The last two columns are the 95% interval of the one before them.";
     }
     headers.get(2)?;
     let rows = by_elevation(turbulence, |slant, hours| {
         let view = &slant.view;
-        let regimes = [view.weak, view.moderate, view.strong]
-            .into_iter()
-            .filter(|_| has_regimes);
+        let regimes = view.regimes().into_iter().filter(|_| has_regimes);
         let splits = regimes
-            .chain(
-                view.theta0_above_point_ahead
-                    .iter()
-                    .copied()
-                    .filter(|_| has_theta0),
-            )
-            .chain(has_thresholds.then_some(slant.shares.turbulence))
-            .chain(has_availability.then_some(slant.shares.available));
-        splits.map(|split| Cell::percent(hours.of(split))).collect()
+            .chain(view.above_point_ahead().filter(|_| has_theta0))
+            .chain(has_thresholds.then(|| slant.shares.turbulence()))
+            .chain(has_availability.then(|| slant.shares.available()));
+        let ends = interval_cells(hours.of(slant.shares.headline()), 100.0);
+        let shares = splits.map(|split| share_cell(hours.of(split)));
+        shares
+            .chain(ends.into_iter().filter(|_| has_thresholds))
+            .collect()
     });
     Some(Table::new("site-shares", caption, headers).rows(rows))
 }

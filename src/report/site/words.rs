@@ -1,41 +1,19 @@
 //! Names and phrases that the site's sections share.
 
 use crate::analysis::era5::{Climatology, utc};
-use crate::analysis::site::Hours;
+use crate::analysis::long_term::{Estimate, Hours};
 use crate::campaign::Instant;
 use crate::campaign::era5::CloudSource;
 use crate::report::capitalised;
+use crate::report::document::Cell;
+use crate::report::estimate::cells;
+pub(super) use crate::report::months::{month_axis, month_name};
 use crate::report::plot::{Axis, Colours, HeatMap, Panel, Text};
-
-const MONTHS: [&str; 12] = [
-    "January",
-    "February",
-    "March",
-    "April",
-    "May",
-    "June",
-    "July",
-    "August",
-    "September",
-    "October",
-    "November",
-    "December",
-];
 
 pub(super) const CLOUD_IS_A_PROXY: &str = "Cloud fraction is a proxy for a cloud-free line of sight, and not a \
     measurement of one. It is a model's mean over a grid box about 30\u{a0}km wide, seen from straight above. A slant \
     path meets more cloud, local fog and hill cloud are not resolved, and thin cirrus counts as blocking although a \
     link may pass it.";
-
-/// 1 is January.
-pub(super) fn month_name(month: u32) -> &'static str {
-    MONTHS[(month as usize + 11) % 12]
-}
-
-/// `Jan` to `Dec`, or initials where a panel is narrow.
-pub(super) fn month_axis(letters: usize) -> Axis {
-    Axis::categories("Month", MONTHS.map(|name| &name[..letters]))
-}
 
 pub(super) fn date(instant: Instant) -> String {
     utc(instant.0).format("%-d\u{a0}%B %Y").to_string()
@@ -55,6 +33,31 @@ pub(super) fn hours_name(hours: Hours) -> &'static str {
         Hours::All => "All",
         Hours::Day => "Day",
         Hours::Night => "Night",
+    }
+}
+
+/// For a column whose header says "(%)", rounded to what its interval supports.
+pub(super) fn share_cell(share: Option<Estimate>) -> Cell {
+    let [value, ..] = cells(share, 100.0);
+    value
+}
+
+pub(super) fn interval_cells(estimate: Option<Estimate>, factor: f64) -> [Cell; 2] {
+    let [_, low, high] = cells(estimate, factor);
+    [low, high]
+}
+
+/// For a share that has no interval of its own, such as one month's.
+pub(super) fn whole_percent(share: Option<f64>) -> Cell {
+    Cell::fixed(share.map(|share| 100.0 * share), 0)
+}
+
+/// Follows a share.
+pub(super) fn of_the(hours: Hours) -> &'static str {
+    match hours {
+        Hours::All => "of the time",
+        Hours::Day => "of the day",
+        Hours::Night => "of the night",
     }
 }
 

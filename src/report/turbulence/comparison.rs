@@ -3,8 +3,10 @@
 use super::parts::{extremes, macro_key, nights, window};
 use super::{Measure, Monitor, ground_layer};
 use crate::analysis::comparison::{Agreement, Compared, Pairs};
+use crate::analysis::long_term::Estimate;
 use crate::campaign::{Comparison, Pairing};
 use crate::report::document::{Cell, Section, Table, row};
+use crate::report::estimate::cells;
 use crate::report::plot::{
     Axis, Colour, Corner, Dash, Figure, Layer, Panel, Text, counted, fixed, significant, text,
 };
@@ -65,17 +67,16 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, monitors: &[Mo
     let mut table = Table::new(format!("{stem}-agreement"), caption, headers);
     for (&quantity, agreement) in &found.summary.quantities {
         let measure = measure_of(quantity);
+        let [bias, slope, deming_slope] =
+            with_intervals(agreement, measure).map(|[value, ..]| value);
         let cells = [
             ("n", Cell::count(agreement.n)),
             ("pearson_r", Cell::fixed(agreement.pearson_r, 2)),
-            ("bias", measure.cell(agreement.bias)),
+            ("bias", bias),
             ("rmse", measure.cell(agreement.rmse)),
-            ("slope", Cell::significant(agreement.slope, 3)),
+            ("slope", slope),
             ("intercept", measure.cell(agreement.intercept)),
-            (
-                "deming_slope",
-                Cell::significant(agreement.deming.map(|line| line.slope), 3),
-            ),
+            ("deming_slope", deming_slope),
             (
                 "deming_intercept",
                 measure.cell(agreement.deming.map(|line| line.intercept)),
@@ -91,7 +92,7 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, monitors: &[Mo
         }
         table.push(row);
     }
-    section.table(table);
+    section.table(table).table(intervals_table(found, &stem));
 
     let both = || {
         monitors
@@ -125,6 +126,51 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, monitors: &[Mo
         section.subsection(ground_layer::section(&stem, found, nights_s));
     }
     section
+}
+
+/// The bias, the slope and the Deming slope, each with the ends of its interval.
+fn with_intervals(agreement: &Agreement, measure: Measure) -> [[Cell; 3]; 3] {
+    let rounded = |value: Option<f64>, interval, factor| {
+        cells(value.map(|value| Estimate { value, interval }), factor)
+    };
+    [
+        rounded(agreement.bias, agreement.bias_interval, measure.factor),
+        rounded(agreement.slope, agreement.slope_interval, 1.0),
+        rounded(
+            agreement.deming.map(|line| line.slope),
+            agreement.deming_slope_interval,
+            1.0,
+        ),
+    ]
+}
+
+fn intervals_table(found: &Compared, stem: &str) -> Table {
+    let caption = "95% confidence intervals, which allow for correlation in time and need ten pairs. They describe \
+                   this period: a difference that lasts throughout it counts as bias.";
+    let headers = [
+        "Quantity",
+        "Bias",
+        "Bias from",
+        "Bias to",
+        "Slope",
+        "Slope from",
+        "Slope to",
+        "Deming slope",
+        "Deming from",
+        "Deming to",
+    ];
+    let quantities = found.summary.quantities.iter();
+    let rows = quantities
+        .filter(|(_, agreement)| agreement.bias_interval.is_some())
+        .map(|(&quantity, agreement)| {
+            let measure = Measure::of(quantity);
+            [
+                row![measure.label()],
+                with_intervals(agreement, measure).concat(),
+            ]
+            .concat()
+        });
+    Table::new(format!("{stem}-intervals"), caption, headers).rows(rows)
 }
 
 /// One quantity of one comparison.

@@ -12,6 +12,7 @@ mod netcdf;
 mod request;
 mod rerun;
 mod site_report;
+mod site_sampling;
 mod tables;
 
 use serde_json::Value;

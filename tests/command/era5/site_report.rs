@@ -18,22 +18,18 @@ reference = "zenith"
 "#;
 const JANUARY_H: i32 = 31 * 24;
 
-/// Four records each night, of which one is poor, and two each day, of which one is.
+/// Hourly for some days of January and of February, when the Sun is up from about 07 h to 17 h. The
+/// hours from 08 to 15 and from 19 to 06 are logged: every second by day is poor, and every fourth by night.
 fn log(with_days: bool) -> String {
     let mut log = String::from("time,r0_m,theta0_arcsec,rytov_variance\n");
-    for day in 1..=3 {
-        for (hour, good) in [
-            (0, true),
-            (1, true),
-            (2, true),
-            (3, false),
-            (11, true),
-            (12, false),
-        ] {
+    for date in (1..=5).flat_map(|day| [1, 2].map(|month| format!("2023-0{month}-0{day}"))) {
+        let night = (0..=6).chain(19..=23).map(|hour| (hour, hour % 4 != 0));
+        let day = (8..=15)
+            .filter(|_| with_days)
+            .map(|hour| (hour, hour % 2 != 0));
+        for (hour, good) in night.chain(day) {
             let values = if good { "0.10,4.0,0.1" } else { "0.03,1.0,1.5" };
-            if with_days || hour < 6 {
-                writeln!(log, "2023-01-0{day}T{hour:02}:10:00Z,{values}").unwrap();
-            }
+            writeln!(log, "{date}T{hour:02}:10:00Z,{values}").unwrap();
         }
     }
     log
@@ -72,9 +68,9 @@ fn turbulence_is_scaled_to_the_link_and_joined_with_cloud() {
         0.8 * 0.952,
         1e-3,
     );
-    assert_near(slant, "strong/night", 0.25, 0.0);
-    assert_near(slant, "weak/day", 0.5, 0.0);
-    assert_near(slant, "theta0_above_point_ahead/0/night", 0.75, 0.0);
+    assert_near(slant, "strong/night", 0.25, 1e-12);
+    assert_near(slant, "weak/day", 0.5, 1e-12);
+    assert_near(slant, "theta0_above_point_ahead/0/night", 0.75, 1e-12);
     assert_near(slant, "theta0_above_point_ahead/1/night", 0.0, 0.0);
     // Overhead, even the poor r0 is 3.1^1.2 × 3 cm = 11.7 cm.
     assert_near(report, "turbulence/elevations/0/turbulence/all", 1.0, 1e-12);
@@ -142,10 +138,7 @@ fn tau0_comes_from_the_profile_and_the_wind_at_its_height_and_time() {
         (&8.into(), &7.into())
     );
     // The median record is that of 03:20.
-    let r0_m = number(
-        &summary,
-        "site_report/turbulence/zenith/percentiles/r0_m/all/p50",
-    );
+    let r0_m = number(&summary, "instruments/shimm/statistics/r0_m/all/median");
     assert_near(
         joined,
         "tau0_ms/median",
@@ -167,11 +160,19 @@ fn a_link_is_available_when_the_sky_is_clear_and_it_does_not_fade() {
              [link.atmosphere]\ninstrument = \"shimm\"\nrecords = \"every\"\n"
         )
     };
-    let log = "time,cn2dh_0m,cn2dh_1000m\n2023-01-01T00:00:00Z,3e-13,1e-14\n2023-01-01T12:00:00Z,6e-13,1e-14\n";
-    let summary = site(log.into(), &(link("loose", -90) + &link("tight", -4))).analyse();
+    let mut log = String::from("time,cn2dh_0m,cn2dh_1000m\n");
+    for hour in (0..24).filter(|hour| hour % 3 != 0) {
+        writeln!(
+            log,
+            "2023-01-01T{hour:02}:00:00Z,{}e-13,1e-14",
+            3 * (hour % 3)
+        )
+        .unwrap();
+    }
+    let summary = site(log, &(link("loose", -90) + &link("tight", -4))).analyse();
     assert_near(&summary, "site_report/wavelength_nm", 1064.0, 1e-9);
     let links = &summary["site_report"]["links"];
     assert_near(links, "0/months/0/available/all", 0.75, 1e-9);
-    assert_near(links, "0/worst_month/share", 0.5, 1e-9);
+    assert!(links[0]["worst_month"].is_null(), "one day ranks no month");
     assert!(number(links, "2/available/all") + 0.2 < number(links, "3/available/all"));
 }
