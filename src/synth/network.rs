@@ -156,11 +156,12 @@ satellite_aperture_m = 0.02
 zenith_transmission = 0.9
 sensitivity_dbm = -26
 data_rate_gbps = 10
-draws = 200
+draws = 100
 
 [link.atmosphere]
 instrument = "profiler"
-records = "representative"
+# Fewer than the default, to keep the example quick.
+representatives = 60
 outer_scale_m = 25
 
 [link.passes]

@@ -10,7 +10,7 @@ use crate::optics::link::{ErrorBudget, Sample};
 
 /// About this many draws, taken evenly from the records, give a campaign's distribution.
 const POOLED_DRAWS: usize = 400_000;
-/// The size of a representative set.
+/// The default size of a representative set.
 const REPRESENTATIVES: usize = 2048;
 /// The fewest draws through each of them. Their errors average away over the set.
 const REPRESENTATIVE_DRAWS: usize = 300;
@@ -24,9 +24,11 @@ struct PooledDraws {
 /// The records that a link over a whole campaign is run on.
 pub(super) fn select(link: &Link, atmospheres: &Atmospheres) -> Selection {
     match link.atmosphere.records {
-        Records::Representative => {
-            Selection::representative(atmospheres, link.site, REPRESENTATIVES)
-        }
+        Records::Representative => Selection::representative(
+            atmospheres,
+            link.site,
+            link.atmosphere.representatives.unwrap_or(REPRESENTATIVES),
+        ),
         _ => Selection::every(atmospheres.len()),
     }
 }

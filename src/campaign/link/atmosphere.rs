@@ -33,6 +33,9 @@ pub(super) struct AtmosphereSection {
     /// Which records of the instrument or fit are used. If absent, a representative set for
     /// `[link.passes]`, and otherwise the median.
     records: Option<Records>,
+    /// About how many profiles a representative set has; if absent 2048, and 256 for
+    /// `[link.passes]`.
+    representatives: Option<usize>,
     /// Where the winds come from; measured if absent.
     winds: Option<WindSource>,
     /// The Bufton model's wind at the ground; 5 if absent.
@@ -106,6 +109,7 @@ pub(crate) enum Source {
 pub(crate) struct Atmosphere {
     pub source: Source,
     pub records: Records,
+    pub representatives: Option<usize>,
     pub winds: WindSource,
     pub ground_wind_m_s: f64,
     pub layers: Option<usize>,
@@ -134,6 +138,10 @@ impl AtmosphereSection {
     ) -> Result<Atmosphere> {
         if let Some(layers) = self.layers {
             within("layers", layers as f64, 1.0, 1000.0)?;
+        }
+        if let Some(count) = self.representatives {
+            // Each month's day and night need one.
+            within("representatives", count as f64, 24.0, 20_000.0)?;
         }
         let source = self.source(context, azimuth_deg)?;
         let winds = self.winds.unwrap_or(WindSource::Measured);
@@ -165,6 +173,7 @@ impl AtmosphereSection {
         Ok(Atmosphere {
             source,
             records: self.records_or(default_records),
+            representatives: self.representatives,
             winds,
             ground_wind_m_s,
             layers: self.layers.filter(|_| self.hufnagel_valley.is_none()),

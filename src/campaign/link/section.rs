@@ -176,6 +176,16 @@ impl LinkSection {
         let atmosphere =
             self.atmosphere
                 .validate(context, pointing.azimuth_deg, default_records)?;
+        let mut choices = passes
+            .iter()
+            .map(|passes| passes.records)
+            .chain([atmosphere.records]);
+        if choices.all(|records| records != Records::Representative) {
+            refuse_given(
+                &[("representatives", atmosphere.representatives.is_some())],
+                "needs records = \"representative\"",
+            )?;
+        }
         let whole_campaign = atmosphere.records.is_whole_campaign();
         if [whole_campaign, pass.is_some(), sweep.is_some()]
             .iter()

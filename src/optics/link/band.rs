@@ -151,8 +151,9 @@ impl Band {
         });
         let mut sums = BandSums::default();
         let mut power = Array3::zeros((2, self.nodes.nrows(), self.nodes.ncols()));
-        let nodes = self.nodes.iter().chain(&self.nodes);
-        for (index, (node, power)) in nodes.zip(&mut power).enumerate() {
+        let nodes = self.nodes.as_slice().expect("the array is stored by rows");
+        let flat_power = power.as_slice_mut().expect("the array is stored by rows");
+        for (index, node) in nodes.iter().chain(nodes).enumerate() {
             let aliased: f64 = node
                 .aliasing
                 .iter()
@@ -178,7 +179,7 @@ impl Band {
                     sums.slope_error[i][j] += total * node.plane * kappa[i] * kappa[j];
                 }
             }
-            *power = total;
+            flat_power[index] = total;
         }
         (power, sums)
     }

@@ -202,18 +202,19 @@ fn era5_winds_replace_the_model_and_uncovered_records_are_counted() {
 #[test]
 fn a_representative_set_gives_the_statistics_of_every_record() {
     let keys = "aperture_m = 0.1\ndraws = 100\npupil_points = 8\nfade_threshold_db = -3";
-    let links = ["every", "representative"].map(|records| {
-        link(
-            records,
-            keys,
-            &format!("instrument = 'p'\nrecords = '{records}'"),
-        )
-    });
+    let links =
+        [("every", ""), ("representative", "representatives = 200")].map(|(records, size)| {
+            link(
+                records,
+                keys,
+                &format!("instrument = 'p'\nrecords = '{records}'\n{size}"),
+            )
+        });
     let project = project(&format!(
         "[[instrument]]\nname = 'p'\nfiles = ['p.csv']\nwavelength_nm = 500\nreference = 'zenith'\n{}",
         links.concat()
     ));
-    let wander = crate::support::wandering(4001);
+    let wander = crate::support::wandering(2001);
     let rows = wander.windows(2).enumerate().map(|(minute, pair)| {
         let (day, hour) = (1 + minute / 1440, minute / 60 % 24);
         let (ground, aloft) = (1e-8 * pair[0].powi(4), 1e-11 * pair[1].powi(2));
@@ -243,5 +244,5 @@ fn a_representative_set_gives_the_statistics_of_every_record() {
     }
     assert!(number(&summary, "links/every/fade_probability") > 0.02);
     let weights = column(&project, "link-representatives-representative", "records");
-    assert!(weights.len() < 2100 && weights.iter().sum::<f64>() == 4000.0);
+    assert!(weights.len() < 210 && weights.iter().sum::<f64>() == 2000.0);
 }

@@ -16,10 +16,10 @@ use crate::numeric::seed;
 use crate::optics::link::LARGEST_RYTOV_VARIANCE;
 use crate::physics::Regime;
 
-/// The size of the representative set, each of which is run in every class of geometry.
+/// The default size of the representative set, each of which is run in every class of geometry.
 const REPRESENTATIVES: usize = 256;
-/// The fewest draws for one profile in one class.
-const FEWEST_DRAWS: usize = 200;
+/// The fewest draws for one profile in one class. Every figure is a mean over hundreds of these.
+const FEWEST_DRAWS: usize = 96;
 /// Indexed by `is_day`.
 pub(super) const NIGHT_AND_DAY: [Hours; 2] = [Hours::Night, Hours::Day];
 
@@ -49,12 +49,14 @@ struct Simulated {
 }
 
 /// The profiles that stand for the year.
-pub(super) fn select(passes: &Passes, atmospheres: &Atmospheres) -> Result<Selection> {
+fn select(link: &Link, passes: &Passes, atmospheres: &Atmospheres) -> Result<Selection> {
     Ok(match passes.records {
         Records::Every => Selection::every(atmospheres.len()),
-        Records::Representative => {
-            Selection::representative(atmospheres, Some(passes.site), REPRESENTATIVES)
-        }
+        Records::Representative => Selection::representative(
+            atmospheres,
+            Some(passes.site),
+            link.atmosphere.representatives.unwrap_or(REPRESENTATIVES),
+        ),
         one => Selection {
             chosen: vec![atmospheres.choose(one)?],
             sizes: vec![1],
@@ -143,7 +145,7 @@ impl FadeFree {
         atmospheres: &Atmospheres,
         climate: SiteClimate,
     ) -> Result<Self> {
-        let selection = select(passes, atmospheres)?;
+        let selection = select(study.link, passes, atmospheres)?;
         let simulated = study.simulate(track, atmospheres, &selection)?;
         if !passes.records.is_whole_campaign() {
             return Ok(Self::of_one_atmosphere(&simulated));
