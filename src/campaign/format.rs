@@ -28,7 +28,7 @@ macro_rules! formats {
 }
 
 formats! {
-    /// Any table with a header: delimited text, gzipped text, xlsx or Parquet.
+    /// Any table: delimited text, JSON Lines, a workbook, Parquet, FITS or NetCDF.
     #[default]
     Table = "table",
     /// Maunakea Weather Center DIMM, MASS and MASS-profile files.
@@ -37,6 +37,10 @@ formats! {
     StereoScidar = "stereo-scidar",
     /// Exports of the ESO ambient conditions database.
     EsoAmbient = "eso-ambient",
+    /// Tables of results from a RINGSS.
+    Ringss = "ringss",
+    /// The main data files of a Scintec scintillometer.
+    Scintec = "scintec",
     /// A table of Shack-Hartmann slopes and fluxes, reduced on ingest.
     ShimmCentroids = "shimm-centroids",
     /// FITS cubes of Shack-Hartmann frames, reduced on ingest.

@@ -14,11 +14,18 @@ use crate::text::time::DateOrder;
 
 /// One log for each instrument, in the campaign's order.
 pub(super) fn ingest(run: &Run) -> Result<Vec<StoredLog>> {
-    run.campaign
-        .instruments
-        .iter()
-        .map(|instrument| Ingest::new(run, instrument)?.all_files())
-        .collect()
+    let (mut stored, mut errors) = (Vec::new(), Vec::new());
+    for instrument in &run.campaign.instruments {
+        match Ingest::new(run, instrument)?.all_files() {
+            Ok(log) => stored.push(log),
+            Err(error) if error.kind() == ErrorKind::Data => errors.push(error),
+            Err(error) => {
+                errors.push(error);
+                break;
+            }
+        }
+    }
+    logs::all_errors(errors).map_or(Ok(stored), Err)
 }
 
 /// The Parquet tables that this stage writes beside the store.
@@ -155,7 +162,8 @@ impl<'a> Ingest<'a> {
             .into_iter()
             .for_each(|warning| run.workspace.warn(warning));
         let (wavelength, reference) = logs::conditions(instrument);
-        let parts = files.into_iter().map(|(_, done)| done.value.part).collect();
+        let parts = files.into_iter().map(|(_, done)| done.value.part);
+        let parts = parts.filter(|part| part.rows > 0).collect();
         Ok(StoredLog {
             instrument: instrument.name.clone(),
             parts,
@@ -165,7 +173,7 @@ impl<'a> Ingest<'a> {
         })
     }
 
-    /// The first error in the order of the files, unless it is damage to only some raw files.
+    /// An error that names every damaged file, unless only some raw files are damaged.
     fn keep_readable<T>(
         &self,
         outcomes: impl IntoIterator<Item = (&'a SourceFile, Result<T>)>,
@@ -175,14 +183,13 @@ impl<'a> Ingest<'a> {
         for (file, outcome) in outcomes {
             match outcome {
                 Ok(value) => kept.push((file, value)),
-                Err(error) if is_raw && error.kind() == ErrorKind::Data => {
-                    damaged.push((file, error))
-                }
+                Err(error) if error.kind() == ErrorKind::Data => damaged.push((file, error)),
                 Err(error) => return Err(error),
             }
         }
-        if let Some((_, error)) = damaged.first().filter(|_| kept.is_empty()) {
-            return Err(error.clone());
+        let errors = damaged.iter().map(|(_, error)| error.clone()).collect();
+        if let Some(error) = logs::all_errors(errors).filter(|_| !is_raw || kept.is_empty()) {
+            return Err(error);
         }
         for (file, error) in damaged {
             // A warning reaches the report, which must not depend on where the run started.

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use memchr::{memchr, memchr_iter, memrchr, memrchr_iter};
 
-use super::columnar::Columns;
+use super::columns::Columns;
 use super::container::{Bytes, read_error};
 use super::split::MAX_LINES_IN_CELL;
 use super::{encoding, limits};

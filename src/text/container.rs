@@ -1,7 +1,7 @@
 //! Tells what a file is from its first bytes, whatever its name says, and unpacks gzip and bzip2.
 
 use std::fs::File;
-use std::io::{self, Cursor, Read};
+use std::io::{self, Cursor, Read, Seek};
 use std::path::Path;
 
 use bzip2::read::MultiBzDecoder;
@@ -14,37 +14,20 @@ use crate::error::{Error, Result};
 pub(super) type Bytes = Box<dyn Read + Send>;
 
 const HEAD_BYTES: u64 = 512;
+const REPACK: &str = "unpack it, or compress it with gzip, bzip2 or zip";
 
 const FOREIGN: &[(&[u8], &str, &str)] = &[
-    (
-        b"\xD0\xCF\x11\xE0",
-        "an old (.xls) or password-protected workbook",
-        "save it as xlsx or CSV",
-    ),
-    (
-        b"\xFD7zXZ",
-        "compressed with xz",
-        "unpack it, or compress it with gzip",
-    ),
-    (
-        b"\x28\xB5\x2F\xFD",
-        "compressed with zstd",
-        "unpack it, or compress it with gzip",
-    ),
-    (
-        b"SIMPLE  =",
-        "a FITS file",
-        "for raw frames set format = \"shimm-frames\"",
-    ),
-    (
-        b"\x89HDF",
-        "an HDF5 or NetCDF file",
-        "list ERA5 files under [era5]",
-    ),
-    (b"CDF\x01", "a NetCDF file", "list ERA5 files under [era5]"),
-    (b"CDF\x02", "a NetCDF file", "list ERA5 files under [era5]"),
+    (b"\xFD7zXZ", "compressed with xz", REPACK),
+    (b"\x28\xB5\x2F\xFD", "compressed with zstd", REPACK),
+    (b"7z\xBC\xAF", "a 7-Zip archive", REPACK),
+    (b"Rar!\x1A", "a RAR archive", REPACK),
     (b"GRIB", "a GRIB file", "list ERA5 files under [era5]"),
     (b"%PDF", "a PDF document", "export the table as CSV"),
+    (
+        b"\"TOB",
+        "a Campbell logger's binary table",
+        "convert it to TOA5",
+    ),
     (
         b"version https://git-lfs",
         "a Git LFS pointer",
@@ -55,47 +38,94 @@ const FOREIGN: &[(&[u8], &str, &str)] = &[
 pub(super) enum Container {
     /// Text in UTF-8 or a code page, with no byte-order mark.
     Text(Bytes),
-    Workbook(File),
-    Parquet(File),
+    /// A file that is read out of order, and stands at its start.
+    Binary(Binary, File),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Binary {
+    /// An archive of logs, or an xlsx or ods workbook.
+    Zip,
+    Xls,
+    Parquet,
+    Fits,
+    NetCdf,
+}
+
+impl Binary {
+    fn of(head: &[u8]) -> Option<Self> {
+        Some(match head {
+            [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Self::Zip,
+            [0xD0, 0xCF, 0x11, 0xE0, ..] => Self::Xls,
+            [b'P', b'A', b'R', b'1', rest @ ..]
+                if !rest.first().is_some_and(u8::is_ascii_graphic) =>
+            {
+                Self::Parquet
+            }
+            [b'C', b'D', b'F', 1 | 2 | 5, ..] | [0x89, b'H', b'D', b'F', ..] => Self::NetCdf,
+            _ if head.starts_with(b"SIMPLE  =") => Self::Fits,
+            _ => return None,
+        })
+    }
 }
 
 pub(super) fn open(path: &Path) -> Result<Container> {
     let failed = |error| read_error(path, error);
     let mut file = File::open(path).map_err(failed)?;
-    let mut head = read_head(&mut file).map_err(failed)?;
-    if head.starts_with(b"PK\x03\x04") {
-        return Ok(Container::Workbook(file));
+    let head = read_head(&mut file).map_err(failed)?;
+    if let Some(binary) = Binary::of(&head) {
+        file.rewind().map_err(failed)?;
+        return Ok(Container::Binary(binary, file));
     }
-    if head.starts_with(b"PAR1") && !head.get(4).is_some_and(u8::is_ascii_graphic) {
-        return Ok(Container::Parquet(file));
-    }
-    let is_gzip = head.starts_with(b"\x1F\x8B");
-    let rest: Bytes = if is_gzip || matches!(head[..], [b'B', b'Z', b'h', b'1'..=b'9', ..]) {
-        let limit_bytes = limits::max_unpacked_bytes(file.metadata().map_err(failed)?.len());
-        let packed = Cursor::new(head).chain(file);
-        let (kind, decoder): (_, Bytes) = if is_gzip {
-            ("gzip", Box::new(MultiGzDecoder::new(packed)))
-        } else {
-            ("bzip2", Box::new(MultiBzDecoder::new(packed)))
-        };
-        let mut unpacked = Unpacked {
-            kind,
-            decoder,
-            unpacked_bytes: 0,
-            limit_bytes,
-        };
-        head = read_head(&mut unpacked).map_err(failed)?;
-        Box::new(unpacked)
-    } else {
-        Box::new(file)
+    let limit_bytes = limits::max_unpacked_bytes(file.metadata().map_err(failed)?.len());
+    let mut unpacked = match head[..] {
+        [0x1F, 0x8B, ..] => {
+            let decoder = MultiGzDecoder::new(Cursor::new(head).chain(file));
+            Unpacked::new("gzip", Box::new(decoder) as Bytes, limit_bytes)
+        }
+        [b'B', b'Z', b'h', b'1'..=b'9', ..] => {
+            let decoder = MultiBzDecoder::new(Cursor::new(head).chain(file));
+            Unpacked::new("bzip2", Box::new(decoder) as Bytes, limit_bytes)
+        }
+        _ => return text(head, Box::new(file)),
     };
+    let head = read_head(&mut unpacked).map_err(failed)?;
+    let Some(binary) = Binary::of(&head) else {
+        return text(head, Box::new(unpacked));
+    };
+    let mut copy = tempfile::tempfile().map_err(no_room)?;
+    spool(&mut Cursor::new(head).chain(unpacked), &mut copy)?;
+    copy.rewind().map_err(no_room)?;
+    Ok(Container::Binary(binary, copy))
+}
+
+/// The file, if it is a zip file as it stands.
+pub(super) fn open_zip(path: &Path) -> Result<Option<File>> {
+    let failed = |error| read_error(path, error);
+    let mut file = File::open(path).map_err(failed)?;
+    let is_zip = Binary::of(&read_head(&mut file).map_err(failed)?) == Some(Binary::Zip);
+    file.rewind().map_err(failed)?;
+    Ok(is_zip.then_some(file))
+}
+
+fn text(head: Vec<u8>, rest: Bytes) -> Result<Container> {
     if let Some((_, what, help)) = FOREIGN.iter().find(|(magic, ..)| head.starts_with(magic)) {
         return Err(Error::data(format!("the file is {what}, not a table")).with_help(*help));
     }
     if head.get(257..262) == Some(b"ustar") {
-        return Err(Error::data("the file is a tar archive").with_help("unpack it first"));
+        return Err(Error::data("the file is a tar archive").with_help(REPACK));
     }
     encoding::without_utf16(head, rest).map(Container::Text)
+}
+
+/// Copies what is being unpacked into a temporary file.
+pub(super) fn spool(unpacked: &mut impl Read, copy: &mut File) -> Result<u64> {
+    io::copy(unpacked, copy).map_err(|error| error.downcast::<Error>().unwrap_or_else(no_room))
+}
+
+pub(super) fn no_room(error: io::Error) -> Error {
+    Error::io(std::env::temp_dir(), error)
+        .with_help("packed files are unpacked in this folder; make room there, or set TMPDIR")
 }
 
 /// Recovers the error that a reader of this module wrapped for [`Read`].
@@ -112,14 +142,26 @@ fn read_head(reader: &mut impl Read) -> io::Result<Vec<u8>> {
     Ok(head)
 }
 
-struct Unpacked {
+/// What a decoder gives, up to a limit.
+pub(super) struct Unpacked<R> {
     kind: &'static str,
-    decoder: Bytes,
+    decoder: R,
     unpacked_bytes: u64,
     limit_bytes: u64,
 }
 
-impl Read for Unpacked {
+impl<R> Unpacked<R> {
+    pub(super) fn new(kind: &'static str, decoder: R, limit_bytes: u64) -> Self {
+        Self {
+            kind,
+            decoder,
+            unpacked_bytes: 0,
+            limit_bytes,
+        }
+    }
+}
+
+impl<R: Read> Read for Unpacked<R> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let count = self
             .decoder

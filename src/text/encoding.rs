@@ -19,8 +19,11 @@ pub(super) fn without_utf16(mut head: Vec<u8>, rest: Bytes) -> Result<Bytes> {
     let (encoding, mark_bytes) = Encoding::for_bom(&head).unwrap_or_else(|| (unmarked(&head), 0));
     head.drain(..mark_bytes);
     if encoding == UTF_8 && is_binary(&head) {
-        return Err(Error::data("the file holds binary data, not text")
-            .with_help("tables are read from delimited text, gzipped text, xlsx and Parquet"));
+        return Err(
+            Error::data("the file holds binary data, not text").with_help(
+                "tables are read from text, JSON Lines, workbooks, Parquet, FITS and NetCDF",
+            ),
+        );
     }
     let bytes: Bytes = Box::new(Cursor::new(head).chain(rest));
     if encoding == UTF_8 {

@@ -4,9 +4,11 @@ use crate::error::Error;
 
 pub(crate) const MAX_LINE_BYTES: usize = 1 << 20;
 pub(crate) const MAX_COLUMNS: usize = 10_000;
+/// The files in a zip archive, or the extensions of a FITS file.
+pub(crate) const MAX_MEMBERS: usize = 10_000;
 /// For files that are read whole, such as the campaign file.
 pub(crate) const MAX_DOCUMENT_BYTES: u64 = 16 << 20;
-/// A workbook, and one row group of a Parquet file, are held in memory.
+/// A workbook, one row group of a Parquet file and one chunk of a NetCDF file are held in memory.
 pub(crate) const MAX_HELD_BYTES: u64 = 1 << 30;
 
 const ALWAYS_UNPACKED_BYTES: u64 = 64 << 20;
@@ -33,6 +35,13 @@ pub(super) fn too_many_columns(found: usize) -> Error {
         "the table has {found} columns, and the limit is {MAX_COLUMNS}"
     ))
     .with_help("put one measurement on each row")
+}
+
+pub(super) fn too_many_members(found: usize) -> Error {
+    Error::data(format!(
+        "the file has {found} parts, and the limit is {MAX_MEMBERS}"
+    ))
+    .with_help("unpack or split it")
 }
 
 pub(super) fn unpacks_too_far(limit_bytes: u64) -> Error {

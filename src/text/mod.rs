@@ -1,30 +1,44 @@
 //! The one path by which text and tables are read: containers, encodings, layout, numbers and times.
 
+mod archive;
 mod blocks;
 mod cell;
-mod columnar;
+pub(crate) mod cf_time;
+mod columns;
 mod contain;
 mod container;
+mod duration;
 mod encoding;
+mod fits;
+mod json_lines;
 mod layout;
 pub(crate) mod limits;
+mod netcdf;
 mod number;
+mod parquet;
 mod rows;
+mod scintec;
+mod source;
 mod split;
 mod table;
 pub(crate) mod time;
+mod words;
 mod workbook;
 
 use std::io::Read;
 use std::path::Path;
 
+pub(crate) use archive::{Archive, is_side_file};
 pub(crate) use blocks::Block;
 pub(crate) use cell::Cell;
 pub(crate) use contain::{contain, silence_contained_panics};
+pub(crate) use fits::TimeScale;
 pub(crate) use layout::Layout;
 pub(crate) use number::is_missing;
 pub(crate) use rows::{Row, RowKind};
-pub(crate) use table::{Blocks, Table, wrong_width};
+pub(crate) use source::Blocks;
+pub(crate) use table::{Table, wrong_width};
+pub(crate) use words::{half_width, printable, quoted, quoted_list, rounded};
 
 use crate::error::{Error, Result};
 
@@ -60,52 +74,4 @@ fn unpasted(line: &str) -> String {
     }
     let (bare, rest) = line.split_at(line.find(['"', '\'']).unwrap_or(line.len()));
     bare.replace('\u{a0}', " ") + rest
-}
-
-/// A user's text for a message: in quotes, shortened, and unable to drive a terminal.
-pub(crate) fn quoted(text: &str) -> String {
-    const MAX_CHARS: usize = 60;
-    let shown: String = printable(text).chars().take(MAX_CHARS).collect();
-    format!(
-        "\"{shown}{}\"",
-        if text.chars().count() > MAX_CHARS {
-            "…"
-        } else {
-            ""
-        }
-    )
-}
-
-/// The first few of `texts`, each [`quoted`].
-pub(crate) fn quoted_list<'a>(texts: impl IntoIterator<Item = &'a str>) -> String {
-    const MAX_SHOWN: usize = 24;
-    let mut texts = texts.into_iter();
-    let shown: Vec<String> = texts.by_ref().take(MAX_SHOWN).map(quoted).collect();
-    match texts.count() {
-        0 => shown.join(", "),
-        more => format!("{} and {more} more", shown.join(", ")),
-    }
-}
-
-/// A number for a message, to so many significant digits.
-pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    let rounded: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    if rounded == 0.0 || (1e-4..1e6).contains(&rounded.abs()) {
-        rounded.to_string()
-    } else {
-        format!("{rounded:e}")
-    }
-}
-
-/// The text with a space for each control character.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
-}
-
-/// The ASCII character for which East Asian keyboards type a full-width form.
-pub(crate) fn half_width(letter: char) -> char {
-    match letter {
-        '\u{ff01}'..='\u{ff5e}' => char::from_u32(letter as u32 - 0xFEE0).unwrap_or(letter),
-        other => other,
-    }
 }

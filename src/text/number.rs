@@ -15,10 +15,6 @@ const MISSING: &[&str] = &[
     "nd",
     "n.d.",
     "<na>",
-    "nan",
-    "-nan",
-    "nan(ind)",
-    "-nan(ind)",
     "nat",
     "null",
     "(null)",
@@ -37,10 +33,10 @@ const MISSING: &[&str] = &[
     "+inf",
     "infinity",
     "-infinity",
-    "1.#inf",
-    "-1.#inf",
-    "1.#qnan",
-    "-1.#ind",
+    "∞",
+    "-∞",
+    "+∞",
+    "+infinity",
 ];
 
 const SPREADSHEET_ERRORS: &[&str] = &[
@@ -114,10 +110,25 @@ fn parse_unusual(text: &str, power: i32) -> Option<Option<f64>> {
 /// Whether the text says in words or signs that there is no value.
 pub(crate) fn is_missing(text: &str) -> bool {
     text.chars().all(|sign| "-–—−?*/._# \u{a0}".contains(sign))
+        || is_nan(text)
         || MISSING
             .iter()
             .chain(SPREADSHEET_ERRORS)
             .any(|word| word.eq_ignore_ascii_case(text))
+}
+
+/// What C libraries print for NaN and infinity: `-nan(ind)`, `NaNQ`, and on Windows `1.#QNAN`,
+/// padded as in `-1.#IND00e+000` or rounded as in `1.#J`.
+fn is_nan(text: &str) -> bool {
+    match text.trim_start_matches(['-', '+']).as_bytes() {
+        [b'1', b'.' | b',', b'#', rest @ ..] => rest.first().is_none_or(u8::is_ascii_alphabetic),
+        [b'1', b'.' | b',', b'$'] => true,
+        [b'q' | b's' | b'Q' | b'S', word @ ..] => word.eq_ignore_ascii_case(b"nan"),
+        word => word.split_at_checked(3).is_some_and(|(nan, rest)| {
+            nan.eq_ignore_ascii_case(b"nan")
+                && matches!(rest, [] | [b'Q' | b'S'] | [b'(', .., b')'])
+        }),
+    }
 }
 
 /// Tells a row that begins with `#N/A` from a comment.
@@ -181,7 +192,21 @@ mod tests {
 
     #[test]
     fn missing_values_differ_from_words() {
-        for text in ["", "NaN", "n/a", "--", ".", "#DIV/0!", "inf", "NULL"] {
+        for text in [
+            "",
+            "NaN",
+            "n/a",
+            "--",
+            ".",
+            "#DIV/0!",
+            "inf",
+            "NULL",
+            "-nan(ind)",
+            "1.#QNAN0",
+            "-1.#IND00e+000",
+            "1,#INF",
+            "1.#J",
+        ] {
             assert_eq!(parse(text, -2), Some(None), "{text}");
         }
         for text in [

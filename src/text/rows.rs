@@ -246,15 +246,23 @@ fn lacks_digits(before: &str, line: &str, separator: Separator) -> bool {
     let cell = last_cell(line);
     let colons = |cell: &str| cell.matches(':').count();
     let is_cut_stamp = earlier.iter().all(|other| colons(other) > colons(cell));
+    // A number ends in its exponent, so it is whole if that is.
+    let exponent = |cell: &str| cell.rsplit_once(['e', 'E']).map(|(_, digits)| digits.len());
+    let shortest_exponent = earlier.iter().filter_map(|cell| exponent(cell)).min();
     // Only a fixed format keeps trailing zeros.
     let is_cut_number = || {
-        earlier
-            .iter()
-            .any(|cell| cell.ends_with('0') || cell.contains(['e', 'E']))
+        if exponent(cell).is_some() || earlier.iter().all(|cell| exponent(cell).is_some()) {
+            let is_zero = Cell::Text(cell).scaled(0) == Some(Some(0.0));
+            return exponent(cell) < shortest_exponent && !is_zero;
+        }
+        earlier.iter().any(|cell| cell.ends_with('0'))
             && earlier
                 .iter()
                 .all(|other| decimals(other) == decimals(earlier[0]))
             && decimals(cell) < decimals(earlier[0])
     };
-    earlier.len() >= 3 && is_value(&cell) && (is_cut_stamp || is_cut_number())
+    earlier.len() >= 3
+        && is_value(&cell)
+        && !number::is_missing(cell)
+        && (is_cut_stamp || is_cut_number())
 }

@@ -183,6 +183,21 @@ pub(super) fn fit_aligned<'a>(line: &'a str, width: usize, cells: &mut Vec<Cell<
     }
 }
 
+/// Appends text as one quoted cell on one line.
+pub(super) fn push_quoted(text: &str, row: &mut String) {
+    row.push('"');
+    // A space, which is trimmed again, keeps a first cell from being taken for a comment.
+    row.extend(text.starts_with('#').then_some(' '));
+    for letter in text.chars() {
+        match letter {
+            '\n' | '\r' | '\t' | '\0' => row.push(' '),
+            '"' => row.push_str("\"\""),
+            letter => row.push(letter),
+        }
+    }
+    row.push('"');
+}
+
 /// Splits at tabs and at two or more spaces.
 pub(super) fn split_wide(line: &str) -> impl Iterator<Item = &str> {
     line.split('\t')

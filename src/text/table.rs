@@ -1,15 +1,12 @@
 //! A table in any container, as a header and a stream of rows.
 
-use std::collections::VecDeque;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::blocks::{Block, Content, Position, TextBlocks};
-use super::columnar::ParquetBlocks;
-use super::container::{self, Container};
+use super::blocks::{Block, Position};
 use super::layout::{Layout, Score, split_names};
+use super::quoted;
 use super::rows::{Row, RowKind};
-use super::workbook::{self, Sheet};
-use super::{contain, quoted, quoted_list};
+use super::source::{self, Blocks, Opened, Source, Wanted};
 use crate::error::{Error, Result};
 
 pub(crate) struct Table {
@@ -17,28 +14,8 @@ pub(crate) struct Table {
     /// Holds the header, and starts above it.
     pub(crate) first: Block,
     pub(crate) rest: Blocks,
-}
-
-/// The blocks after the first.
-pub(crate) struct Blocks {
-    path: PathBuf,
-    source: Source,
-}
-
-enum Source {
-    Text(TextBlocks),
-    Sheets(VecDeque<Block>),
-    Parquet(ParquetBlocks),
-}
-
-impl Blocks {
-    pub(crate) fn next(&mut self) -> Result<Option<Block>> {
-        match &mut self.source {
-            Source::Text(blocks) => blocks.next(&self.path),
-            Source::Sheets(sheets) => Ok(sheets.pop_front()),
-            Source::Parquet(blocks) => contain(&self.path, "Parquet", || blocks.next()),
-        }
-    }
+    /// The columns whose stamps are in UTC by the file's standard, unless the user knows better.
+    utc_by_default: Vec<usize>,
 }
 
 impl Table {
@@ -47,61 +24,106 @@ impl Table {
         Self::open_sheets(path, &[], score)
     }
 
-    /// As [`Self::open`], but of a workbook only the `sheets` are read, if any are named.
+    /// As [`Self::open`], but of a workbook or a FITS file only the `sheets` are read, if any are named.
     pub(crate) fn open_sheets(path: &Path, sheets: &[String], score: Score) -> Result<Self> {
-        let holds_table = |block: &Block| matches!(Layout::find(block, block.start, score), Ok(Some(layout)) if layout.is_convincing());
-        Self::open_with(path, sheets, &holds_table, |block| {
+        Self::open_with(path, sheets, Some(score), |block| {
             Layout::find(block, block.start, score)?.ok_or_else(|| no_header(block))
+        })
+    }
+
+    /// As [`Self::open_sheets`], but a file that has no header gets numbers for names.
+    pub(crate) fn open_by_place(path: &Path, sheets: &[String], score: Score) -> Result<Self> {
+        Self::open_with(path, sheets, Some(score), |block| {
+            let numbered = Layout::numbered(block)?;
+            let is_header = |found: &Layout| {
+                found.is_convincing()
+                    || (found.body == numbered.body && found.names.len() == numbered.names.len())
+            };
+            match Layout::find(block, block.start, score)?.filter(is_header) {
+                None if numbered.names.is_empty() => Err(no_header(block)),
+                found => Ok(found.unwrap_or(numbered)),
+            }
         })
     }
 
     /// Opens a file of numbers that has no header.
     pub(crate) fn open_without_header(path: &Path) -> Result<Self> {
-        let holds_table = |block: &Block| !block.text().is_empty();
-        Self::open_with(path, &[], &holds_table, |block| {
-            Ok(Layout::without_header(block))
-        })
+        Self::open_with(path, &[], None, |block| Ok(Layout::without_header(block)))
     }
 
     fn open_with(
         path: &Path,
-        sheets: &[String],
-        holds_table: &dyn Fn(&Block) -> bool,
+        names: &[String],
+        score: Option<Score>,
         find_layout: impl FnOnce(&Block) -> Result<Layout>,
     ) -> Result<Self> {
-        let open = || {
-            let (source, names) = match container::open(path)? {
-                Container::Text(bytes) => (Source::Text(TextBlocks::new(bytes)), None),
-                Container::Workbook(file) => {
-                    let all = contain(path, "xlsx", || workbook::read(file))?;
-                    (
-                        Source::Sheets(choose_sheets(all, sheets, holds_table)?),
-                        None,
-                    )
+        let in_file = |error: Error| error.in_file(path);
+        let Opened {
+            first,
+            rest,
+            headings,
+        } = source::open(path, Wanted { names, score }).map_err(in_file)?;
+        let mut utc_by_default = Vec::new();
+        let layout = match headings {
+            None => find_layout(&first).map_err(in_file)?,
+            Some(headings) => {
+                let mut layout = Layout::named(Vec::new(), first.start);
+                for (index, heading) in headings.into_iter().enumerate() {
+                    if heading.is_utc_by_default && heading.unit.is_empty() {
+                        utc_by_default.push(index);
+                    }
+                    layout.names.push(heading.name);
+                    layout.units.push(heading.unit);
                 }
-                Container::Parquet(file) => {
-                    let (blocks, names) = contain(path, "Parquet", || ParquetBlocks::open(file))?;
-                    (Source::Parquet(blocks), Some(names))
-                }
-            };
-            let mut rest = Blocks {
-                path: path.into(),
-                source,
-            };
-            let first = rest
-                .next()?
-                .unwrap_or_else(|| Block::new(Content::Text(String::new()), 1));
-            let layout = match names {
-                Some(names) => Layout::named(names, first.start),
-                None => find_layout(&first)?,
-            };
-            Ok(Self {
-                layout,
-                first,
-                rest,
-            })
+                layout
+            }
         };
-        open().map_err(|error: Error| error.in_file(path))
+        Ok(Self {
+            layout,
+            first,
+            rest,
+            utc_by_default,
+        })
+    }
+
+    /// Marks the stamps of a FITS or NetCDF file as UTC, which their standards take them to be.
+    pub(crate) fn assume_standard_zone(&mut self) {
+        for &index in &self.utc_by_default {
+            // A right ascension may look like a time of day.
+            let is_angle = ["ra", "dec"]
+                .iter()
+                .any(|name| self.names()[index].to_lowercase().starts_with(name));
+            let is_time = |row: &Row| super::time::parse(&row.cells[index].text()).is_some();
+            if !is_angle && self.survey(is_time).contains(&true) {
+                self.layout.units[index] = "UTC".into();
+            }
+        }
+    }
+
+    pub(crate) fn is_scintec(&self) -> bool {
+        matches!(self.rest.source, Source::Scintec(..))
+    }
+
+    /// If no row of values was written whole, the lines and text of any that were begun.
+    pub(crate) fn fragments(mut self) -> Option<Vec<(u64, String)>> {
+        const MOST_REMARKS: usize = 5;
+        let text = self.first.text();
+        let is_open = !text.is_empty() && !text.ends_with('\n');
+        let open_line = is_open.then(|| self.first.start.line + text.matches('\n').count() as u64);
+        let (mut fragments, mut remarks) = (Vec::new(), 0);
+        let mut rows = self.layout.rows(&self.first, self.layout.body);
+        while let Some(row) = rows.next() {
+            match row.kind {
+                RowKind::Comment => {}
+                RowKind::Cut if fragments.is_empty() => {
+                    fragments.push((row.line, row.text().into()))
+                }
+                _ if Some(row.line) == open_line => fragments.push((row.line, row.text().into())),
+                _ if row.is_prose() && remarks < MOST_REMARKS => remarks += 1,
+                _ => return None,
+            }
+        }
+        matches!(self.rest.next(), Ok(None)).then_some(fragments)
     }
 
     pub(crate) fn names(&self) -> &[String] {
@@ -114,13 +136,22 @@ impl Table {
             separator, header, ..
         } = &self.layout;
         match self.rest.source {
+            Source::Text(_) if *header == self.layout.body => {
+                format!("text separated by {}, with no header", separator.name())
+            }
             Source::Text(_) => format!(
                 "text separated by {}, with its header on line {}",
                 separator.name(),
                 header.line
             ),
             Source::Sheets(_) => format!("a workbook, with its header in row {}", header.line),
+            Source::JsonLines(..) => "JSON Lines".into(),
+            Source::Scintec(..) => {
+                "Scintec FORMAT-1.1, timed at the middle of each interval".into()
+            }
             Source::Parquet(_) => "Parquet".into(),
+            Source::Fits(_) => "a FITS table".into(),
+            Source::NetCdf(_) => "NetCDF".into(),
         }
     }
 
@@ -137,6 +168,19 @@ impl Table {
             }
         }
         found
+    }
+
+    /// Whether a column has one value throughout the first block.
+    pub(crate) fn is_constant(&self, column: usize) -> bool {
+        let mut rows = self.layout.rows(&self.first, self.layout.body);
+        let mut first = None;
+        while let Some(row) = rows.next() {
+            let value = row.cells.get(column).and_then(|cell| cell.scaled(0)?);
+            if value.is_some_and(|value| value != *first.get_or_insert(value)) {
+                return false;
+            }
+        }
+        true
     }
 
     /// A comment at the top may be a header, which the formats without one never have.
@@ -202,43 +246,6 @@ fn no_header(block: &Block) -> Error {
                 .with_help("remove it, or leave it out of `files`")
         }
         Some(first) => Error::data(format!("no header names the columns; the file begins {}", quoted(first)))
-            .with_help("add a line of column names above the rows, or set the `format` that describes the file"),
+            .with_help("give each column's place in [instrument.columns], as in time = 1 and seeing_arcsec = 2, or set the `format` that describes the file"),
     }
-}
-
-fn choose_sheets(
-    mut all: Vec<Sheet>,
-    wanted: &[String],
-    holds_table: &dyn Fn(&Block) -> bool,
-) -> Result<VecDeque<Block>> {
-    let names = |sheets: &[Sheet]| quoted_list(sheets.iter().map(|sheet| sheet.name.as_str()));
-    let is_every = wanted == ["*"];
-    if !wanted.is_empty() && !is_every {
-        if let Some(absent) = wanted
-            .iter()
-            .find(|name| all.iter().all(|sheet| sheet.name != **name))
-        {
-            return Err(
-                Error::data(format!("the workbook has no sheet {}", quoted(absent)))
-                    .with_help(format!("its sheets are {}", names(&all))),
-            );
-        }
-        all.retain(|sheet| wanted.contains(&sheet.name));
-    } else if all.iter().any(|sheet| holds_table(&sheet.block)) {
-        all.retain(|sheet| holds_table(&sheet.block));
-        if all.len() > 1 && !is_every {
-            return Err(Error::data(format!("several sheets hold a log: {}", names(&all))).with_help(format!(
-                "set sheets = [{}] to read one, or sheets = [\"*\"] if all are from this instrument",
-                quoted(&all[0].name)
-            )));
-        }
-    } else {
-        // The largest sheet gives the most useful message about what is missing.
-        all = all
-            .into_iter()
-            .max_by_key(|sheet| sheet.block.text().len())
-            .into_iter()
-            .collect();
-    }
-    Ok(all.into_iter().map(|sheet| sheet.block).collect())
 }

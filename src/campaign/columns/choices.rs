@@ -147,7 +147,6 @@ impl Choices {
     }
 
     /// Whether any column is chosen by its place.
-    #[allow(dead_code)]
     pub(crate) fn is_by_place(&self) -> bool {
         self.headers().count() < self.chosen().count()
     }

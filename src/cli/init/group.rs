@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::ingest::logs;
 use crate::numeric::quantile::lower_median;
 use crate::store::manifest::relative_path;
-use crate::text::Table;
+use crate::text::{Archive, Table, is_side_file};
 
 /// Words after which a number counts files. After any other it names an instrument: shimm1, shimm2.
 const COUNTED: [&str; 8] = ["night", "day", "log", "run", "part", "file", "cube", "week"];
@@ -34,6 +34,14 @@ pub(super) struct Group {
 }
 
 pub(super) fn by_instrument(paths: &[PathBuf], campaign_path: &Path) -> Result<Vec<Group>> {
+    // A shell's pattern takes in the files that an editor leaves beside a log.
+    let is_own = |path: &&PathBuf| {
+        !path
+            .file_name()
+            .is_some_and(|name| is_side_file(&name.to_string_lossy()))
+    };
+    let own: Vec<PathBuf> = paths.iter().filter(is_own).cloned().collect();
+    let paths = if own.is_empty() { paths } else { &own };
     let folder = campaign_path
         .parent()
         .filter(|folder| !folder.as_os_str().is_empty())
@@ -128,16 +136,57 @@ fn recognise(path: &Path) -> Result<Option<Format>> {
     File::open(path)
         .and_then(|file| file.take(8).read_to_end(&mut head))
         .map_err(|error| Error::io(path, error))?;
-    let is_gridded = [&b"CDF"[..], b"\x89HDF", b"GRIB"]
+    if let Ok(Some(archive)) = Archive::open(path) {
+        return recognise_archive(archive);
+    }
+    let is_netcdf = head.starts_with(b"CDF") || head.starts_with(b"\x89HDF");
+    let is_era5 = match is_netcdf {
+        true => !is_netcdf_log(path),
+        false => head.starts_with(b"GRIB") || is_era5_table(path),
+    };
+    Ok((!is_era5).then(|| logs::recognise(path)))
+}
+
+/// An archive is known by the first of its files that is known.
+fn recognise_archive(mut archive: Archive) -> Result<Option<Format>> {
+    const MEMBERS_TRIED: usize = 10;
+    let names = archive.names();
+    // The Climate Data Store's own names, whose files may take minutes to unpack.
+    if names
         .iter()
-        .any(|magic| head.starts_with(magic));
-    let is_workbook = path
-        .extension()
-        .is_some_and(|end| end.to_string_lossy().to_lowercase().starts_with("xls"));
-    if is_gridded || (head.starts_with(b"PK") && !is_workbook) || is_era5_table(path) {
+        .any(|name| name.starts_with("data_stream-") || name.ends_with(".grib"))
+    {
         return Ok(None);
     }
-    Ok(Some(logs::recognise(path)))
+    for place in 0..names.len().min(MEMBERS_TRIED) {
+        let Ok(member) = archive.unpack(place) else {
+            continue;
+        };
+        let score = |names: &[String]| Choices::default().score(names, &[]);
+        let is_nested = Archive::open(&member.path).is_ok_and(|inner| inner.is_some());
+        let format = if is_nested {
+            Some(Format::Table)
+        } else {
+            recognise(&member.path)?
+        };
+        if format != Some(Format::Table)
+            || Table::open(&member.path, &score).is_ok_and(|table| table.layout.is_convincing())
+        {
+            return Ok(format);
+        }
+    }
+    Ok(Some(Format::Table))
+}
+
+/// A time series that is not one of ERA5's.
+fn is_netcdf_log(path: &Path) -> bool {
+    const ERA5_NAMES: [&str; 7] = ["valid_time", "expver", "t2m", "d2m", "u10", "v10", "tcc"];
+    Table::open(path, &|_| 0).is_ok_and(|table| {
+        !table
+            .names()
+            .iter()
+            .any(|name| ERA5_NAMES.contains(&name.as_str()))
+    })
 }
 
 /// The CSV downloads of the Climate Data Store and of Open-Meteo.
@@ -195,8 +244,9 @@ fn generalise(file: &str) -> String {
 }
 
 fn unused_name(glob: &str, groups: &[Group]) -> String {
-    const ENDINGS: [&str; 10] = [
-        "csv", "tsv", "txt", "dat", "log", "gz", "xlsx", "parquet", "fits", "fit",
+    const ENDINGS: &[&str] = &[
+        "csv", "tsv", "txt", "dat", "log", "gz", "xlsx", "parquet", "fits", "fit", "bz2", "zip",
+        "xls", "ods", "jsonl", "nc", "ecsv", "mnd",
     ];
     let words = |part: &str| {
         let words = part

@@ -14,6 +14,7 @@ const FREE_ATMOSPHERE: &str = "Free Atmosphere Seeing";
 
 /// Whole-atmosphere values come before those of the MASS alone, which misses the ground layer.
 const HEADERS: Preferred = &[
+    ("free_seeing", &[FREE_ATMOSPHERE]),
     (
         "seeing",
         &["DIMM Seeing", "MASS-DIMM Seeing", FREE_ATMOSPHERE],
@@ -56,6 +57,17 @@ const HEADERS: Preferred = &[
     ),
 ];
 
+/// An export may give the height of each layer, in place of the usual one.
+const LAYER_HEIGHTS: &[(&str, f64)] = &[
+    ("Layer 0 height", 0.0),
+    ("Layer 1 height", 500.0),
+    ("Layer 2 height", 1000.0),
+    ("Layer 3 height", 2000.0),
+    ("Layer 4 height", 4000.0),
+    ("Layer 5 height", 8000.0),
+    ("Layer 6 height", 16_000.0),
+];
+
 pub(super) const FORMAT: Reader = Reader {
     read,
     recognises,
@@ -71,22 +83,25 @@ fn read(source: &Source, log: &mut Log) -> Result<()> {
         Dialect {
             preferred: HEADERS,
             warning_in,
+            layer_heights: LAYER_HEIGHTS,
             ..table::PLAIN
         },
         log,
     )?;
-    let is_read = |header: &str| {
-        log.account
-            .columns
-            .iter()
-            .any(|column| column.name.is_some() && column.header.starts_with(header))
-    };
+    let is_seeing_free = log.account.columns.iter().any(|column| {
+        column.header.starts_with(FREE_ATMOSPHERE)
+            && column
+                .name
+                .as_ref()
+                .is_some_and(|name| name.starts_with("seeing"))
+    });
+    log.account.part.is_seeing_free |= is_seeing_free;
     let is_chosen = source
         .instrument
         .choices
         .headers()
         .any(|header| header.starts_with(FREE_ATMOSPHERE));
-    if is_read(FREE_ATMOSPHERE) && !is_chosen {
+    if is_seeing_free && !is_chosen {
         log.warn("the only seeing in the export is that of the free atmosphere, without the ground layer");
     }
     Ok(())

@@ -8,6 +8,7 @@ use super::{Account, Log, Source, reader, table};
 use crate::campaign::{Campaign, Instrument, Reference, SourceFile};
 use crate::error::{Error, Result};
 use crate::physics::Wavelength;
+use crate::text::quoted_list;
 use crate::text::time::DateOrder;
 
 /// Reads `files` as a run would, but stores nothing. A log keeps what was learnt before any error.
@@ -76,7 +77,21 @@ pub(crate) fn check_headers(instrument: &Instrument, accounts: &[&Account]) -> R
 /// Checks what can be judged only from all of an instrument's files together.
 pub(crate) fn check_together(instrument: &Instrument, accounts: &[&Account]) -> Result<()> {
     let about = |error: Error| error.about(format_args!("instrument {:?}", instrument.name));
-    check_headers(instrument, accounts).map_err(about)?;
+    let with_rows: Vec<&Account> = accounts
+        .iter()
+        .copied()
+        .filter(|account| account.part.rows > 0)
+        .collect();
+    if with_rows.is_empty() {
+        let names = quoted_list(instrument.files.iter().map(|file| file.name.as_str()));
+        let rejected = accounts.iter().find_map(|account| account.rejected.first());
+        let reason = rejected.map_or(String::new(), |row| format!("; {}", row.reason));
+        return Err(about(Error::data(format!(
+            "there is no usable row in {names}{reason}"
+        )))
+        .with_help("check `files`; `rytov check` shows how each is understood"));
+    }
+    check_headers(instrument, &with_rows).map_err(about)?;
     if !accounts
         .iter()
         .any(|account| account.has_turbulence() || account.has_weather())
@@ -114,6 +129,31 @@ pub(crate) fn check_together(instrument: &Instrument, accounts: &[&Account]) -> 
     Ok(())
 }
 
+/// The first error, followed by the rest, so that one run names every file to be mended.
+pub(crate) fn all_errors(errors: Vec<Error>) -> Option<Error> {
+    let mut errors = errors.into_iter();
+    let first = errors.next()?;
+    let mut help = first.help().unwrap_or("see above").to_owned();
+    let mut last_help = help.clone();
+    let mut is_alone = true;
+    for error in errors {
+        let whole = error.to_string();
+        let own_help = error.help().unwrap_or_default();
+        let is_repeated = own_help == last_help;
+        let shown = whole
+            .split_once("\n  help: ")
+            .filter(|_| is_repeated)
+            .map_or(whole.as_str(), |(cause, _)| cause);
+        help += &format!("\nalso: {shown}");
+        (last_help, is_alone) = (own_help.into(), false);
+    }
+    Some(if is_alone {
+        first
+    } else {
+        first.with_help(help)
+    })
+}
+
 /// The warnings about an instrument's files, with one for all the files that share it.
 pub(crate) fn warnings<'a>(
     files: impl Iterator<Item = (&'a SourceFile, &'a Account)> + Clone,
@@ -135,6 +175,18 @@ pub(crate) fn warnings<'a>(
             others => format!("{} and {others} more: {warning}", names[0]),
         })
         .collect();
+    let empty = files.clone().filter(|(_, account)| account.part.rows == 0);
+    let empty: Vec<&str> = empty.map(|(file, _)| file.name.as_str()).collect();
+    if !empty.is_empty() {
+        warnings.push(match empty.as_slice() {
+            [only] => format!("{only}: the file holds no usable row, and is left out"),
+            _ => format!(
+                "{} files hold no usable row, and are left out: {}",
+                empty.len(),
+                quoted_list(empty)
+            ),
+        });
+    }
     let mut rejected =
         files.flat_map(|(file, account)| account.rejected.iter().map(move |row| (file, row)));
     if let Some((file, row)) = rejected.next() {

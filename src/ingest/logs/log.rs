@@ -181,7 +181,10 @@ impl Log {
         part.has_profile |= batch.has_profile();
         part.has_instrument_flag |= batch.has_flag();
         if self.account.rejected.len() > MAX_REJECTED_ROWS.max(part.rows) {
-            return Err(self.unusable("most rows cannot be read"));
+            return Err(Self::unusable(
+                "most rows cannot be read",
+                self.account.rejected.first(),
+            ));
         }
         if let Some(store) = self.store.as_mut().filter(|_| batch.len() > 0) {
             store.waiting_weight += batch.weight();
@@ -200,12 +203,46 @@ impl Log {
         self.append(batch)
     }
 
-    pub(super) fn finish(&mut self) -> Result<()> {
+    /// The rows so far.
+    pub(super) fn rows(&self) -> usize {
+        self.account.part.rows + self.open.len()
+    }
+
+    /// Stores the rows that `read` gives as those of a file inside this one.
+    pub(super) fn under_member(
+        &mut self,
+        name: &str,
+        read: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let archive = self.account.part.source_file.clone();
+        self.account.part.source_file = format!("{archive}/{name}");
+        let outcome = read(self).and_then(|()| self.close_batch());
+        self.account.part.source_file = archive;
+        outcome
+    }
+
+    /// If it `may_be_empty`, a file may have no row, or only one that was rejected.
+    pub(super) fn finish(&mut self, may_be_empty: bool) -> Result<()> {
         self.close_batch()?;
         self.account.rejected.sort_by_key(|row| row.line);
         self.account.part.rejected = self.account.rejected.len();
         if self.account.part.rows == 0 {
-            return Err(self.unusable("the file holds no usable row"));
+            if !may_be_empty || self.account.rejected.len() > 1 {
+                return Err(Self::no_usable_row(self.account.rejected.first()));
+            }
+            // What was made of its header says nothing of the instrument.
+            let Account {
+                part,
+                rejected,
+                layout,
+                ..
+            } = std::mem::take(&mut self.account);
+            self.account = Account {
+                part,
+                rejected,
+                layout,
+                ..Account::default()
+            };
         }
         let Some(store) = &mut self.store else {
             return Ok(());
@@ -221,8 +258,12 @@ impl Log {
             .is_some_and(|store| store.file.is_some())
     }
 
-    fn unusable(&self, cause: &str) -> Error {
-        match self.account.rejected.first() {
+    pub(super) fn no_usable_row(first_rejected: Option<&Rejected>) -> Error {
+        Self::unusable("the file holds no usable row", first_rejected)
+    }
+
+    fn unusable(cause: &str, first_rejected: Option<&Rejected>) -> Error {
+        match first_rejected {
             Some(first) => Error::data(format!("{cause}: {}", first.reason))
                 .at_line(first.line)
                 .with_help("check the instrument's format, time_format and columns, or leave the file out of `files`"),

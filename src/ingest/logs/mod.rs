@@ -7,24 +7,27 @@ mod batch;
 mod clock;
 mod eso;
 mod fixed;
-#[cfg(test)]
-mod fuzz;
 mod instrument;
 mod layer_rows;
 mod log;
+mod members;
 mod mkwc;
 mod record;
 mod repeated_hour;
+mod ringss;
 mod scidar;
+mod scintec;
 mod shimm;
 mod stream;
 mod table;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 
 use self::clock::Clock;
 pub(crate) use self::instrument::{
-    check_headers, check_together, conditions, dry_run, shared_date_order, warnings,
+    all_errors, check_headers, check_together, conditions, dry_run, shared_date_order, warnings,
 };
 pub(crate) use self::log::{Account, ColumnUse, Log};
 pub(crate) use self::record::{LayerRecord, Record};
@@ -32,7 +35,8 @@ pub(crate) use self::stream::Fault;
 pub(crate) use self::table::Pointing;
 use crate::campaign::instrument::Format;
 use crate::campaign::{Campaign, Instrument, Reference};
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
+use crate::text::Archive;
 use crate::text::time::{DateOrder, Zone};
 
 /// How one format is read, and what it says about its values.
@@ -53,6 +57,8 @@ pub(crate) fn reader(format: Format) -> &'static Reader {
         Format::Mkwc => &mkwc::FORMAT,
         Format::StereoScidar => &scidar::FORMAT,
         Format::EsoAmbient => &eso::FORMAT,
+        Format::Ringss => &ringss::FORMAT,
+        Format::Scintec => &scintec::FORMAT,
         Format::ShimmCentroids => &shimm::CENTROIDS,
         Format::ShimmFrames => &shimm::FRAMES,
     }
@@ -77,11 +83,45 @@ pub(crate) struct Source<'a> {
 }
 
 impl Source<'_> {
-    /// Reads the whole file into `log`.
+    /// Reads the whole file into `log`. Among others, a night without rows is no error.
     pub(crate) fn read_into(&self, log: &mut Log) -> Result<()> {
-        let read = (reader(self.instrument.format).read)(self, log);
-        read.and_then(|()| log.finish())
-            .map_err(|error| error.in_file(self.path))
+        let format = reader(self.instrument.format);
+        let may_be_empty = !format.is_raw && self.instrument.files.len() > 1;
+        let mut read = || {
+            match Archive::open(self.path) {
+                _ if format.is_raw => (format.read)(self, log)?,
+                Ok(Some(archive)) => members::read(self, archive, log)?,
+                Ok(None) => self.read_file(log, may_be_empty)?,
+                Err(error) => return Err(error),
+            }
+            log.finish(may_be_empty)
+        };
+        read().map_err(|error| error.in_file(self.path))
+    }
+
+    /// Reads a file that is no archive.
+    fn read_file(&self, log: &mut Log, may_be_empty: bool) -> Result<()> {
+        let (rows, before) = (log.rows(), log.account.rejected.len());
+        let Err(error) = (reader(self.instrument.format).read)(self, log) else {
+            return Ok(());
+        };
+        let may_be_routine = may_be_empty
+            && log.rows() == rows
+            && error.kind() != ErrorKind::Io
+            && !log.account.needs_date_order;
+        // Half a row may fail in any way, so the file is judged by what it holds.
+        let Some(fragments) = may_be_routine.then(|| table::fragments(self)).flatten() else {
+            return Err(error);
+        };
+        log.account.rejected.truncate(before);
+        for (line, text) in fragments {
+            log.reject(
+                line,
+                &text,
+                format!("the only row seems cut short ({})", error.cause()),
+            );
+        }
+        Ok(())
     }
 
     fn file_name(&self) -> String {

@@ -27,6 +27,8 @@ pub(crate) struct Cube {
     pub frames: usize,
     scale: f32,
     zero: f32,
+    /// The stored integer that marks a pixel as undefined.
+    blank: Option<i64>,
 }
 
 impl Cube {
@@ -83,9 +85,13 @@ impl Cube {
                 frames,
                 scale: 1.0,
                 zero: 0.0,
+                blank: None,
             };
             cube.scale = cube.number(&["BSCALE"])?.unwrap_or(1.0) as f32;
             cube.zero = cube.number(&["BZERO"])?.unwrap_or(0.0) as f32;
+            if bitpix > 0 {
+                cube.blank = cube.number(&["BLANK"])?.map(|blank| blank as i64);
+            }
             return Ok(cube);
         }
         Err(Error::data("the file holds no cube of frames")
@@ -135,6 +141,7 @@ impl Cube {
     }
 
     /// Hands each of the `frames` to `visit`, in counts and indexed by row and column.
+    /// An undefined pixel is NaN.
     pub fn read(
         &self,
         frames: impl IntoIterator<Item = usize>,
@@ -164,10 +171,23 @@ impl Cube {
                 -32 => self.decode(&bytes, &mut pixels, f32::from_be_bytes),
                 _ => self.decode_wide(&bytes, &mut pixels, f64::from_be_bytes),
             }
+            self.mark_blanks(&bytes, &mut pixels);
             let frame = ArrayView2::from_shape((self.height, self.width), &pixels);
             visit(frame.map_err(|error| damaged(error.to_string()))?)?;
         }
         Ok(())
+    }
+
+    fn mark_blanks(&self, bytes: &[u8], pixels: &mut [f32]) {
+        let Some(blank) = self.blank.map(i64::to_be_bytes) else {
+            return;
+        };
+        let blank = &blank[blank.len() - self.bitpix as usize / 8..];
+        for (pixel, stored) in pixels.iter_mut().zip(bytes.chunks_exact(blank.len())) {
+            if stored == blank {
+                *pixel = f32::NAN;
+            }
+        }
     }
 
     fn decode<const N: usize>(

@@ -61,7 +61,10 @@ impl Recording {
         let mut sum = Array2::<f32>::zeros((self.cube.height, self.cube.width));
         let step = frames.len().div_ceil(FRAMES_FOR_GRID);
         self.cube.read(frames.step_by(step), |frame| {
-            sum += &frame;
+            // One undefined frame must not spoil the sum.
+            sum.zip_mut_with(&frame, |sum, &pixel| {
+                *sum += if pixel.is_nan() { 0.0 } else { pixel }
+            });
             Ok(())
         })?;
         SpotGrid::find_in(sum.view())

@@ -1,13 +1,17 @@
 //! Reading logs: any ordinary file gives the clean file's rows, or a message that names the cause.
 
+mod archives;
 mod columns;
 mod containers;
+mod cubes;
 mod first_steps;
 mod formats;
 mod layouts;
+mod loggers;
 mod pieces;
 mod profiles;
 mod times;
+mod typed;
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};

@@ -3,12 +3,12 @@
 use netcdf_reader::{NcDimension, NcFile, NcType, NcVariable};
 
 use super::packing::Packing;
-use super::time::{Calendar, Clock, unit_s};
 use super::{damaged, text_attribute};
 use crate::error::{Error, Result};
 use crate::ingest::era5::extract::{MAX_STEPS, PRELIMINARY_EXPVER, too_many_values};
 use crate::ingest::era5::units::conversion;
 use crate::numeric::time::HOUR_S;
+use crate::text::cf_time::{Calendar, Clock, unit_s};
 
 const LATITUDE: &[&str] = &["latitude", "lat"];
 const LONGITUDE: &[&str] = &["longitude", "lon"];

@@ -6,7 +6,6 @@ mod field;
 mod filters;
 mod open;
 mod packing;
-mod time;
 
 use std::path::Path;
 

@@ -6,8 +6,8 @@ use crate::campaign::{Column, Instrument};
 use crate::error::{Error, ErrorKind, Result};
 use crate::ingest::logs::{Log, Record, Source};
 use crate::ingest::shimm::{Cube, Recording, ZENITH_KEYS};
-use crate::text::quoted;
 use crate::text::time::{self, Local, Zone};
+use crate::text::{TimeScale, quoted};
 
 pub(super) fn read(source: &Source, log: &mut Log) -> Result<()> {
     let setup = RawSetup::of(source.instrument)?;
@@ -72,7 +72,7 @@ fn pointing(cube: &Cube) -> Result<Record> {
     Ok(record)
 }
 
-/// The time of the first frame. FITS times are in UTC, unless the instrument says otherwise.
+/// The time of the first frame. FITS times are in UTC, unless `TIMESYS` or the instrument says otherwise.
 fn start_us(cube: &Cube, instrument: &Instrument) -> Result<i64> {
     let help = "give the time of the first frame, as in DATE-OBS = '2022-09-21T03:09:00'";
     let date = cube.text(&["DATE-OBS"]).ok_or_else(|| {
@@ -98,6 +98,15 @@ fn start_us(cube: &Cube, instrument: &Instrument) -> Result<i64> {
         .as_deref()
         .map(Zone::parse)
         .transpose()?;
+    let scale = cube
+        .text(&["TIMESYS"])
+        .map_or(Ok(TimeScale::Utc), TimeScale::parse)?;
+    if scale == TimeScale::Local && chosen.is_none() && stamp.offset_s.is_none() {
+        return Err(
+            Error::data("the header's TIMESYS is LOCAL, and gives no zone")
+                .with_help("set the instrument's timezone, such as \"Europe/Madrid\""),
+        );
+    }
     match stamp
         .offset_s
         .map(Zone::Fixed)
@@ -105,7 +114,7 @@ fn start_us(cube: &Cube, instrument: &Instrument) -> Result<i64> {
         .unwrap_or(Zone::UTC)
         .to_utc(stamp.clock_us)
     {
-        Local::Once(time_us) => Ok(time_us),
+        Local::Once(time_us) => Ok(time_us - scale.lead_us(time_us)),
         _ => Err(unreadable()),
     }
 }

@@ -6,7 +6,8 @@ mod measurement;
 
 use super::Reader;
 use crate::campaign::Reference;
-use crate::ingest::shimm::is_fits;
+use crate::ingest::shimm::{Cube, is_fits};
+use crate::text::Table;
 use crate::text::time::Zone;
 
 pub(super) const CENTROIDS: Reader = Reader {
@@ -20,7 +21,10 @@ pub(super) const CENTROIDS: Reader = Reader {
 
 pub(super) const FRAMES: Reader = Reader {
     read: frames::read,
-    recognises: is_fits,
+    // A damaged cube is still one, unless the file holds a table.
+    recognises: |path| {
+        is_fits(path) && (Cube::open(path).is_ok() || Table::open(path, &|_| 0).is_err())
+    },
     zone: Some(Zone::UTC),
     ..CENTROIDS
 };

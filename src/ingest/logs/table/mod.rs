@@ -1,6 +1,7 @@
-//! Any table with a header.
+//! Any table whose columns are known by their headers or by their places.
 
 mod derived;
+mod layer_heights;
 mod measured;
 mod plan;
 mod plausible;
@@ -12,7 +13,7 @@ use self::plan::Plan;
 pub(crate) use self::pointing::Pointing;
 use super::record::Record;
 use super::stream::{RowReader, Stream};
-use super::{Log, Reader, Source};
+use super::{ColumnUse, Log, Reader, Source};
 use crate::campaign::columns::Preferred;
 use crate::error::{Error, Result, nearest};
 use crate::text::{Block, Layout, RowKind, Table, quoted, quoted_list};
@@ -33,19 +34,24 @@ pub(super) struct Dialect {
     pub(super) warning_in: fn(comment: &str) -> Option<String>,
     /// A table must have a column of turbulence or weather, unless its reader has columns of its own.
     pub(super) needs_measurement: bool,
+    /// Changes the header before it is read.
+    pub(super) adapt: fn(&Source, &mut Table),
+    /// The header of the column that gives a layer's height, and the height that it has without one.
+    pub(super) layer_heights: &'static [(&'static str, f64)],
 }
 
 pub(super) const PLAIN: Dialect = Dialect {
     preferred: &[],
     warning_in: |_| None,
     needs_measurement: true,
+    adapt: |_, _| {},
+    layer_heights: &[],
 };
 
 pub(super) fn read_dialect(source: &Source, dialect: Dialect, log: &mut Log) -> Result<()> {
     let instrument = source.instrument;
-    let score = |names: &[String]| instrument.choices.score(names, dialect.preferred);
-    let open = || Table::open_sheets(source.path, &instrument.sheets, &score);
-    let table = open()?;
+    let open = || open(source, dialect);
+    let table = open().inspect_err(|_| list_places(source, log))?;
     log.account.layout = table.describe();
     log.account.absent_headers = instrument.choices.headers().map(String::from).collect();
     let mut next_layout = Some(table.layout.clone());
@@ -65,6 +71,59 @@ pub(super) fn read_dialect(source: &Source, dialect: Dialect, log: &mut Log) -> 
         }
     }
     stream.finish(log)
+}
+
+fn open(source: &Source, dialect: Dialect) -> Result<Table> {
+    let instrument = source.instrument;
+    let score = |names: &[String]| instrument.choices.score(names, dialect.preferred);
+    let mut table = if instrument.choices.is_by_place() {
+        Table::open_by_place(source.path, &instrument.sheets, &score)?
+    } else {
+        Table::open_sheets(source.path, &instrument.sheets, &score)?
+    };
+    if instrument.timezone.is_none() {
+        table.assume_standard_zone();
+    }
+    (dialect.adapt)(source, &mut table);
+    Ok(table)
+}
+
+/// Describes the columns of a file without a header, for the user to name by their places.
+fn list_places(source: &Source, log: &mut Log) {
+    let Ok(table) = Table::open_by_place(source.path, &source.instrument.sheets, &|_| 0) else {
+        return;
+    };
+    let rows = table.survey(|row| {
+        row.cells
+            .iter()
+            .map(|cell| cell.quoted())
+            .collect::<Vec<_>>()
+    });
+    let Some(first) = rows.iter().find(|cells| cells.len() == table.names().len()) else {
+        return;
+    };
+    log.account.layout = table.describe();
+    let column = |(header, cell): (&String, &String)| ColumnUse {
+        header: header.clone(),
+        name: None,
+        remark: format!("begins {cell}"),
+        is_unit_assumed: false,
+        likely_name: None,
+    };
+    log.account.columns = table.names().iter().zip(first).map(column).collect();
+}
+
+/// Whether a file has the header of a log, whatever else is wrong with it.
+pub(super) fn is_log(source: &Source) -> bool {
+    let score = |names: &[String]| source.instrument.choices.score(names, &[]);
+    let table = Table::open_sheets(source.path, &source.instrument.sheets, &score);
+    table.is_ok_and(|table| Layout::is_convincing_score(score(table.names())))
+}
+
+/// If a file holds no whole row, the line and text of any that was begun.
+pub(super) fn fragments(source: &Source) -> Option<Vec<(u64, String)>> {
+    let table = open(source, PLAIN).or_else(|_| Table::open_without_header(source.path));
+    table.ok()?.fragments()
 }
 
 /// Rows above the first header may have had other columns, so they are neither used nor lost.

@@ -1,5 +1,6 @@
 //! How the rows under one header are read.
 
+use super::layer_heights::{self, LayerHeight};
 use super::measured::MeasuredColumn;
 use super::{Dialect, absent_header, suggest};
 use crate::campaign::Column;
@@ -24,6 +25,7 @@ pub(super) struct Plan<'a> {
     clock: Clock,
     target: Option<usize>,
     empty_layers: Vec<LayerRecord>,
+    layer_heights: Vec<LayerHeight>,
     is_row_per_layer: bool,
     /// A last column of remarks may be absent from a row, or spill over its end.
     ends_in_remarks: bool,
@@ -47,6 +49,11 @@ impl<'a> Plan<'a> {
         let sample = clock::sample(block, layout);
         settle_right_ascension(&mut assignment, layout, &sample)?;
         let (measured, empty_layers) = measured_columns(source, layout, &assignment);
+        let layer_heights = layer_heights::find(layout, dialect.layer_heights, &empty_layers);
+        for height in &layer_heights {
+            assignment.roles[height.column] =
+                Role::Ignored("no quantity, but read as the height of its layer".into());
+        }
         let names = || layout.names.iter().map(String::as_str);
         // A misspelt choice explains the other faults better than they do themselves.
         let explained = |error| match assignment.absent.first() {
@@ -131,6 +138,7 @@ impl<'a> Plan<'a> {
             clock,
             target,
             empty_layers,
+            layer_heights,
             is_row_per_layer,
             ends_in_remarks,
             least_cells,
@@ -321,6 +329,8 @@ impl RowReader for Plan<'_> {
             column.store(column.read_row(cells).map_err(Fault::Reject)?, record);
         }
         if !self.is_row_per_layer {
+            layer_heights::apply(&self.layer_heights, cells, &mut record.layers)
+                .map_err(Fault::Reject)?;
             record.integrate_layers(&self.source.instrument.choices.layer_thickness_m);
             record.drop_empty_profile();
         } else if record.layers[0].height_m.is_nan() {

@@ -5,20 +5,17 @@ use std::fs::File;
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrowPrimitiveType, types};
 use arrow_schema::{DataType, TimeUnit};
-use chrono::DateTime;
 use parquet::arrow::arrow_reader::{
     ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
 };
 
-use super::Cell;
 use super::blocks::{Block, Content};
+use super::columns::{CELLS_IN_BLOCK, Columns, Heading, Values, clock, stamp};
 use super::contain::damaged;
 use super::limits::{self, MAX_COLUMNS, MAX_HELD_BYTES};
 use super::number::shift;
 use crate::error::{Error, Result};
 use crate::numeric::time::DAY_US;
-
-const CELLS_IN_BLOCK: usize = 1 << 17;
 
 pub(super) struct ParquetBlocks {
     reader: ParquetRecordBatchReader,
@@ -27,7 +24,7 @@ pub(super) struct ParquetBlocks {
 
 impl ParquetBlocks {
     /// The reader, and the names of the columns.
-    pub(super) fn open(file: File) -> Result<(Self, Vec<String>)> {
+    pub(super) fn open(file: File) -> Result<(Self, Vec<Heading>)> {
         // Without Arrow's hints, categories and large strings arrive as plain strings.
         let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
         let builder =
@@ -47,7 +44,7 @@ impl ParquetBlocks {
             .schema()
             .fields()
             .iter()
-            .map(|field| field.name().clone())
+            .map(|field| Heading::new(field.name(), ""))
             .collect();
         let reader = builder
             .with_batch_size(CELLS_IN_BLOCK / columns.max(1))
@@ -87,34 +84,6 @@ fn broken(error: impl std::fmt::Display) -> Error {
             .with_help("save it with snappy, zstd, gzip or lz4");
     }
     damaged("Parquet", error)
-}
-
-pub(super) struct Columns {
-    values: Vec<Values>,
-    rows: usize,
-}
-
-impl Columns {
-    pub(super) fn len(&self) -> usize {
-        self.rows
-    }
-
-    pub(super) fn row<'a>(&'a self, index: usize, cells: &mut Vec<Cell<'a>>) {
-        cells.extend(self.values.iter().map(|values| match values {
-            Values::Numbers(numbers) if numbers[index].is_nan() => Cell::Text(""),
-            Values::Numbers(numbers) => Cell::Number(numbers[index]),
-            Values::Texts(texts) => Cell::Text(texts[index].trim()),
-            Values::Constant(text) => Cell::Text(text),
-        }));
-    }
-}
-
-enum Values {
-    /// NaN where null.
-    Numbers(Vec<f64>),
-    Texts(Vec<String>),
-    /// Stands for every value of a type that no log column has.
-    Constant(&'static str),
 }
 
 impl Values {
@@ -173,7 +142,7 @@ impl Values {
                 Self::Texts(array.as_binary::<i32>().iter().map(lossy).collect())
             }
             DataType::Null => Self::Constant(""),
-            _ => Self::Constant("(neither a number, a time nor text)"),
+            _ => Self::UNREADABLE,
         }
     }
 }
@@ -196,16 +165,4 @@ fn texts<T: ArrowPrimitiveType>(array: &dyn Array, spell: impl Fn(T::Native) -> 
             .map(|value| value.map(&spell).unwrap_or_default())
             .collect(),
     )
-}
-
-fn stamp(time_us: i64, zone: &str) -> String {
-    match DateTime::from_timestamp_micros(time_us) {
-        Some(time) => format!("{:?}{zone}", time.naive_utc()),
-        None => "(a time out of range)".into(),
-    }
-}
-
-fn clock(time_us: i64) -> String {
-    let time = DateTime::from_timestamp_micros(time_us).unwrap_or_default();
-    time.time().to_string()
 }

@@ -2,11 +2,11 @@
 
 use chrono::{Datelike, Days, Months, NaiveDate, NaiveTime};
 
-use crate::numeric::time::{DAY_S, HOUR_S};
+use crate::numeric::time::{DAY_S, HOUR_S, SECOND_US};
 
 /// The CF calendars whose dates are real ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Calendar {
+pub(crate) enum Calendar {
     /// Julian before 15 October 1582, and Gregorian from then on.
     Standard,
     Proleptic,
@@ -48,13 +48,15 @@ impl Calendar {
 
 /// How the numbers of a time coordinate become Unix seconds.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Clock {
+pub(crate) enum Clock {
     Since {
         unit_s: f64,
         calendar: Calendar,
         date: (i32, u32, u32),
         /// From that date's midnight in UTC.
         offset_s: i64,
+        /// Whether the epoch gives its zone. If not, it is taken as it reads.
+        is_zoned: bool,
     },
     /// Calendar months, as CDO counts them.
     MonthsSince(NaiveDate),
@@ -65,7 +67,7 @@ pub(super) enum Clock {
 }
 
 /// The length of a unit of time, in any of UDUNITS' usual spellings.
-pub(super) fn unit_s(unit: &str) -> Option<f64> {
+pub(crate) fn unit_s(unit: &str) -> Option<f64> {
     let unit = unit.trim().to_lowercase();
     let singular = unit.strip_suffix('s').filter(|rest| rest.len() > 1);
     Some(match singular.unwrap_or(&unit) {
@@ -91,8 +93,8 @@ impl Clock {
         let (unit, epoch) = joints
             .into_iter()
             .find_map(|joint| units.split_once(joint))?;
-        let epoch = epoch
-            .trim()
+        let whole_epoch = epoch.trim();
+        let epoch = whole_epoch
             .trim_end_matches("utc")
             .trim_end_matches("gmt")
             .trim_end_matches('z');
@@ -109,11 +111,25 @@ impl Clock {
             calendar,
             date,
             offset_s: seconds_of(clock)? - east_s(zone.trim())?,
+            is_zoned: epoch != whole_epoch || !zone.is_empty(),
         })
     }
 
     pub fn counts_months(self) -> bool {
         matches!(self, Self::MonthsSince(_) | Self::MonthDigits)
+    }
+
+    pub fn is_zoned(self) -> bool {
+        matches!(self, Self::Since { is_zoned: true, .. })
+    }
+
+    /// As [`Self::unix_s`], to the millisecond, since a log may have several rows a second.
+    pub fn unix_us(self, value: f64) -> Option<i64> {
+        let fraction_s = match self {
+            Self::Since { unit_s, .. } => value * unit_s - (value * unit_s).round(),
+            _ => 0.0,
+        };
+        Some(self.unix_s(value)? * SECOND_US + (fraction_s * 1e3).round() as i64 * 1000)
     }
 
     pub fn unix_s(self, value: f64) -> Option<i64> {
@@ -123,6 +139,7 @@ impl Clock {
                 calendar,
                 date,
                 offset_s,
+                ..
             } => {
                 let elapsed_s =
                     Some((value * unit_s).round()).filter(|s| s.abs() < 1e12)? as i64 + offset_s;
@@ -239,6 +256,20 @@ mod tests {
             assert_eq!(clock.unix_s(days), Some(1_577_836_800), "{name}");
         }
         assert_eq!(Calendar::named("360_day"), None);
+    }
+
+    #[test]
+    fn a_log_keeps_its_milliseconds_and_knows_whether_it_has_a_zone() {
+        let clock = |units| Clock::from_units(units, Calendar::Standard).unwrap();
+        let local = clock("ms since 1970-01-01 00:00:01");
+        assert_eq!(
+            (local.unix_us(750.0), local.is_zoned()),
+            (Some(1_750_000), false)
+        );
+        assert!(
+            clock("s since 1970-01-01 00:00 0:00").is_zoned()
+                && clock("d since 1970-01-01T00:00Z").is_zoned()
+        );
     }
 
     proptest! {

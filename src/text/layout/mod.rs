@@ -1,5 +1,8 @@
 //! Finds the header, the separator and a row of units among titles and comments.
 
+mod declared;
+mod stacked;
+
 use std::cmp::Reverse;
 
 use super::blocks::{Block, Position};
@@ -29,14 +32,17 @@ pub(crate) struct Layout {
     /// Where the rows begin.
     pub(crate) body: Position,
     is_commented: bool,
+    /// Each name is spread over two lines.
+    is_stacked: bool,
     score: usize,
 }
 
 impl Layout {
+    /// The layout of a file that names its columns outside its rows.
     pub(super) fn named(names: Vec<String>, start: Position) -> Self {
         Self {
             names,
-            ..Self::headless(Separator::Byte(b','), start)
+            ..Self::headless(Separator::Byte(b'\t'), start)
         }
     }
 
@@ -49,6 +55,7 @@ impl Layout {
             header: start,
             body: start,
             is_commented: false,
+            is_stacked: false,
             score: 0,
         }
     }
@@ -66,8 +73,46 @@ impl Layout {
         Self::headless(separator.unwrap_or(Separator::Spaces), block.start)
     }
 
+    /// The same, from the first row of values, with the names `column 1`, `column 2` and so on.
+    pub(super) fn numbered(block: &Block) -> Result<Self> {
+        const ROWS_SURVEYED: usize = 50;
+        let mut layout = Self::without_header(block);
+        let mut rows = layout.rows(block, block.start);
+        let mut widths = Vec::new();
+        while widths.len() < ROWS_SURVEYED
+            && let Some(row) = rows.next()
+        {
+            if row.cells.iter().any(|cell| cell.starts_with_digit()) {
+                widths.push((row.cells.len(), row.position()));
+            }
+        }
+        let count = |width: usize| widths.iter().filter(|row| row.0 == width).count();
+        let widest_usual = widths
+            .iter()
+            .map(|row| row.0)
+            .max_by_key(|&width| (count(width), width));
+        let width = widest_usual.unwrap_or(0);
+        if width > limits::MAX_COLUMNS {
+            return Err(limits::too_many_columns(width));
+        }
+        layout.body = widths.first().map_or(block.start, |row| row.1);
+        layout.header = layout.body;
+        layout.names = (1..=width).map(|place| format!("column {place}")).collect();
+        Ok(layout)
+    }
+
     /// The first convincing header at or after `from`, or else the line most like a header.
     pub(crate) fn find(block: &Block, from: Position, score: Score) -> Result<Option<Self>> {
+        let Some(layout) = Self::search(block, from, score) else {
+            return Ok(None);
+        };
+        if layout.names.len() > limits::MAX_COLUMNS {
+            return Err(limits::too_many_columns(layout.names.len()).at_line(layout.header.line));
+        }
+        Ok(Some(layout))
+    }
+
+    fn search(block: &Block, from: Position, score: Score) -> Option<Self> {
         let mut best: Option<Candidate> = None;
         for line in lines(block, from).take(LINES_SEARCHED) {
             if best
@@ -76,20 +121,57 @@ impl Layout {
             {
                 break;
             }
+            if let Some(layout) = declared::toa5(block, line.start) {
+                return Some(layout);
+            }
             if let Some(candidate) = Candidate::best_of(block, &line, score)
                 && best.as_ref().is_none_or(|best| candidate.replaces(best))
             {
                 best = Some(candidate);
             }
         }
-        let Some(Candidate { mut layout, .. }) = best else {
-            return Ok(None);
-        };
-        if layout.names.len() > limits::MAX_COLUMNS {
-            return Err(limits::too_many_columns(layout.names.len()).at_line(layout.header.line));
+        let mut layout = best?.layout;
+        layout.join_line_above(block, score);
+        if !layout.is_convincing()
+            && let Some(joined) = layout.with_line_below(block, score)
+        {
+            layout = joined;
         }
         layout.take_units(block);
-        Ok(Some(layout))
+        if let Some(units) = declared::ecsv_units(block, &layout) {
+            layout.units = units;
+        }
+        Some(layout)
+    }
+
+    /// This line as the upper one of a header of two, if that makes a convincing header.
+    fn with_line_below(&self, block: &Block, score: Score) -> Option<Self> {
+        let mut lines = lines(block, self.header);
+        let (upper, lower) = (lines.next()?, lines.next()?);
+        let below = Self {
+            names: split_names(lower.text, self.separator),
+            header: lower.start,
+            body: lower.end,
+            ..self.clone()
+        };
+        let has_values = below
+            .names
+            .iter()
+            .any(|name| Cell::Text(name).starts_with_digit());
+        stacked::joined(block, &upper, &below, score)
+            .filter(|joined| joined.is_convincing() && !has_values)
+    }
+
+    fn join_line_above(&mut self, block: &Block, score: Score) {
+        let above = block.text()[..self.header.offset].strip_suffix('\n');
+        let start = above.map(|above| Position {
+            offset: above.rfind('\n').map_or(0, |end| end + 1),
+            line: self.header.line - 1,
+        });
+        let upper = start.and_then(|start| lines(block, start).next());
+        if let Some(joined) = upper.and_then(|upper| stacked::joined(block, &upper, self, score)) {
+            *self = joined;
+        }
     }
 
     /// The layout that starts at `row`, if the row is a header, as after a logger's restart.
@@ -98,10 +180,26 @@ impl Layout {
         if is_comment && !self.is_commented {
             return None;
         }
+        if let Some(layout) = declared::toa5(block, row.position()) {
+            return Some(layout);
+        }
         let line = lines(block, row.position()).next()?;
         let Candidate {
             mut layout, fit, ..
         } = Candidate::best_of(block, &line, score)?;
+        if self.is_stacked {
+            // The upper line of such a header is no header by itself.
+            let lower = lines(block, line.end)
+                .next()
+                .and_then(|lower| Candidate::best_of(block, &lower, score));
+            if let Some(joined) =
+                lower.and_then(|lower| stacked::joined(block, &line, &lower.layout, score))
+            {
+                layout = joined;
+            } else {
+                layout.join_line_above(block, score);
+            }
+        }
         let unknown = |layout: &Self| layout.names.len().saturating_sub(layout.score);
         // A remark can hold two known words, but it is not made of them.
         let is_remark = is_comment && (fit != Fit::Exact || unknown(&layout) > unknown(self));
@@ -122,7 +220,11 @@ impl Layout {
     }
 
     pub(crate) fn is_convincing(&self) -> bool {
-        self.score >= CONVINCING_SCORE
+        Self::is_convincing_score(self.score)
+    }
+
+    pub(crate) fn is_convincing_score(score: usize) -> bool {
+        score >= CONVINCING_SCORE
     }
 
     /// The number of columns up to the last one that has a name.
