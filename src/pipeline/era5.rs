@@ -258,7 +258,6 @@ impl Findings {
     }
 
     /// None without cloud.
-    #[allow(dead_code)]
     pub(crate) fn clear_sight(&self, run: &Run) -> Result<Option<ClearSight>> {
         let with_cloud = |study: &Study| {
             let cloud = study.climate.cloud.as_ref()?;

@@ -20,7 +20,6 @@ pub(crate) struct ClearSight {
     aspect_ratio: f64,
 }
 
-#[allow(dead_code)]
 impl ClearSight {
     pub(crate) fn new(cloud: &Cloud, cover: Option<Trace>) -> Self {
         let climatology = &cloud.climatology;

@@ -134,7 +134,7 @@ fn missing_hours(climatology: &Climatology, means: Option<Means>) -> Option<Stri
     }
     Some(match &hours[..] {
         [hour] => format!(
-            "the cloud has one value a day, at hour {hour} UTC, and the files do not say whether it is \
+            "the cloud has at most one value a day, at hour {hour} UTC, and the files do not say whether it is \
              that hour's, the day's mean or its maximum"
         ),
         _ => format!(

@@ -206,7 +206,7 @@ fn slant_path(cloud: &Cloud) -> Section {
     });
     let panel = Panel::new(
         Axis::linear("Elevation (°)").range(0.0, 90.0),
-        Axis::linear("Clear line of sight (%)").range(0.0, 100.0),
+        Axis::linear("Clear line of sight (%)").min(0.0),
     );
     let caption =
         "The long-term chance of a clear line of sight, for three cloud aspect ratios *β*.";

@@ -79,6 +79,7 @@ fn a_doubtful_table_is_refused() {
             &["wind_speed_10m", "unit"],
         ),
         (without_place.to_owned(), &["time zone"]),
+        (OPEN_METEO.replace("3600", "3.600"), &["time zone"]),
         (
             "<html>502 Bad Gateway</html>".to_owned(),
             &["not NetCDF", "502 Bad Gateway"],

@@ -41,7 +41,8 @@ impl Station {
                 latitude_deg: number(LATITUDE)?,
                 longitude_deg: number(LONGITUDE)?,
                 elevation_m: number(&["elevation"]),
-                utc_offset_s: number(&["utc_offset_seconds"]).filter(|s| s.abs() < DAY_S as f64)?
+                utc_offset_s: number(&["utc_offset_seconds"])
+                    .filter(|s| s.abs() < DAY_S as f64 && s % 60.0 == 0.0)?
                     as i64,
             })
         };

@@ -37,6 +37,7 @@ pub(super) fn of(source: &NcVariable, axes: &Axes, file: &Path) -> Result<Averag
         .iter()
         .any(|(_, method)| !["point", "mean"].contains(method))
         || names_a_statistic(&source.name)
+        || names_a_statistic(&text("long_name"))
         || text("GRIB_dataType") == "es"
         || ["max", "min"].contains(&&*step_type)
         || (!is_named("mean") && (is_named("daily_max") || is_named("daily_min")))
