@@ -1,7 +1,6 @@
 //! Light through a user's own layers, and its statistics over independent realisations.
 
 use rayon::prelude::*;
-use statrs::statistics::Statistics;
 
 use super::image::Image;
 use crate::error::{Error, Result};
@@ -113,7 +112,7 @@ impl Trial {
                 squares.sum::<f64>() / field.values().len() as f64
             })?;
             return Ok(TrialStatistics::PlaneWave {
-                scintillation_index: mean(&indices),
+                scintillation_index: Estimate::mean_of(&indices),
             });
         }
         let beams = self.measure(realisations, |beam| {
@@ -144,15 +143,8 @@ impl Trial {
     }
 }
 
-fn mean(values: &[f64]) -> Estimate {
-    Estimate {
-        value: values.mean(),
-        error: (values.variance() / values.len() as f64).sqrt(),
-    }
-}
-
 fn root_mean_square(values: &[f64]) -> Estimate {
-    let square = mean(&values.iter().map(|value| value * value).collect::<Vec<_>>());
+    let square = Estimate::mean_of(&values.iter().map(|value| value * value).collect::<Vec<_>>());
     Estimate {
         value: square.value.sqrt(),
         error: (square.value + square.error).sqrt() - square.value.sqrt(),

@@ -12,7 +12,7 @@ use rustfft::num_complex::{Complex32, Complex64};
 
 use super::arrays::RowMajor;
 use super::kernels::{complex_normal, sinc, vectorised};
-use super::path::View;
+use super::path::Motion;
 use super::{Grid, Path};
 use crate::numeric::quadrature::panels;
 use crate::numeric::seed::Random;
@@ -37,7 +37,6 @@ pub(super) struct CoarseSpectrum {
 
 #[derive(Clone, Debug)]
 struct CoarseSlab {
-    slab: SlantLayer,
     tilt_rad_m: f32,
     /// What a unit draw of each wave adds to the phase at the slab.
     deviation: Array2<f32>,
@@ -115,9 +114,8 @@ impl CoarseSpectrum {
         self.slabs.iter().map(draw).collect()
     }
 
-    pub fn motion(&self, view: View) -> CoarseMotion {
-        let factors = |slab: &CoarseSlab| {
-            let motion = view.motion(&slab.slab);
+    pub fn motion(&self, motions: &[Motion]) -> CoarseMotion {
+        let factors = |(slab, motion): (&CoarseSlab, &Motion)| {
             let axis = |frequencies: &[f64], axis: usize| -> Vec<(Complex32, f32)> {
                 let factor = |kappa: &f64| {
                     let ramp = Complex64::cis(-kappa * motion.shift_m[axis]);
@@ -135,7 +133,7 @@ impl CoarseSpectrum {
                 x_ramp * y_ramp * sinc(x_smear + y_smear)
             })
         };
-        CoarseMotion(self.slabs.iter().map(factors).collect())
+        CoarseMotion(self.slabs.iter().zip(motions).map(factors).collect())
     }
 
     /// The phase of one slab, where it lies.
@@ -214,7 +212,6 @@ impl CoarseSlab {
         };
         let at_ground = Zip::from(waves).and(&deviation).map_collect(diffract);
         Self {
-            slab,
             tilt_rad_m: (tilt_variance * slab.cn2dz).sqrt() as f32,
             deviation,
             at_ground,

@@ -79,7 +79,7 @@ impl Fft2 {
 }
 
 /// The frequency at `index` of a transform, in cycles across the array.
-pub(super) fn cycles(index: usize, side: usize) -> f64 {
+pub(crate) fn cycles(index: usize, side: usize) -> f64 {
     if index < side / 2 {
         index as f64
     } else {

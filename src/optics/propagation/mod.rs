@@ -20,6 +20,7 @@
 //! ```
 
 pub(crate) mod arrays;
+mod channel;
 mod coarse;
 mod diffraction;
 pub(crate) mod fft;
@@ -47,3 +48,5 @@ pub use rustfft::num_complex::Complex32;
 pub use sampling::Light;
 pub use simulation::{Realisation, Simulation};
 pub use zernike::Zernike;
+#[cfg(feature = "pipeline")]
+pub(crate) use {channel::Channel, coarse::CoarseDraw, sampling::Sampling};

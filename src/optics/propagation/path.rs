@@ -34,6 +34,14 @@ impl Path {
         })
     }
 
+    /// The same slabs, in light of another colour.
+    pub(super) fn in_colour(&self, wavelength: Wavelength) -> Self {
+        Self {
+            wavelength,
+            ..self.clone()
+        }
+    }
+
     pub(super) fn wavelength(&self) -> Wavelength {
         self.wavelength
     }
@@ -89,6 +97,15 @@ impl Path {
 pub(crate) struct Motion {
     pub shift_m: [f64; 2],
     pub smear_m: [f64; 2],
+}
+
+impl Motion {
+    pub(super) fn shifted(self, by_m: [f64; 2]) -> Self {
+        Self {
+            shift_m: [0, 1].map(|axis| self.shift_m[axis] + by_m[axis]),
+            ..self
+        }
+    }
 }
 
 /// When, and in which direction, the turbulence is looked through.

@@ -49,6 +49,8 @@ impl Condition {
 pub(crate) struct Sampling {
     to_resolve: Vec<Condition>,
     to_span: Vec<Condition>,
+    /// A length that must be a whole number of pixels, and a number that must divide that one.
+    cell: Option<(f64, f64)>,
 }
 
 impl Sampling {
@@ -117,6 +119,27 @@ impl Sampling {
         self
     }
 
+    /// Asks for a whole multiple of `multiple` pixels across a length. A given pixel shrinks to fit.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn divide(self, length_m: f64, multiple: usize) -> Self {
+        Self {
+            cell: Some((length_m, multiple as f64)),
+            ..self
+        }
+    }
+
+    /// Chooses the pixel at its limit, and keeps only `share` of the width's margin over its limit.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn with_less_margin(mut self, share: f64) -> Self {
+        for condition in &mut self.to_resolve {
+            condition.chosen = condition.least;
+        }
+        for condition in &mut self.to_span {
+            condition.chosen = condition.least + share * (condition.chosen - condition.least);
+        }
+        self
+    }
+
     /// The largest pixel and the smallest width that meet every condition with `count`.
     fn limits_m(&self, count: fn(&Condition) -> f64) -> (f64, f64) {
         (
@@ -131,10 +154,16 @@ impl Sampling {
         )
     }
 
-    pub(crate) fn choose(&self, request: GridRequest) -> Result<Grid> {
+    pub(crate) fn choose(&self, mut request: GridRequest) -> Result<Grid> {
         let (pixel_m, width_m) = self.limits_m(|condition| condition.chosen);
         // Only a plane wave in a vacuum has no length to resolve.
         let pixel_m = if pixel_m.is_finite() { pixel_m } else { 0.01 };
+        if let Some((length_m, multiple)) = self.cell {
+            let at_most_m =
+                OutOfRange::positive("the grid's pixel", request.pixel_m.unwrap_or(pixel_m))?;
+            let pixels = multiple * (length_m / (at_most_m * multiple) - 1e-9).ceil().max(1.0);
+            request.pixel_m = Some(length_m / pixels);
+        }
         let points = request
             .points
             .unwrap_or_else(|| quick_size(width_m / request.pixel_m.unwrap_or(pixel_m)));

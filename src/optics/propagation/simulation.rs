@@ -4,6 +4,7 @@ use ndarray::Array2;
 use rustfft::num_complex::Complex32;
 
 use super::arrays::{RowMajor, square};
+use super::channel::Channel;
 use super::coarse::{CoarseDraw, CoarseMotion, CoarseSpectrum, Patch};
 use super::fft::Fft2;
 use super::fine::{FineScreen, FineSpectrum};
@@ -22,12 +23,12 @@ const MAX_SCREEN_BYTES: usize = 1 << 30;
 /// A path on a grid that samples it well, ready to draw turbulence.
 #[derive(Clone, Debug)]
 pub struct Simulation {
-    path: Path,
     grid: Grid,
     light: Light,
     fft: Fft2,
     fine: FineSpectrum,
-    coarse: CoarseSpectrum,
+    /// The colour for which the screens are drawn.
+    channel: Channel,
     whole: Patch,
 }
 
@@ -47,7 +48,7 @@ pub struct Realisation<'a> {
 /// ground. That also lets each pupil cut from one field have large scales of its own.
 #[derive(Clone, Debug)]
 pub(crate) struct Arrival<'a> {
-    simulation: &'a Simulation,
+    coarse: &'a CoarseSpectrum,
     pub(super) fine: WaveField,
     motion: CoarseMotion,
 }
@@ -83,17 +84,22 @@ impl Simulation {
             ))
             .with_help("reduce the profile to fewer equivalent layers"));
         }
-        let coarse = CoarseSpectrum::new(&path, grid);
-        let (fine, whole) = (FineSpectrum::new(&path, grid), coarse.patch(grid.points()));
+        let channel = Channel::new(&path, grid, wavelength, vec![[0.0; 2]; path.slabs().len()]);
         Ok(Self {
-            path,
             grid,
             light,
             fft: Fft2::new(grid.points()),
-            fine,
-            coarse,
-            whole,
+            fine: FineSpectrum::new(&path, grid),
+            whole: channel.coarse.patch(grid.points()),
+            channel,
         })
+    }
+
+    /// Another colour, which meets each slab that holds turbulence, nearest first, displaced by
+    /// `shifts_m`. The grid was chosen for the first colour, so that should be the bluest.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn channel(&self, wavelength: Wavelength, shifts_m: Vec<[f64; 2]>) -> Channel {
+        Channel::new(&self.channel.path, self.grid, wavelength, shifts_m)
     }
 
     /// The grid that was chosen or accepted.
@@ -109,6 +115,7 @@ impl Simulation {
 
     pub(crate) fn draw(&self, random: &mut Random) -> Realisation<'_> {
         let fine = self
+            .channel
             .path
             .slabs()
             .iter()
@@ -122,11 +129,11 @@ impl Simulation {
     }
 
     pub(crate) fn draw_coarse(&self, random: &mut Random) -> Vec<CoarseDraw> {
-        self.coarse.draw(random)
+        self.channel.coarse.draw(random)
     }
 
     pub(crate) fn patch(&self, side: usize) -> Patch {
-        self.coarse.patch(side)
+        self.channel.coarse.patch(side)
     }
 
     pub(super) fn fft(&self) -> &Fft2 {
@@ -139,7 +146,7 @@ impl<'a> Realisation<'a> {
     /// or a beam just past the last slab, from where [`WaveField::fresnel_step`] can take it on.
     pub fn field(&self, time_s: f64) -> Result<WaveField> {
         let Simulation {
-            path,
+            channel: Channel { path, .. },
             grid,
             fft,
             whole,
@@ -181,56 +188,72 @@ impl<'a> Realisation<'a> {
     /// indexed `[y, x]`.
     pub fn screen_arrays_rad(&self, time_s: f64) -> impl Iterator<Item = Array2<f32>> {
         let Simulation {
-            path,
             grid,
             fft,
             fine,
-            coarse,
+            channel,
             whole,
             ..
         } = self.simulation;
-        let view = View::at(time_s);
-        let motion = coarse.motion(view);
+        let motions = channel.motions(View::at(time_s));
+        let coarse_motion = channel.coarse.motion(&motions);
         let mut small = Array2::zeros(grid.shape());
-        path.slabs().iter().enumerate().map(move |(index, slab)| {
-            fine.render(&[(&self.fine[index], view.motion(slab))], fft, &mut small);
-            let mut screen = whole.sample(&coarse.at_slab(index, &self.coarse, &motion));
+        motions.into_iter().enumerate().map(move |(index, motion)| {
+            fine.render(&[(&self.fine[index], motion)], fft, &mut small);
+            let mut screen =
+                whole.sample(&channel.coarse.at_slab(index, &self.coarse, &coarse_motion));
             screen.zip_mut_with(&small, |phase, small| *phase += small.re);
             screen
         })
     }
 
     pub(crate) fn arrival(&self, view: View) -> Arrival<'a> {
-        let simulation = self.simulation;
-        let Simulation {
-            path, grid, fft, ..
-        } = simulation;
+        self.arrival_in(&self.simulation.channel, view)
+    }
+
+    pub(crate) fn arrival_in<'b>(&self, channel: &'b Channel, view: View) -> Arrival<'b> {
+        let Simulation { grid, fft, .. } = self.simulation;
+        let Channel {
+            path,
+            phase_scale,
+            coarse,
+            ..
+        } = channel;
+        let motions = channel.motions(view);
         let mut fine = WaveField::plane_wave(*grid, path.wavelength());
         let mut phases = Array2::zeros(grid.shape());
         let mut reached_m = path.length_m();
-        let downwards: Vec<_> = path.slabs().iter().zip(&self.fine).rev().collect();
+        let downwards: Vec<usize> = (0..motions.len()).rev().collect();
         for pair in downwards.chunks(2) {
             let screens: Vec<_> = pair
                 .iter()
-                .map(|&(slab, screen)| (screen, view.motion(slab)))
+                .map(|&slab| (&self.fine[slab], motions[slab]))
                 .collect();
-            simulation.fine.render(&screens, fft, &mut phases);
-            for (place, (slab, _)) in pair.iter().enumerate() {
-                fine.advance(fft, reached_m - slab.distance_m);
+            self.simulation.fine.render(&screens, fft, &mut phases);
+            for (place, &slab) in pair.iter().enumerate() {
+                let distance_m = path.slabs()[slab].distance_m;
+                fine.advance(fft, reached_m - distance_m);
+                let scale = *phase_scale;
                 if place == 0 {
-                    add_phase(&mut fine.values, &phases, |both| both.re);
+                    add_phase(&mut fine.values, &phases, move |both| both.re * scale);
                 } else {
-                    add_phase(&mut fine.values, &phases, |both| both.im);
+                    add_phase(&mut fine.values, &phases, move |both| both.im * scale);
                 }
-                reached_m = slab.distance_m;
+                reached_m = distance_m;
             }
         }
         fine.advance(fft, reached_m);
         Arrival {
-            simulation,
+            coarse,
             fine,
-            motion: simulation.coarse.motion(view),
+            motion: coarse.motion(&motions),
         }
+    }
+
+    /// The large scales of every slab.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn coarse(&self) -> &[CoarseDraw] {
+        &self.coarse
     }
 }
 
@@ -242,7 +265,7 @@ impl Arrival<'_> {
         corner: [usize; 2],
         coarse: &[CoarseDraw],
     ) -> Array2<Complex32> {
-        let surfaces = self.simulation.coarse.at_ground(coarse, &self.motion);
+        let surfaces = self.coarse.at_ground(coarse, &self.motion);
         let [phase, log_amplitude] = surfaces.map(|surface| patch.sample(&surface));
         let mut values = square(&self.fine.values, corner, patch.side()).to_owned();
         vectorised(
@@ -263,7 +286,7 @@ impl Arrival<'_> {
 
     /// The phase of the large scales alone.
     pub(super) fn coarse_phase(&self, patch: &Patch, coarse: &[CoarseDraw]) -> Array2<f32> {
-        let [phase, _] = self.simulation.coarse.at_ground(coarse, &self.motion);
+        let [phase, _] = self.coarse.at_ground(coarse, &self.motion);
         patch.sample(&phase)
     }
 }

@@ -8,7 +8,9 @@ use super::covariance::{Covariances, SpotState, Sums};
 use super::nnls::non_negative_least_squares;
 use super::weighting::weightings;
 use crate::error::{Error, OutOfRange, Result};
-use crate::physics::{Airmass, Layer, Profile, Quantity, Wavelength};
+use crate::physics::{
+    Airmass, AirmassModel, Crossing, Layer, Profile, Quantity, Ray, Response, Wavelength,
+};
 
 const MIN_FRAMES: usize = 50;
 const MIN_SUBAPERTURES: usize = 6;
@@ -23,7 +25,8 @@ const PHOTOMETRY_VARIANCE: f64 = 6e-4;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Monitor {
     wavelength: Wavelength,
-    subaperture_m: f64,
+    response: Response,
+    air_density: f64,
     layers: Vec<Layer>,
 }
 
@@ -35,6 +38,18 @@ pub struct Estimate {
     pub value: f64,
     /// Its statistical error, from leaving out one block of frames at a time.
     pub error: f64,
+}
+
+impl Estimate {
+    /// The mean of independent values.
+    #[cfg(feature = "pipeline")]
+    pub(crate) fn mean_of(values: &[f64]) -> Self {
+        use statrs::statistics::Statistics;
+        Self {
+            value: values.mean(),
+            error: (values.variance() / values.len() as f64).sqrt(),
+        }
+    }
 }
 
 /// One measurement, along the line of sight and at the monitor's wavelength.
@@ -65,19 +80,29 @@ impl Reduction {
 impl Monitor {
     /// Square sub-apertures of side `subaperture_m` that touch, and layers at 0, 4, 12 and 20 km.
     pub fn new(wavelength: Wavelength, subaperture_m: f64) -> Result<Self> {
-        OutOfRange::check(
-            "subaperture_m",
-            subaperture_m,
-            (1e-3..=2.0).contains(&subaperture_m),
-            "from 0.001 to 2",
-        )?;
+        check_subaperture(subaperture_m)?;
         let layers = [0.0, 4e3, 12e3, 20e3]
             .map(|height_m| Layer::new(height_m, 0.0))
             .to_vec();
         Ok(Self {
             wavelength,
-            subaperture_m,
+            response: Response::new(subaperture_m, wavelength)?,
+            air_density: 1.0,
             layers,
+        })
+    }
+
+    /// Takes the sub-aperture, band and exposure of `response`, in place of one colour and an
+    /// instant. The site's [`air_density`](crate::physics::relative_air_density) sets the dispersion.
+    /// Layers without a wind speed are smeared by Bufton's.
+    pub fn with_response(self, response: Response, air_density: f64) -> Result<Self> {
+        check_subaperture(response.subaperture_m())?;
+        // The ray refuses a density that no air has.
+        Ray::curved(0.0, air_density)?;
+        Ok(Self {
+            response,
+            air_density,
+            ..self
         })
     }
 
@@ -178,6 +203,15 @@ impl Monitor {
     }
 }
 
+fn check_subaperture(side_m: f64) -> Result<f64, OutOfRange> {
+    OutOfRange::check(
+        "subaperture_m",
+        side_m,
+        (1e-3..=2.0).contains(&side_m),
+        "from 0.001 to 2",
+    )
+}
+
 /// A separation in sub-apertures: along a slope and across it, or the longer way and the shorter.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Baseline {
@@ -248,13 +282,17 @@ impl Fit {
             .iter()
             .map(|layer| layer.along(airmass))
             .collect();
-        let distances_m: Vec<f64> = slant_layers.iter().map(|layer| layer.height_m).collect();
-        let weightings = weightings(
-            monitor.wavelength,
-            monitor.subaperture_m,
-            &distances_m,
-            reach,
-        );
+        // Distances follow the airmass, as the analysis assumes when it takes the profile to zenith.
+        // The colours part along curved rays.
+        let zenith_deg = AirmassModel::KastenYoung
+            .zenith_deg(airmass)
+            .unwrap_or(90.0);
+        let ray = Ray::curved(zenith_deg, monitor.air_density)?;
+        let crossing = |layer: &Layer| Crossing {
+            distance_m: layer.along(airmass).height_m,
+            ..ray.crossing(layer.height_m)
+        };
+        let weightings = weightings(&monitor.response, &monitor.layers, crossing, reach);
         let rows: Vec<Baseline> = baselines.keys().copied().collect();
         let response = |(row, layer): (usize, usize)| match (rows[row], weightings.get(layer)) {
             (Baseline::Slope(x, y), Some(weighting)) => weighting.slope[[x, y]],

@@ -2,8 +2,8 @@
 //!
 //! A [`SpotGrid`] measures the [`Spot`]s of each frame, [`Covariances`] gathers them in constant
 //! memory, and a [`Monitor`] fits layers to the result. The theory is that of weak fluctuations in
-//! Kolmogorov turbulence, for monochromatic light and short exposures. It has been validated on
-//! simulations only.
+//! Kolmogorov turbulence, with the band and the exposure of the monitor's
+//! [`Response`](crate::physics::Response). It has been validated on simulations only.
 //!
 //! ```
 //! use rytov::optics::shack_hartmann::{Covariances, Monitor, Spot};
@@ -17,13 +17,19 @@
 //! # Ok::<(), rytov::Error>(())
 //! ```
 
+#[cfg(feature = "pipeline")]
+pub(crate) mod apparent;
 mod covariance;
 mod fit;
 mod lattice;
 mod nnls;
+#[cfg(feature = "pipeline")]
+pub(crate) mod photometer;
 mod photometry;
 #[cfg(feature = "pipeline")]
 pub(crate) mod simulator;
+#[cfg(feature = "pipeline")]
+pub(crate) mod starlight;
 #[cfg(all(test, feature = "pipeline"))]
 mod tests;
 mod weighting;

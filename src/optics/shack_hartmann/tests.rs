@@ -2,11 +2,11 @@ use ndarray::Array2;
 use proptest::prelude::*;
 
 use super::simulator::SimulatedShimm;
+use super::starlight::Starlight;
 use super::*;
 use crate::numeric::seed::random_stream;
-use crate::optics::link::{SlantLayer, SlantPath};
 use crate::optics::propagation::kernels::complex_normal;
-use crate::physics::{Airmass, Quantity, Wavelength};
+use crate::physics::{Airmass, Band, Layer, Profile, Quantity, Ray, Response, Wavelength};
 use crate::testing::{assert_close, seeded};
 
 fn shimm() -> SimulatedShimm {
@@ -21,13 +21,13 @@ fn shimm() -> SimulatedShimm {
     }
 }
 
-fn spots_of(shimm: SimulatedShimm, path: &SlantPath, count: usize) -> Vec<Vec<Spot>> {
+fn spots_of(shimm: SimulatedShimm, starlight: &Starlight, count: usize) -> Vec<Vec<Spot>> {
     let mut frames = Vec::new();
     let keep = |batch: Vec<Array2<u16>>| {
         frames.extend(batch.iter().map(|frame| frame.mapv(f32::from)));
         Ok(())
     };
-    shimm.observe(path, count, 1, keep).unwrap();
+    shimm.observe(starlight, count, 1, keep).unwrap();
     let sum = frames[1..50]
         .iter()
         .fold(frames[0].clone(), |sum, frame| sum + frame);
@@ -54,8 +54,49 @@ fn reduced(frames: &[Vec<Spot>]) -> Reduction {
         .unwrap()
 }
 
-fn ground_layer() -> SlantPath {
-    SlantPath::new(vec![SlantLayer::new(0.0, 1e-12, [0.0; 2])])
+fn one_layer(height_m: f64, cn2dh: f64) -> Profile {
+    Profile::new(vec![Layer::new(height_m, cn2dh)]).unwrap()
+}
+
+fn ground_layer() -> Starlight {
+    let response = Response::new(0.047, shimm().wavelength).unwrap();
+    Starlight::new(
+        response,
+        &one_layer(0.0, 1e-12),
+        &Ray::flat(0.0, 1.0).unwrap(),
+        None,
+    )
+}
+
+#[test]
+fn dispersion_hides_a_raised_layer_from_the_slopes_as_weak_theory_says() {
+    // Two independent routes: frames by wave optics, and the integral of the response.
+    let response = Response::new(0.047, Band::from_nm(400.0, 1000.0).unwrap()).unwrap();
+    let (profile, ray) = (one_layer(1500.0, 4e-14), Ray::curved(80.0, 0.8).unwrap());
+    let starlight = Starlight::new(response, &profile, &ray, None);
+    let light = shimm().wavelength;
+    let monitor = Monitor::new(light, 0.047)
+        .unwrap()
+        .with_heights_m(&[0.0])
+        .unwrap();
+    let bright = SimulatedShimm {
+        star_e: 2e5,
+        ..shimm()
+    };
+    let reduction = monitor.reduce(
+        &gathered(&spots_of(bright, &starlight, 100)),
+        Airmass::new(5.6).unwrap(),
+    );
+    let measured_m = reduction.unwrap().get(Quantity::R0).unwrap().value;
+    assert_close(
+        measured_m,
+        apparent::apparent_r0_m(&response, &profile, &ray, light),
+        0.12,
+    );
+    assert!(
+        measured_m > 1.25 * starlight.path.r0_m(light),
+        "{measured_m}"
+    );
 }
 
 #[test]
@@ -70,7 +111,7 @@ fn noise_in_a_faint_star_is_not_taken_for_turbulence() {
     let reduction = reduced(&frames);
     assert_close(
         reduction.get(Quantity::R0).unwrap().value,
-        ground_layer().r0_m(faint.wavelength),
+        ground_layer().path.r0_m(faint.wavelength),
         0.06,
     );
     assert!(

@@ -1,17 +1,19 @@
 //! What one layer adds to the slopes and intensities of square sub-apertures, with diffraction.
 //!
 //! In weak fluctuations a layer at distance z leaves a share cos²(zκ²/2k) of its spectrum in the
-//! phase and puts the rest into the log-amplitude (Roddier 1981).
+//! phase and puts the rest into the log-amplitude (Roddier 1981). The instrument's [`Response`]
+//! sums both over its band.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::TAU;
 
-use ndarray::{Array2, Zip};
+use ndarray::{Array1, Array2, Axis};
 
 use crate::numeric::quadrature::panels;
-use crate::optics::propagation::kernels::phasor;
-use crate::physics::Wavelength;
-use crate::physics::models::Spectrum;
+use crate::physics::models::{Bufton, Spectrum};
+use crate::physics::response::{Frequency, smear_filter};
+use crate::physics::{Crossing, Layer, Response};
 
+const ORDER: usize = 4;
 /// The integrals stop at this many cycles per sub-aperture, beyond which lies under 0.1% of them.
 const HIGHEST_CYCLES: f64 = 5.0;
 
@@ -24,11 +26,14 @@ pub(super) struct Weighting {
     pub flux: Array2<f64>,
 }
 
-/// The weighting functions of layers at `distances_m`, for separations up to `reach`.
+/// The weighting functions of `layers`, each where `crossing` says, for separations up to `reach`.
+///
+/// The directions of the wind and of the dispersion on the detector are unknown. The fit pools
+/// columns with rows, so each function is the mean of the two ways round.
 pub(super) fn weightings(
-    wavelength: Wavelength,
-    subaperture_m: f64,
-    distances_m: &[f64],
+    response: &Response,
+    layers: &[Layer],
+    crossing: impl Fn(&Layer) -> Crossing,
     reach: usize,
 ) -> Vec<Weighting> {
     // Panels grow from zero frequency until they span half a cycle of the widest baseline.
@@ -41,20 +46,32 @@ pub(super) fn weightings(
             ),
         );
     }
-    let nodes = panels(&edges, 4);
-    let panel_width = |node: usize| edges[node / 4 + 1] - edges[node / 4];
-    let aperture: Vec<f64> = nodes
-        .iter()
-        .map(|(u, weight)| weight * ((PI * u).sin() / (PI * u)).powi(2))
-        .collect();
-    let kappa = TAU / subaperture_m;
-    let scale = 4.0 * TAU * Spectrum::CONSTANT * kappa.powf(-5.0 / 3.0);
-    let squared = |x: usize, y: usize| nodes[x].0.powi(2) + nodes[y].0.powi(2);
+    let side_m = response.subaperture_m();
+    let edges_rad_m: Vec<f64> = edges.iter().map(|cycles| cycles * TAU / side_m).collect();
+    let nodes = panels(&edges_rad_m, ORDER);
+    let frequency = |node: usize| Frequency {
+        kappa_rad_m: nodes[node].0,
+        spacing_rad_m: (edges_rad_m[node / ORDER + 1] - edges_rad_m[node / ORDER]) / ORDER as f64,
+    };
+    let frequencies: Vec<Frequency> = (0..nodes.len()).map(frequency).collect();
+    let smear = |length_m: f64| -> Array1<f64> {
+        frequencies
+            .iter()
+            .map(|&at| smear_filter(length_m, at))
+            .collect()
+    };
+    let aperture = smear(side_m) * nodes.iter().map(|node| node.1).collect::<Array1<f64>>();
+    let kappa_squared: Array1<f64> = nodes.iter().map(|node| node.0 * node.0).collect();
+    // The spectrum of the path length through the aperture, over all four quadrants.
     let spectrum = Array2::from_shape_fn((nodes.len(), nodes.len()), |(x, y)| {
-        scale * aperture[x] * aperture[y] * squared(x, y).powf(-11.0 / 6.0)
+        4.0 * TAU
+            * Spectrum::CONSTANT
+            * aperture[x]
+            * aperture[y]
+            * (kappa_squared[x] + kappa_squared[y]).powf(-11.0 / 6.0)
     });
     let cosines = Array2::from_shape_fn((reach + 1, nodes.len()), |(separation, node)| {
-        (TAU * nodes[node].0 * separation as f64).cos()
+        (nodes[node].0 * side_m * separation as f64).cos()
     });
     // 2 Σ power (1 − cos κ·s) at each separation s.
     let structure_function = |power: Array2<f64>| {
@@ -62,44 +79,42 @@ pub(super) fn weightings(
         2.0 * (covariance[[0, 0]] - &covariance)
     };
 
-    let layer = |distance_m: &f64| {
-        let rate = TAU * wavelength.m() * distance_m / subaperture_m.powi(2);
-        // Where a panel cannot follow the Fresnel fringes, they are faded to their mean.
-        let fade: Vec<f64> = (0..nodes.len())
-            .map(|i| (-(rate * nodes[i].0 * panel_width(i) / 4.0).powi(4)).exp())
-            .collect();
-        let in_amplitude = Array2::from_shape_fn(spectrum.dim(), |(x, y)| {
-            let fade = fade[x] * fade[y];
-            let sin = f64::from(phasor((rate * squared(x, y) / 2.0) as f32).im);
-            fade * sin * sin + (1.0 - fade) / 2.0
-        });
-        let slope =
-            Zip::indexed(&spectrum)
-                .and(&in_amplitude)
-                .map_collect(|(x, _), power, share| {
-                    power * (1.0 - share) * (kappa * nodes[x].0).powi(2)
-                });
-        let flux = in_amplitude * &spectrum * (4.0 * wavelength.wavenumber_rad_m().powi(2));
+    let weighting = |layer: &Layer| {
+        let wind_m_s = layer
+            .wind_speed_m_s
+            .unwrap_or_else(|| Bufton::STANDARD.speed_m_s(layer.height_m));
+        let exposure = smear(wind_m_s * response.exposure_s()).insert_axis(Axis(1));
+        let seen = |filter: Array2<f64>| {
+            let power = filter * &exposure * &spectrum;
+            (&power + &power.t()) / 2.0
+        };
+        let crossing = crossing(layer);
+        let phase = seen(response.slope_filter(crossing, &frequencies, &frequencies));
+        let log_amplitude = seen(response.flux_filter(crossing, &frequencies, &frequencies));
         Weighting {
-            slope: structure_function(slope),
-            flux: structure_function(flux),
+            slope: structure_function(phase * kappa_squared.view().insert_axis(Axis(1))),
+            flux: structure_function(4.0 * log_amplitude),
         }
     };
-    distances_m.iter().map(layer).collect()
+    layers.iter().map(weighting).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::physics::{Ray, Wavelength};
     use crate::testing::assert_close;
 
     #[test]
     fn the_weighting_functions_match_a_plain_integration() {
         // The same integrals by the midpoint rule on 6000² points, in NumPy: 1280 nm, 4.7 cm.
+        let response = Response::new(0.047, Wavelength::from_nm(1280.0).unwrap()).unwrap();
+        let layers = [0.0, 4e3, 1e5].map(|height_m| Layer::new(height_m, 0.0));
+        let zenith = Ray::flat(0.0, 1.0).unwrap();
         let found = weightings(
-            Wavelength::from_nm(1280.0).unwrap(),
-            0.047,
-            &[0.0, 4e3, 1e5],
+            &response,
+            &layers,
+            |layer| zenith.crossing(layer.height_m),
             5,
         );
         let expected = [

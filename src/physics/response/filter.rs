@@ -46,7 +46,6 @@ impl Response {
     }
 
     /// |Σ w cos(zκ²/2k) exp(i κy d)|² at each [x, y]: the share that it leaves in the slopes.
-    #[allow(dead_code)]
     pub(crate) fn slope_filter(
         &self,
         crossing: Crossing,

@@ -1,9 +1,11 @@
 //! Figures of wave propagation, and of a SHIMM's raw data.
 
+mod horizon;
 mod panels;
 mod raw_data;
 mod scenes;
 
+pub(crate) use self::horizon::horizon_figure;
 use self::panels::{RELATIVE_INTENSITY, heat_map, normalised, phase_panel, square_panel};
 pub(crate) use self::raw_data::section;
 pub(crate) use self::scenes::scene_figure;

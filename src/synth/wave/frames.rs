@@ -6,12 +6,14 @@ use std::path::Path;
 
 use chrono::{NaiveDate, TimeDelta};
 
-use super::{LA_PALMA, observation};
+use super::{ALTITUDE_M, Camera, LA_PALMA, OUTER_SCALE_M, flat_ray, shimm};
 use crate::error::{Error, Result};
 use crate::optics::shack_hartmann::simulator::{FRAME_SIDE, GAIN_E_PER_ADU};
-use crate::physics::ARCSEC_PER_RAD;
+use crate::optics::shack_hartmann::starlight::Starlight;
+use crate::physics::{ARCSEC_PER_RAD, Layer, Profile, Ray, Wavelength, relative_air_density};
 
 const LAYERS: [(f64, f64); 4] = [(0.0, 5e-13), (4e3, 1.5e-13), (12e3, 6e-14), (20e3, 2e-14)];
+const WINDS_M_S: [f64; 4] = [5.0, 10.0, 25.0, 8.0];
 const SUBAPERTURE_M: f64 = 0.047;
 const FRAME_RATE_HZ: usize = 120;
 /// FITS headers and data both fill whole blocks of this many bytes.
@@ -21,17 +23,34 @@ pub(super) fn write(
     folder: &Path,
     count: usize,
     zenith_angles_deg: &[f64],
+    camera: Camera,
     seed: u64,
 ) -> Result<()> {
+    let response = camera.response(SUBAPERTURE_M)?;
+    let wavelength = response.band().centre();
+    let layer =
+        |(&(height_m, cn2dh), wind_m_s)| Layer::new(height_m, cn2dh).with_wind_speed_m_s(wind_m_s);
+    let profile = Profile::new(LAYERS.iter().zip(WINDS_M_S).map(layer).collect())?;
+    let observation = |&zenith_deg: &f64| {
+        let shimm = shimm(SUBAPERTURE_M, wavelength, zenith_deg)?;
+        let ray = match camera.band {
+            Some(_) => Ray::curved(zenith_deg, relative_air_density(ALTITUDE_M))?,
+            None => flat_ray(zenith_deg, 0.0)?,
+        };
+        Ok((
+            shimm,
+            Starlight::new(response, &profile, &ray, OUTER_SCALE_M),
+        ))
+    };
     let observations = zenith_angles_deg
         .iter()
-        .map(|&angle| observation(SUBAPERTURE_M, &LAYERS, angle))
+        .map(observation)
         .collect::<Result<Vec<_>>>()?;
-    crate::synth::write(&folder.join("campaign.toml"), campaign())?;
+    crate::synth::write(&folder.join("campaign.toml"), campaign(wavelength, camera))?;
     let midnight = NaiveDate::from_ymd_opt(2022, 9, 21)
         .and_then(|day| day.and_hms_opt(0, 0, 0))
         .unwrap_or_default();
-    for (index, ((shimm, path), zenith_deg)) in
+    for (index, ((shimm, starlight), zenith_deg)) in
         observations.iter().zip(zenith_angles_deg).enumerate()
     {
         let start =
@@ -59,7 +78,7 @@ pub(super) fn write(
         let mut file = BufWriter::new(File::create(&name).map_err(io)?);
         file.write_all(header(&cards).as_bytes()).map_err(io)?;
         shimm.observe(
-            path,
+            starlight,
             count,
             seed.wrapping_mul(1000).wrapping_add(index as u64),
             |frames| {
@@ -94,7 +113,7 @@ fn header(cards: &[(&str, String)]) -> String {
     )
 }
 
-fn campaign() -> String {
+fn campaign(wavelength: Wavelength, camera: Camera) -> String {
     let truth = LAYERS
         .map(|(height_m, cn2dh)| format!("{cn2dh:e} at {height_m} m"))
         .join(", ");
@@ -110,12 +129,14 @@ synthetic = true
 name = \"shimm\"
 format = \"shimm-frames\"
 files = [\"*.fits\"]
-wavelength_nm = 695
-subaperture_m = {SUBAPERTURE_M}
+wavelength_nm = {}
+{}subaperture_m = {SUBAPERTURE_M}
 duration = \"30s\"
 
 [instrument.reduction]
-wind_speed_m_s = [5, 10, 25, 8]
-"
+wind_speed_m_s = {WINDS_M_S:?}
+",
+        wavelength.nm(),
+        camera.keys()
     )
 }
