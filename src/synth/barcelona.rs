@@ -7,7 +7,7 @@ use super::log::{Log, Pointing, Shimm, clock, four_layers};
 use super::random::{Drift, Noise};
 use super::{era5, link};
 use crate::error::Result;
-use crate::physics::{Quantity, Wavelength};
+use crate::physics::{Layer, Profile, Quantity, Wavelength};
 use crate::sky::{Location, SunPosition, SunTrack};
 
 const STARS: [&str; 8] = [
@@ -64,11 +64,12 @@ window = "2min"
 
 pub(super) fn write(folder: &Path, seed: u64) -> Result<()> {
     let site = Location::new(41.389, 2.112, 115.0)?;
-    let quantities = &[
+    let quantities: &'static [Quantity] = &[
         Quantity::R0,
         Quantity::ScintillationIndex,
         Quantity::RytovVariance,
         Quantity::Theta0,
+        Quantity::Tau0,
     ];
     let turbo1 = Shimm {
         wavelength: Wavelength::from_nm(1280.0)?,
@@ -79,6 +80,7 @@ pub(super) fn write(folder: &Path, seed: u64) -> Result<()> {
         scatter: 0.05,
     };
     let turbo2 = Shimm {
+        quantities: &quantities[..4],
         logs_profile: false,
         averaging: 0.8,
         scatter: 0.06,
@@ -99,6 +101,8 @@ pub(super) fn write(folder: &Path, seed: u64) -> Result<()> {
             // Each instrument replays the same sky.
             let mut sky = Noise::new(seed, &format!("barcelona {date} sky"));
             let mut log = Log::new(shimm, Noise::new(seed, &format!("barcelona {date} {name}")));
+            let mut gusts = Noise::new(seed, &format!("barcelona {date} wind"));
+            let mut wind = Drift::new(60.0);
             let mut sun = SunTrack::new(site);
             let mut drifts = [15.0, 25.0, 20.0, 20.0].map(Drift::new);
             for (time, hours) in clock(&format!("{date}T{start}:00Z"), length_h, 120)? {
@@ -121,6 +125,10 @@ pub(super) fn write(folder: &Path, seed: u64) -> Result<()> {
                     shares,
                     Wavelength::from_nm(500.0)?,
                 )?;
+                // One speed for every layer, which gives about the τ0 of table 6.1.
+                let wind_m_s = 5.8 * wind.factor(0.45, &mut gusts);
+                let blown = |layer: &Layer| layer.with_wind_speed_m_s(wind_m_s);
+                let profile = Profile::new(profile.layers().iter().map(blown).collect())?;
                 log.measure(
                     time,
                     Pointing::highest(&STARS, site, time)?,

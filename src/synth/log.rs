@@ -150,6 +150,7 @@ impl Log {
         );
         // A few measurements are much poorer than the rest, and say so in their errors.
         let scatter = self.shimm.scatter * if self.noise.normal() > 2.3 { 4.0 } else { 1.0 };
+        let mut r0_noise = 1.0;
         for &quantity in self.shimm.quantities {
             let at_zenith = profile
                 .quantity(quantity, wavelength)
@@ -165,7 +166,15 @@ impl Log {
                 } else {
                     1.0
                 };
-            let value = respond(quantity, slant) * self.noise.factor(scatter);
+            // τ0 is r0 over a speed, and so shares its error.
+            let noise = match quantity {
+                Quantity::Tau0 => r0_noise,
+                _ => self.noise.factor(scatter),
+            };
+            if quantity == Quantity::R0 {
+                r0_noise = noise;
+            }
+            let value = respond(quantity, slant) * noise;
             cells.extend([format!("{value:.4}"), format!("{:.4}", value * scatter)]);
         }
         for layer in profile.layers().iter().filter(|_| self.shimm.logs_profile) {

@@ -4,5 +4,6 @@ mod climate;
 mod comparison;
 mod duplicates;
 mod quality;
+mod response;
 mod standardise;
 mod zenith;
