@@ -10,6 +10,7 @@
 //! | get a run's summary and tables | `Outcome` |
 //! | read one log to Arrow batches | `read_log` |
 //! | predict one link, with its draws | `predict_link` |
+//! | set sites side by side | `compare` |
 //! | follow a run, and stop it | `RunOptions::on_progress`, `Cancel` |
 //!
 //! Equation, figure and table numbers are those of L. F. Beesley (2024), *Characterisation of the
@@ -73,6 +74,6 @@ pub use ndarray;
 pub use {
     arrow_array::RecordBatch,
     library::{Campaign, LinkPrediction, Log, predict_link, read_log},
-    pipeline::{Outcome, RunOptions, Stage, run},
+    pipeline::{Outcome, RunOptions, Stage, compare, run},
     store::{Cancel, Progress},
 };

@@ -6,6 +6,7 @@ use super::{say, warn};
 use crate::campaign::{Campaign, Column, Instant, Instrument, Reference, SourceFile};
 use crate::error::Result;
 use crate::ingest::logs::{self, Account, Log, Record};
+use crate::pipeline::{self, RunOptions};
 use crate::sky::Star;
 use crate::text::printable;
 
@@ -29,7 +30,7 @@ pub(super) fn run(args: &Args) -> Result<()> {
         check_instrument(&campaign, instrument)?;
     }
     super::era5::check(&campaign)?;
-    crate::pipeline::link::check(&campaign).map_err(|error| error.in_file(&campaign.path))?;
+    pipeline::check(&campaign, &RunOptions::default().show_progress().observer)?;
     say(format_args!(
         "\nno error found; next: rytov run {}",
         args.campaign.display()

@@ -5,11 +5,11 @@ use std::path::PathBuf;
 use super::run::PeriodArgs;
 use super::{say, warn};
 use crate::error::Result;
-use crate::{pipeline, report};
+use crate::pipeline;
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Args {
-    /// The campaign file of each site
+    /// The campaign file of each site, or the output folder of its finished run
     #[arg(value_name = "CAMPAIGN.toml", required = true, num_args = 2..)]
     campaigns: Vec<PathBuf>,
     /// The output folder
@@ -20,12 +20,10 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args) -> Result<()> {
-    let (comparison, passes) =
-        pipeline::site::compare(&args.campaigns, &args.out, &args.period.options()?)?;
-    comparison.warnings.iter().for_each(warn);
-    for verdict in report::site::verdicts(&comparison) {
-        say(verdict.to_string().replace('\u{a0}', " "));
-    }
+    let options = args.period.options()?.out(&args.out);
+    let (outcome, comparison, passes) = pipeline::site::compare_sites(&args.campaigns, &options)?;
+    outcome.warnings().iter().for_each(warn);
+    outcome.key_results().iter().for_each(say);
     if let Some(network) = &comparison.network {
         say("sites  clear  if independent  best choice");
         for choice in &network.best {

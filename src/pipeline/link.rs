@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 
-use super::{Run, era5, logs, turbulence};
+use super::{Run, era5, turbulence};
 use crate::analysis::link::{
     Atmospheres, FitResult, FitSummary, LinkRecords, LinkResult, LinkSummary, SiteClimate,
     SitePasses, check_link, fit_profiles, predict_link, write_tables,
@@ -17,7 +17,7 @@ use crate::campaign::link::{Link, ProfileFit, Source, WindSource};
 use crate::error::{Error, Result};
 use crate::report;
 use crate::report::document::Section;
-use crate::store::{Done, Inputs, Outputs, TableSchema, Workspace};
+use crate::store::{Done, Inputs, Outputs, TableSchema};
 
 pub(crate) struct Findings {
     fits: Vec<(ProfileFit, Done<FitResult>)>,
@@ -58,34 +58,25 @@ pub(super) fn analyse(
     })
 }
 
-/// Refuses what a run would refuse in the profile fits and links. Those that rest on measurements
-/// need the earlier stages, which are run in a scratch folder.
-pub(crate) fn check(campaign: &Campaign) -> Result<()> {
-    let mut needs_data = !campaign.profile_fits.is_empty();
+/// Refuses what a run would refuse in the links through given layers.
+pub(super) fn check_given(campaign: &Campaign) -> Result<()> {
     for link in &campaign.links {
-        match &link.atmosphere.source {
-            Source::Layers(profile) => {
-                check_link(link, &Atmospheres::given(link, profile)).map_err(about(link))?
-            }
-            _ => needs_data = true,
+        if let Source::Layers(profile) = &link.atmosphere.source {
+            check_link(link, &Atmospheres::given(link, profile)).map_err(about(link))?;
         }
     }
-    if !needs_data {
-        return Ok(());
-    }
-    let scratch = tempfile::tempdir().map_err(|error| Error::io(std::env::temp_dir(), error))?;
-    let workspace = Workspace::open(scratch.path(), campaign.synthetic, &Default::default())?;
-    let run = Run {
-        campaign,
-        workspace: &workspace,
-        period: Default::default(),
-    };
-    let logs = logs::ingest(&run)?;
-    let era5 = era5::ingest(&run)?;
-    let turbulence = turbulence::analyse(&run, &logs, &era5)?;
-    let era5 = era5::analyse(&run, &era5, &turbulence)?;
-    let sources = Sources::new(&run, &turbulence, &era5)?;
-    let mut measured = campaign
+    Ok(())
+}
+
+/// The same for the profile fits, and the links that rest on measurements.
+pub(super) fn check_measured(
+    run: &Run,
+    turbulence: &turbulence::Findings,
+    era5: &era5::Findings,
+) -> Result<()> {
+    let sources = Sources::new(run, turbulence, era5)?;
+    let mut measured = run
+        .campaign
         .links
         .iter()
         .filter(|link| !matches!(link.atmosphere.source, Source::Layers(_)));

@@ -1,5 +1,6 @@
 //! The order of the stages, from a campaign file to a published output folder.
 
+mod check;
 mod cuts;
 pub(crate) mod era5;
 pub(crate) mod link;
@@ -16,11 +17,13 @@ pub(crate) mod verify;
 
 use std::path::Path;
 
+pub(crate) use self::check::check;
 pub use self::options::{RunOptions, Stage};
 pub use self::outcome::Outcome;
+pub use self::site::compare;
 use crate::campaign::{Campaign, Period};
 use crate::error::Result;
-use crate::store::Workspace;
+use crate::store::{StoredLog, Workspace};
 
 /// What every stage works with.
 pub(crate) struct Run<'a> {
@@ -36,6 +39,21 @@ pub(crate) struct Findings {
     pub era5: era5::Findings,
     pub links: link::Findings,
     pub site: site::Findings,
+}
+
+impl Findings {
+    fn of(run: &Run, logs: &[StoredLog], era5: &era5::Ingested) -> Result<Self> {
+        let turbulence = turbulence::analyse(run, logs, era5)?;
+        let era5 = era5::analyse(run, era5, &turbulence)?;
+        let links = link::analyse(run, &turbulence, &era5)?;
+        let site = site::analyse(run, &turbulence, &era5, &links)?;
+        Ok(Self {
+            turbulence,
+            era5,
+            links,
+            site,
+        })
+    }
 }
 
 /// Runs a campaign file, as `rytov run` does.
@@ -78,16 +96,7 @@ pub(crate) fn run_campaign<T>(
     let mut inspected = None;
     let mut key_results = Vec::new();
     if options.last_stage >= Stage::Analyse {
-        let turbulence = turbulence::analyse(&run, &logs, &era5)?;
-        let era5 = era5::analyse(&run, &era5, &turbulence)?;
-        let links = link::analyse(&run, &turbulence, &era5)?;
-        let site = site::analyse(&run, &turbulence, &era5, &links)?;
-        let findings = Findings {
-            turbulence,
-            era5,
-            links,
-            site,
-        };
+        let findings = Findings::of(&run, &logs, &era5)?;
         summary::write(&run, &findings)?;
         if options.last_stage >= Stage::Report {
             key_results = report::publish(&run, &logs, &findings)?;

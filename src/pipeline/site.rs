@@ -1,11 +1,13 @@
 //! The site-characterisation page, with which the report opens.
 
 mod compare;
+mod entry;
 
 use schemars::JsonSchema;
 use serde::Serialize;
 
-pub(crate) use self::compare::compare;
+pub use self::compare::compare;
+pub(crate) use self::compare::compare_sites;
 use super::Run;
 use crate::analysis::era5::LINK_QUANTITIES;
 use crate::analysis::link::LinkRecords;
@@ -19,6 +21,8 @@ use crate::physics::Quantity;
 use crate::report::document::Section;
 use crate::report::site::SitePage;
 use crate::store::{Done, Inputs, TableSchema};
+
+const TASK: &str = "characterise the site";
 
 /// None unless the campaign has `[site_report]` or `[era5]`.
 pub(crate) struct Findings(Option<Found>);
@@ -69,7 +73,7 @@ pub(super) fn analyse(
                 .map(|link| Some(&monitor_of(link)?.fingerprint))
                 .collect::<Vec<_>>(),
         );
-    let done = run.workspace.task("characterise the site", inputs, |out| {
+    let done = run.workspace.task(TASK, inputs, |out| {
         let join = monitor.and_then(|done| era5.join(&done.value.instrument));
         let era5_tau0_ms = join.map_or(Ok(Vec::new()), |join| join.tau0_ms(run.workspace))?;
         let records = monitor

@@ -108,6 +108,12 @@ impl ParquetFile {
         append().map_err(|error| explain(&self.path, error))
     }
 
+    /// Records, as `rytov.KEY`, a fact about the file that is known only once it has been read.
+    pub(crate) fn add_metadata(&mut self, key: &str, value: &str) {
+        let entry = KeyValue::new(format!("rytov.{key}"), value.to_owned());
+        self.writer.append_key_value_metadata(entry);
+    }
+
     pub(crate) fn finish(self) -> Result<()> {
         self.writer
             .close()

@@ -237,6 +237,11 @@ impl Workspace {
         all.filter(|warning| seen.insert(warning.clone())).collect()
     }
 
+    /// The names of the tasks so far that could not be reused, each with its reason.
+    pub(crate) fn redone(&self) -> BTreeMap<String, String> {
+        locked(&self.state).redone.clone()
+    }
+
     /// Keeps the outputs of the stages that this run did not reach, if they still hold.
     pub(crate) fn keep_later_stages(&self, settings: &serde_json::Value) {
         let mut state = locked(&self.state);

@@ -6,6 +6,7 @@ mod era5;
 mod faults;
 mod library;
 mod link;
+mod nothing_lost;
 mod promises;
 mod reading;
 mod report;

@@ -26,6 +26,5 @@ pub(crate) use self::results::{
     Case, LinkRecords, LinkResult, LinkSummary, Outcome, Point, PowerStatistics,
 };
 pub(crate) use self::study::predict_link;
-#[allow(unused_imports)]
 pub(crate) use self::study::relative_power;
 pub(crate) use self::tables::{table_schemas, write_tables};

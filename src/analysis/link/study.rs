@@ -106,7 +106,6 @@ pub(crate) fn predict_link(
 }
 
 /// For each level of correction, the draws behind the summary of a link through one atmosphere.
-#[allow(dead_code)]
 pub(crate) fn relative_power(link: &Link, atmospheres: &Atmospheres) -> Result<Vec<Vec<f64>>> {
     let atmosphere = atmospheres.vertical(atmospheres.choose(link.atmosphere.records)?)?;
     let sightline = Sightline::new(link, &atmosphere, &link.terminal, &link.pointing)?;

@@ -6,9 +6,10 @@ use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 use std::{fs, io};
 
-use glob::{MatchOptions, Pattern};
+use glob::Pattern;
 
 use crate::error::{Error, Result};
+use crate::text::is_side_file;
 
 /// One part of a pattern, between two slashes.
 enum Step {
@@ -117,16 +118,15 @@ impl Walk<'_> {
 
 /// Real entries come before links, so that a file is found under its own name.
 fn names_in(folder: &Path, pattern: &Pattern) -> Result<Vec<PathBuf>> {
-    // Hidden files are editors' and file managers' side files, never logs.
-    let options = MatchOptions {
-        require_literal_leading_dot: true,
-        ..MatchOptions::new()
+    // An editor's or a file manager's side file is never a log, unless the pattern begins as it does.
+    let matches = |name: &str| {
+        pattern.matches(name) && (!is_side_file(name) || is_side_file(pattern.as_str()))
     };
     let list = || -> io::Result<Vec<_>> {
         let mut names = Vec::new();
         for entry in fs::read_dir(Path::new(".").join(folder))? {
             let entry = entry?;
-            if pattern.matches_with(&entry.file_name().to_string_lossy(), options) {
+            if matches(&entry.file_name().to_string_lossy()) {
                 names.push((entry.file_type()?.is_symlink(), entry.file_name()));
             }
         }

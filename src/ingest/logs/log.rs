@@ -248,6 +248,13 @@ impl Log {
             return Ok(());
         };
         store.flush()?;
+        if let Some(file) = store
+            .file
+            .as_mut()
+            .filter(|_| self.account.part.is_seeing_free)
+        {
+            file.add_metadata(super::stored::SEEING_IS_FREE, "true");
+        }
         store.file.take().map_or(Ok(()), ParquetFile::finish)
     }
 

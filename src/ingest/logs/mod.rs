@@ -18,6 +18,7 @@ mod ringss;
 mod scidar;
 mod scintec;
 mod shimm;
+mod stored;
 mod stream;
 mod table;
 #[cfg(test)]
@@ -88,6 +89,11 @@ impl Source<'_> {
         let format = reader(self.instrument.format);
         let may_be_empty = !format.is_raw && self.instrument.files.len() > 1;
         let mut read = || {
+            // Whatever the format of the logs, their stored parts can stand in for them.
+            if let Some(part) = stored::open(self.path) {
+                stored::read(part, self, log)?;
+                return log.finish(may_be_empty);
+            }
             match Archive::open(self.path) {
                 _ if format.is_raw => (format.read)(self, log)?,
                 Ok(Some(archive)) => members::read(self, archive, log)?,

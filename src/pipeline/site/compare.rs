@@ -1,16 +1,16 @@
 //! Analyses several campaigns, and reports their sites side by side.
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use serde::Serialize;
 
+use super::entry::Entry;
 use crate::analysis::link::PassesComparison;
 use crate::analysis::site::{Candidate, Comparison};
-use crate::campaign::site_report::SiteReportSection;
 use crate::campaign::{Campaign, Period};
 use crate::error::{Error, Result};
-use crate::pipeline::{RunOptions, Stage, run_campaign};
+use crate::pipeline::{Outcome, RunOptions};
 use crate::report;
 use crate::store::manifest::relative_path;
 use crate::store::{FORMAT_VERSION, Inputs, Workspace, file_stem};
@@ -26,51 +26,55 @@ struct Summary<'a> {
     passes: &'a [PassesComparison],
 }
 
-/// Each campaign is analysed into `sites/NAME` under `folder`, where a rerun finds it again.
-pub(crate) fn compare(
-    files: &[PathBuf],
-    folder: &Path,
+/// Sets two or more sites side by side, and gives their network's availability, as
+/// `rytov compare` does. The default output folder is `reports/comparison`.
+///
+/// A site is a campaign file, which is analysed into `sites/NAME` in the output folder, or the
+/// output folder of a finished run, which is read and left as it is.
+///
+/// ```no_run
+/// let outcome = rytov::compare(&["reports/coast", "reports/island"], &Default::default())?;
+/// println!("{}", outcome.summary()?["network"]);
+/// # Ok::<(), rytov::Error>(())
+/// ```
+pub fn compare(sites: &[impl AsRef<Path>], options: &RunOptions) -> Result<Outcome> {
+    compare_sites(sites, options).map(|(outcome, ..)| outcome)
+}
+
+pub(crate) fn compare_sites(
+    paths: &[impl AsRef<Path>],
     options: &RunOptions,
-) -> Result<(Comparison, Vec<PassesComparison>)> {
-    let campaigns: Vec<Campaign> = files.iter().map(|file| load(file)).collect::<Result<_>>()?;
+) -> Result<(Outcome, Comparison, Vec<PassesComparison>)> {
+    if paths.len() < 2 {
+        return Err(Error::settings("a comparison needs two sites or more"));
+    }
+    let folder = options.folder_for("comparison");
+    let entries = paths.iter().map(|path| Entry::load(path.as_ref(), &folder));
+    let entries: Vec<Entry> = entries.collect::<Result<_>>()?;
+    let campaigns: Vec<&Campaign> = entries.iter().map(|entry| &entry.campaign).collect();
     let names = site_names(&campaigns)?;
     let synthetic = campaigns.iter().any(|campaign| campaign.synthetic);
-    let workspace = Workspace::open(folder, synthetic, &options.observer)?;
+    let workspace = Workspace::open(&folder, synthetic, &options.observer)?;
 
     let (mut sites, mut warnings) = (Vec::new(), Vec::new());
     let mut passes = Vec::new();
-    for (campaign, name) in campaigns.iter().zip(names) {
-        let options = options
-            .clone()
-            .out(folder.join("sites").join(file_stem(&campaign.name)));
-        let location = campaign.site("a comparison")?.location;
-        let (outcome, site) = run_campaign(
-            campaign,
-            &options.last_stage(Stage::Analyse),
-            |run, findings| {
-                passes.extend(findings.links.passes(&name, run, &findings.era5)?);
-                let cover = findings
-                    .era5
-                    .study()
-                    .map(|study| study.cover(run.workspace))
-                    .transpose()?
-                    .flatten();
-                Ok(findings.site.0.as_ref().map(|found| {
-                    let (cloud, site_report) = (found.cloud.clone(), found.site.clone());
-                    Candidate {
-                        name: name.clone(),
-                        location,
-                        cloud,
-                        cover,
-                        site_report,
-                    }
-                }))
-            },
-        )?;
-        sites.extend(site.flatten());
+    for (entry, name) in entries.iter().zip(names) {
+        let location = entry.campaign.site("a comparison")?.location;
+        let site_warnings = entry.inspect(&folder, options, |run, findings| {
+            passes.extend(findings.links.passes(&name, run, &findings.era5)?);
+            let study = findings.era5.study();
+            let cover = study.map(|study| study.cover(run.workspace)).transpose()?;
+            sites.extend(findings.site.0.as_ref().map(|found| Candidate {
+                name: name.clone(),
+                location,
+                cloud: found.cloud.clone(),
+                cover: cover.flatten(),
+                site_report: found.site.clone(),
+            }));
+            Ok(())
+        })?;
         warnings.extend(
-            outcome
-                .warnings()
+            site_warnings
                 .iter()
                 .map(|warning| format!("{name}: {warning}")),
         );
@@ -101,15 +105,26 @@ pub(crate) fn compare(
         .extend(passes.iter().map(report::link::passes_section));
     report::document::publish(&workspace, &document, &first.theme)?;
     record_inputs(&workspace, &campaigns)?;
-    workspace.publish(
+    let mut published = workspace.publish(
         &first.path,
         serde_json::json!({ "campaigns": campaigns, "period": options.period }),
     )?;
-    Ok((comparison, passes))
+    published
+        .warnings
+        .extend(comparison.warnings.iter().cloned());
+    let verdicts = report::site::verdicts(&comparison).into_iter();
+    let outcome = Outcome {
+        folder,
+        published,
+        key_results: verdicts
+            .map(|line| line.to_string().replace('\u{a0}', " "))
+            .collect(),
+    };
+    Ok((outcome, comparison, passes))
 }
 
 /// A manifest names its inputs from the folder of one campaign file, here the first.
-fn record_inputs(workspace: &Workspace, campaigns: &[Campaign]) -> Result<()> {
+fn record_inputs(workspace: &Workspace, campaigns: &[&Campaign]) -> Result<()> {
     let folder = campaigns[0].path.parent().unwrap_or(Path::new(""));
     for (index, campaign) in campaigns.iter().enumerate() {
         for mut file in campaign.data_files().cloned().chain(campaign.source()) {
@@ -122,18 +137,8 @@ fn record_inputs(workspace: &Workspace, campaigns: &[Campaign]) -> Result<()> {
     Ok(())
 }
 
-/// Every campaign gets a site report, whether or not it asks for one.
-fn load(file: &Path) -> Result<Campaign> {
-    let mut campaign = Campaign::load(file)?;
-    campaign.site("a comparison")?;
-    if campaign.site_report.is_none() {
-        campaign.site_report = Some(SiteReportSection::default().resolve(&campaign.links)?);
-    }
-    Ok(campaign)
-}
-
 /// The sites' names, or the campaigns' if two sites share one.
-fn site_names(campaigns: &[Campaign]) -> Result<Vec<String>> {
+fn site_names(campaigns: &[&Campaign]) -> Result<Vec<String>> {
     let mut folders = BTreeSet::new();
     if let Some(repeat) = campaigns
         .iter()
