@@ -1,4 +1,4 @@
-"""Benchmarks `rytov run` on ten million synthetic rows beside a pandas script.
+"""Benchmarks `rytov run` on ten million synthetic rows beside polars and pandas scripts.
 
 usage: decade.py RYTOV FOLDER
 
@@ -63,16 +63,21 @@ def main() -> None:
     script += [folder / "10M.csv", peer_out]
     floor = median_cost("pyarrow: read, write Parquet", [*script, "--floor"], peer_out)
     peer = median_cost("pandas script", script, peer_out)
+    polars_out = folder / "polars"
+    script = [sys.executable, HERE / "decade_polars.py", folder / "10M.csv", polars_out]
+    polars = median_cost("polars script", script, polars_out)
     ingest = ours("rytov ingest", "ingest", "10M")
     ours("rytov run, 1M rows", "run", "1M")
     ours("rytov run, 3M rows", "run", "3M")
     whole = ours("rytov run, 10M rows", "run", "10M")
     check_agreement(out / "summary.json", peer_out / "summary.json")
+    check_agreement(out / "summary.json", polars_out / "summary.json")
     page_mb = (out / "index.html").stat().st_size / 1e6
     rerun = ours("unchanged rerun", "run", "10M", fresh=False)
     nights = ours("rytov run, 3,650 files", "run", "nights")
     nights_rerun = ours("unchanged rerun, 3,650 files", "run", "nights", fresh=False)
 
+    print(f"speed over the polars script       {polars.wall_s / whole.wall_s:6.2f}")
     print(f"speed over the pandas script       {peer.wall_s / whole.wall_s:6.2f}")
     print(f"memory over the pandas script      {whole.peak_mb / peer.peak_mb:6.2f}")
     print(f"time over pyarrow's read and write {whole.wall_s / floor.wall_s:6.2f}")
