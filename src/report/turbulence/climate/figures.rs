@@ -61,17 +61,21 @@ pub(super) fn seasons(campaign: &Campaign, subjects: &[Subject]) -> Figure {
         .filter(|subject| subject.climate.months.len() >= FEWEST_MONTHS)
         .collect();
     let panel = |subject: &&Subject| {
-        let layers = match subject.climate.hours {
-            Some(Hours::All) => [
+        let cycles = match subject.climate.hours {
+            Some(Hours::All) => vec![
                 cycle(subject, "Night", 0, |month| month.night),
                 cycle(subject, "Day", 1, |month| month.day),
-            ]
-            .concat(),
-            Some(Hours::Night) => cycle(subject, "Night", 0, |month| Some(month.quartiles)),
-            Some(Hours::Day) => cycle(subject, "Day", 1, |month| Some(month.quartiles)),
-            None => cycle(subject, "Hours measured", 2, |month| Some(month.quartiles)),
+            ],
+            Some(Hours::Night) => vec![cycle(subject, "Night", 0, |month| Some(month.quartiles))],
+            Some(Hours::Day) => vec![cycle(subject, "Day", 1, |month| Some(month.quartiles))],
+            None => vec![cycle(subject, "Hours measured", 2, |month| {
+                Some(month.quartiles)
+            })],
         };
-        Panel::new(month_axis(1), subject.measure.axis()).layers(layers)
+        let (curves, sparse): (Vec<_>, Vec<_>) = cycles.into_iter().unzip();
+        Panel::new(month_axis(1), subject.measure.axis())
+            .layers(curves.into_iter().flatten())
+            .layers(sparse.into_iter().flatten())
     };
     let mut caption = text!(
         "The seasonal cycle from {}{}: the median and quartiles of each calendar month, over all years.",
@@ -96,12 +100,13 @@ pub(super) fn seasons(campaign: &Campaign, subjects: &[Subject]) -> Figure {
     }
 }
 
+/// The quartiles and medians of the well measured months, and the medians of the others.
 fn cycle(
     subject: &Subject,
     label: &'static str,
     series: usize,
     of_month: impl Fn(&CalendarFigures) -> Option<Quartiles>,
-) -> Vec<Layer> {
+) -> ([Layer; 2], Option<Layer>) {
     let months: Vec<Quartiles> = (1..=12)
         .map(|month| subject.climate.months.get(&format!("{month:02}")))
         .map(|month| month.and_then(&of_month).unwrap_or_default())
@@ -123,19 +128,15 @@ fn cycle(
     let line = Layer::line(places(), values(true, |m| m.median))
         .markers()
         .dash(dash);
-    let mut layers = vec![
-        band.label(label).series(series),
-        line.label(label).series(series),
-    ];
     let sparse = values(false, |m| m.median);
-    if sparse.iter().any(|median| !median.is_nan()) {
-        layers.push(
-            Layer::points(places(), sparse)
-                .label("Few days")
-                .colour(Colour::Grey),
-        );
-    }
-    layers
+    let has_sparse = sparse.iter().any(|median| !median.is_nan());
+    let sparse = Layer::points(places(), sparse)
+        .label("Few days")
+        .colour(Colour::Grey);
+    (
+        [band, line].map(|layer| layer.label(label).series(series)),
+        has_sparse.then_some(sparse),
+    )
 }
 
 /// Each year's monthly medians, so that like is compared with like.

@@ -11,6 +11,8 @@ use crate::report::plot::{Text, count, counted, percent, short, text};
 const NOTABLE_DISAGREEMENT: f64 = 0.1;
 /// The rows that were cut or unreadable are remarked on if they exceed this share.
 const NOTABLE_LOSS: f64 = 0.1;
+/// With so many calendar months, the seasonal allowance is a small part of an interval.
+const AMPLE_MONTHS: usize = 9;
 
 /// One for the night and one for the day, if they are covered; or else one that says why there is
 /// none. `leading` holds every instrument's leading quantity.
@@ -68,7 +70,7 @@ pub(super) fn of(campaign: &Campaign, subject: &Subject, leading: &[Subject]) ->
 fn borrowed_allowance(subject: &Subject, hours: Hours) -> Option<&'static str> {
     let is_unlike_night_seeing = hours == Hours::Day || !subject.quantity.has_airmass();
     let has_interval = subject.climate.of(hours).median_interval.is_some();
-    (is_unlike_night_seeing && has_interval && subject.climate.months.len() < 12).then_some(
+    (is_unlike_night_seeing && has_interval && subject.climate.months.len() < AMPLE_MONTHS).then_some(
         "The default seasonal allowance comes from night-time seeing, and may be too small here.",
     )
 }
