@@ -12,7 +12,6 @@ const KEY: &str = "key";
 
 /// A division of time, in UTC.
 #[derive(Clone, Copy, Debug)]
-#[allow(dead_code)]
 pub(crate) enum Every {
     /// Windows of this many microseconds, aligned to the Unix epoch.
     Window(i64),

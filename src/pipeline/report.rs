@@ -74,7 +74,7 @@ pub(super) fn publish(run: &Run, logs: &[StoredLog], findings: &Findings) -> Res
     };
     let key_results = document.lead_with_key_results();
     document::publish(run.workspace, &document, &campaign.theme)?;
-    Ok(key_results.iter().map(ToString::to_string).collect())
+    Ok(key_results)
 }
 
 /// The site, and the period that the instruments cover.

@@ -61,8 +61,8 @@ impl fmt::Display for KeyResult {
 }
 
 impl Document {
-    /// Puts the key results of all sections into a first one, and gives them.
-    pub fn lead_with_key_results(&mut self) -> Vec<KeyResult> {
+    /// Puts the key results of all sections into a first one, and gives its text for a terminal.
+    pub fn lead_with_key_results(&mut self) -> Vec<String> {
         let blocks = self.sections.iter().flat_map(Section::all_blocks);
         let mut all: Vec<&KeyResult> = blocks
             .filter_map(|block| match block {
@@ -74,16 +74,24 @@ impl Document {
         let leading: Vec<KeyResult> = (all.chunk_by(|a, b| a.topic == b.topic))
             .flat_map(|topic| topic.iter().take(MOST_PER_TOPIC).copied().cloned())
             .collect();
+        let has_interval = |result: &KeyResult| result.value.to_string().contains(" to ");
+        let mut notes = Vec::new();
+        if leading.iter().any(has_interval) {
+            notes.push("A range in brackets is a 95% confidence interval.");
+        }
+        if all.len() > leading.len() {
+            notes.push("The report's sections give the results that do not fit here.");
+        }
+        let mut lines: Vec<String> = leading.iter().map(ToString::to_string).collect();
         if !leading.is_empty() {
             let mut section = Section::new("Key results");
-            section.blocks.push(Block::KeyResults(leading.clone()));
-            let mut note = Text::from("A range in brackets is a 95% confidence interval.");
-            if all.len() > leading.len() {
-                note = note + " The sections below give the results that do not fit here.";
+            section.blocks.push(Block::KeyResults(leading));
+            for note in notes {
+                section.paragraph(note);
+                lines.push(note.to_owned());
             }
-            section.paragraph(note);
             self.sections.insert(0, section);
         }
-        leading
+        lines
     }
 }

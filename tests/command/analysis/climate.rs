@@ -54,8 +54,9 @@ fn a_busy_month_does_not_set_the_climate() {
     let first_page = &page[..page.find("<nav").unwrap()];
     for words in [
         "Median seeing at night",
+        "95% confidence interval",
         "9 of the 12 calendar months",
-        "plain median of all rows is 0.600",
+        "plain median of the rows is 0.600",
     ] {
         assert!(ran.stdout.contains(words), "{words}: {}", ran.stdout);
         assert!(first_page.contains(words), "{words}");

@@ -30,7 +30,7 @@ pub(super) fn of(campaign: &Campaign, subject: &Subject, leading: &[Subject]) ->
     };
     let of_rows = |median: f64| {
         text!(
-            "The plain median of all rows is {}.",
+            "The plain median of the rows is {}.",
             measure.amount(median)
         )
     };

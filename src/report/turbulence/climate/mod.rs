@@ -11,6 +11,7 @@ use crate::analysis::long_term::Hours;
 use crate::campaign::Campaign;
 use crate::physics::Quantity;
 use crate::report::document::Section;
+use crate::report::estimate::stated;
 use crate::report::plot::{Text, count, short, text};
 
 /// The median of the rows is remarked on if it differs from the long-term one by this share.
@@ -99,11 +100,11 @@ pub(super) fn cautions_on_rows(monitor: &Monitor) -> Vec<Text> {
     let difference = subjects(monitor).first().and_then(|leading| {
         let hours = leading.climate.hours?;
         Some(text!(
-            "For {}, the median {} of the rows is {}, and the long-term median is {}. The first describes the log; quote the second for the site.",
+            "For {}, the median {} of the rows is {}, and the time-weighted one is {}. The first describes the log, and the second estimates the site.",
             monitor.name(),
             leading.measure.name,
             leading.measure.amount(leading.differing_median_of_rows(hours)?),
-            leading.measure.amount(leading.climate.of(hours).quartiles.median?)
+            stated(leading.climate.of(hours).median()?, leading.measure.factor, leading.measure.unit)
         ))
     });
     past_limit.into_iter().chain(difference).collect()
