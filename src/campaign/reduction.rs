@@ -4,9 +4,10 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::instrument::Stamp;
-use super::{Instrument, Reference};
+use super::{Instrument, Reference, Site};
 use crate::error::{Error, OutOfRange, Result};
 use crate::optics::shack_hartmann::Monitor;
+use crate::physics::relative_air_density;
 
 /// Settings of the `shimm-centroids` and `shimm-frames` formats. Each wins over a FITS header.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -94,7 +95,8 @@ pub(crate) struct RawSetup {
 
 impl RawSetup {
     /// Fails if a key that raw data need is missing, or one that cannot apply to them is set.
-    pub(crate) fn of(instrument: &Instrument) -> Result<Self> {
+    /// Without a site, the dispersion is that of sea level.
+    pub(crate) fn of(instrument: &Instrument, site: Option<&Site>) -> Result<Self> {
         let missing = |key: &str, example: &str| {
             Error::settings(format!("raw Shack-Hartmann data need {key}"))
                 .with_help(format!("add it to the instrument, as in {key} = {example}"))
@@ -108,11 +110,13 @@ impl RawSetup {
         let wavelength = instrument
             .wavelength
             .ok_or_else(|| missing("wavelength_nm", "695"))?;
-        let mut monitor = Monitor::new(
-            wavelength,
-            instrument
-                .subaperture_m
-                .ok_or_else(|| missing("subaperture_m", "0.047"))?,
+        let subaperture_m = instrument
+            .subaperture_m
+            .ok_or_else(|| missing("subaperture_m", "0.047"))?;
+        let air_density = relative_air_density(site.map_or(0.0, |site| site.location.altitude_m()));
+        let mut monitor = Monitor::new(wavelength, subaperture_m)?.with_response(
+            instrument.camera.response(subaperture_m, wavelength)?,
+            air_density,
         )?;
         let duration_us = instrument
             .duration

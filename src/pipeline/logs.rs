@@ -102,6 +102,7 @@ impl<'a> Ingest<'a> {
                     "the reduction",
                     &(
                         instrument.subaperture_m,
+                        instrument.camera,
                         instrument.duration,
                         instrument.stamp,
                         &instrument.reduction,

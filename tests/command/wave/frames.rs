@@ -6,16 +6,13 @@ use crate::support::{Project, assert_near, number};
 
 /// The `raw-frames` example, moved to the top of the project.
 fn example(frames: &str, angles: &str) -> Project {
+    example_with(&["--raw-frames", frames, "--raw-zenith-deg", angles])
+}
+
+fn example_with(flags: &[&str]) -> Project {
     let project = Project::new();
     project
-        .rytov(&[
-            "synth",
-            "examples",
-            "--raw-frames",
-            frames,
-            "--raw-zenith-deg",
-            angles,
-        ])
+        .rytov(&[&["synth", "examples"], flags].concat())
         .succeeded();
     for entry in fs::read_dir(project.path("examples/raw-frames"))
         .unwrap()
@@ -52,6 +49,43 @@ fn a_known_profile_is_recovered_from_noisy_pixels() {
         );
     }
     assert_eq!(number(&summary, "instruments/shimm/rows/used"), 1.0);
+}
+
+#[test]
+fn the_profile_is_recovered_from_broad_band_frames_if_the_band_is_stated() {
+    let project = example_with(&[
+        "--raw-frames=600",
+        "--raw-zenith-deg=45",
+        "--raw-band-nm=400,1000",
+        "--raw-exposure-ms=2",
+    ]);
+    let mean = |summary: &serde_json::Value, quantity: &str| {
+        number(
+            summary,
+            &format!("instruments/shimm/statistics/{quantity}/all/mean"),
+        )
+    };
+    // The same layers, and so the same integrals, as in the test above.
+    let stated = project.analyse();
+    for (quantity, truth, tolerance) in [
+        ("r0_m", 0.09708, 0.05),
+        ("rytov_variance", 0.1629, 0.12),
+        ("theta0_arcsec", 1.47, 0.15),
+    ] {
+        let found = mean(&stated, quantity);
+        assert!(
+            (found / truth - 1.0).abs() < tolerance,
+            "{quantity}: {found}"
+        );
+    }
+    let campaign = project
+        .read("campaign.toml")
+        .replace("band_nm", "# band_nm")
+        .replace("exposure_ms", "# exposure_ms");
+    let unstated = project
+        .write("campaign.toml", campaign + "max_fit_residual = 100\n")
+        .analyse();
+    assert!(mean(&unstated, "rytov_variance") < 0.85 * mean(&stated, "rytov_variance"));
 }
 
 #[test]

@@ -31,7 +31,7 @@ fn position(names: &[String], name: &str) -> Option<usize> {
 }
 
 pub(super) fn read(source: &Source, log: &mut Log) -> Result<()> {
-    let setup = RawSetup::of(source.instrument)?;
+    let setup = RawSetup::of(source.instrument, source.campaign.site.as_ref())?;
     let (mut table, pointing) = Pointing::open(source, &NAMES, log)?;
     let mut places = [0; NAMES.len()];
     for (place, name) in places.iter_mut().zip(NAMES) {

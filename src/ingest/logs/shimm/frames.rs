@@ -10,7 +10,7 @@ use crate::text::time::{self, Local, Zone};
 use crate::text::{TimeScale, quoted};
 
 pub(super) fn read(source: &Source, log: &mut Log) -> Result<()> {
-    let setup = RawSetup::of(source.instrument)?;
+    let setup = RawSetup::of(source.instrument, source.campaign.site.as_ref())?;
     let recording = Recording::new(Cube::open(source.path)?, &setup.settings)?;
     let Recording {
         cube,
