@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -114,7 +115,7 @@ def _on_threads(jobs: list[Job], report: Listener) -> list[Result | Error]:
 
 
 def _on_cluster(jobs: list[Job], client: Any, report: Listener) -> list[Result | Error]:
-    from distributed import as_completed
+    as_completed = import_module("distributed").as_completed
 
     # Dask would take a tuple, or a dict's text, for parts of its own graph.
     tasks = [_Task(job) for job in jobs]

@@ -200,7 +200,7 @@ def floats(values: Any) -> Floats:
         )
     try:
         if np.ma.isMaskedArray(values):
-            values = values.astype(np.float64).filled(np.nan)
+            values = np.ma.filled(values.astype(np.float64), np.nan)
         return np.require(values, dtype=np.float64, requirements=["A", "E"])
     except (TypeError, ValueError) as error:
         raise Error(f"these are not numbers: {error}") from None

@@ -1,7 +1,4 @@
-"""Runs the script that `rytov era5 request` prints against a stand-in for cdsapi.
-
-RYTOV=target/debug/rytov pytest tests/python
-"""
+"""Runs the script that `rytov era5 request` prints against a stand-in for cdsapi."""
 
 import json
 import os
@@ -9,7 +6,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-RYTOV = Path(os.environ.get("RYTOV", "target/debug/rytov")).resolve()
 CAMPAIGN = """
 [site]
 name = "Summit"
@@ -51,7 +47,9 @@ SERIES = "reanalysis-era5-single-levels-timeseries"
 
 
 def rytov(folder: Path, *arguments: str) -> str:
-    return subprocess.check_output([RYTOV, *arguments], cwd=folder, text=True)
+    return subprocess.check_output(
+        [sys.executable, "-m", "rytov", *arguments], cwd=folder, text=True
+    )
 
 
 def fetch(folder: Path, *flags: str, fault: str = "") -> int:
