@@ -1,16 +1,17 @@
 //! Zip archives of logs. Members are unpacked one at a time into a temporary folder.
 
 use std::fs::File;
-use std::io::BufReader;
+use std::io::{BufReader, Read};
 use std::path::{Path, PathBuf};
 
+use bzip2::read::BzDecoder;
 use tempfile::TempDir;
+use zip::CompressionMethod;
 use zip::result::ZipError;
 
 use super::contain::damaged;
 use super::container::{self, Unpacked, no_room, spool};
 use super::limits::{self, MAX_MEMBERS};
-use super::quoted;
 use crate::error::{Error, Result};
 
 pub(super) type Zip = zip::ZipArchive<BufReader<File>>;
@@ -99,19 +100,32 @@ impl Archive {
     /// Unpacks the member at `place` among the [`Self::names`].
     pub(crate) fn unpack(&mut self, place: usize) -> Result<Member> {
         let (name, index) = &self.members[place];
-        let packed = self.zip.by_index(*index).map_err(|error| match error {
-            ZipError::UnsupportedArchive(_) | ZipError::CompressionMethodNotSupported(_) => {
-                Error::data(format!("{} cannot be unpacked ({error})", quoted(name)))
-                    .with_help("unpack the archive, or make it again with deflate and no password")
-            }
-            error => broken(error),
-        })?;
         let folder = tempfile::tempdir().map_err(no_room)?;
         let path = folder.path().join(harmless(name));
         let mut copy = File::create_new(&path).map_err(no_room)?;
+        let entry = self.zip.by_index_raw(*index).map_err(broken)?;
+        let (method, is_encrypted, declared_bytes) =
+            (entry.compression(), entry.encrypted(), entry.size());
+        drop(entry);
+        let decoder: Box<dyn Read> = match method {
+            CompressionMethod::STORE | CompressionMethod::DEFLATE if !is_encrypted => {
+                Box::new(self.zip.by_index(*index).map_err(broken)?)
+            }
+            CompressionMethod::BZIP2 if !is_encrypted => Box::new(BzDecoder::new(
+                self.zip.by_index_raw(*index).map_err(broken)?,
+            )),
+            _ => {
+                return Err(Error::data(
+                    "it has a password, or is packed by a method that is not read",
+                )
+                .with_help("unpack the archive, or make it again with deflate and no password"));
+            }
+        };
         // The sizes were summed as declared, so none may be exceeded.
-        let declared_bytes = packed.size();
-        spool(&mut Unpacked::new("zip", packed, declared_bytes), &mut copy)?;
+        spool(
+            &mut Unpacked::new("zip", decoder, declared_bytes),
+            &mut copy,
+        )?;
         Ok(Member {
             path,
             _folder: folder,

@@ -70,7 +70,14 @@ impl Members<'_> {
             ..self.source
         };
         let (rows, rejected) = (log.rows(), log.account.rejected.len());
+        // Only a member that has rows describes the archive, unless none has.
+        if rows == 0 {
+            log.account.columns.clear();
+            log.account.warnings.clear();
+        }
         let absent_before = log.account.absent_headers.clone();
+        let (columns, warnings) = (log.account.columns.len(), log.account.warnings.len());
+        let layout = log.account.layout.clone();
         log.account.proven_date_order = None;
         let outcome = log.under_member(name, |log| {
             source.read_file(log, true)?;
@@ -91,6 +98,11 @@ impl Members<'_> {
             return outcome.map_err(in_member);
         }
         log.account.absent_headers = absent_before;
+        if rows > 0 {
+            log.account.columns.truncate(columns);
+            log.account.warnings.truncate(warnings);
+            log.account.layout = layout;
+        }
         let Err(error) = outcome else {
             self.empty.push(place);
             return Ok(());

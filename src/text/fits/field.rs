@@ -21,6 +21,8 @@ enum Storage {
     /// Big-endian, and unsigned if it has one byte.
     Integer,
     Float,
+    /// A time as the sum of two doubles, for precision.
+    Doublet,
     Text,
     /// A number in an ASCII table, with the decimals that it has if it shows no point.
     Digits(i32),
@@ -36,6 +38,13 @@ struct Elapsed {
 }
 
 impl Elapsed {
+    fn since(mjd: f64, unit_s: f64) -> Self {
+        Self {
+            unit_s,
+            epoch_s: (mjd - MJD_OF_1970) * DAY_S as f64,
+        }
+    }
+
     /// To the millisecond, which is about all that a Julian date holds. `None` for NaN.
     fn time_us(self, count: f64) -> Option<i64> {
         const LATEST_S: f64 = 1e12;
@@ -62,7 +71,7 @@ pub(super) fn fields(header: &Header, row_bytes: usize) -> Result<Vec<(Heading, 
     if count > MAX_FIELDS {
         return Err(broken(format_args!("it declares {count} columns")));
     }
-    let time_scale = header
+    let table_scale = header
         .text("TIMESYS")
         .map_or(Ok(TimeScale::Utc), TimeScale::parse)?;
     let (mut fields, mut next_byte) = (Vec::new(), 0_usize);
@@ -85,11 +94,28 @@ pub(super) fn fields(header: &Header, row_bytes: usize) -> Result<Vec<(Heading, 
         let name = header
             .text(&key("TTYPE"))
             .map_or_else(|| format!("column {number}"), String::from);
-        let unit = header.text(&key("TUNIT")).unwrap_or_default();
-        let (storage, repeats) = if repeats > MAX_VECTOR {
-            (Storage::Other, 1)
-        } else {
-            (storage, repeats)
+        let unit = header
+            .text(&key("TUNIT"))
+            .or(header.text(&key("TCUNI")))
+            .unwrap_or_default();
+        // A column that names a time scale of its own is a time, whatever it is called.
+        let own_scale = header
+            .text(&key("TCTYP"))
+            .and_then(|scale| TimeScale::parse(scale).ok());
+        let time_scale = own_scale.unwrap_or(table_scale);
+        let elapsed = match storage {
+            Storage::Text => None,
+            _ if own_scale.is_some() || name.eq_ignore_ascii_case("TIME") => {
+                since_reference(header, unit)?
+            }
+            _ => None,
+        };
+        let elapsed =
+            elapsed.or(julian_date(&name, time_scale).filter(|_| storage != Storage::Text));
+        let (storage, width, repeats) = match (storage, width, repeats) {
+            (Storage::Float, 8, 2) if elapsed.is_some() => (Storage::Doublet, 16, 1),
+            _ if repeats > MAX_VECTOR => (Storage::Other, width, 1),
+            shape => shape,
         };
         let is_local = time_scale == TimeScale::Local || name.to_lowercase().contains("local");
         for element in 0..repeats {
@@ -99,8 +125,7 @@ pub(super) fn fields(header: &Header, row_bytes: usize) -> Result<Vec<(Heading, 
                 scale: header.number(&key("TSCAL"))?.unwrap_or(1.0),
                 zero: header.number(&key("TZERO"))?.unwrap_or(0.0),
                 null: header.text(&key("TNULL")).map(String::from),
-                elapsed: elapsed(header, &name, unit, time_scale)?
-                    .filter(|_| storage != Storage::Text),
+                elapsed,
                 time_scale,
             };
             let heading = Heading {
@@ -159,33 +184,29 @@ fn ascii_form(form: &str) -> Option<(Storage, usize, usize)> {
     Some((storage, width.parse().ok()?, 1))
 }
 
-/// How a column counts time, if the header has a say in that: `TIME` runs from the reference
-/// date, and Julian dates are on the header's time scale.
-fn elapsed(header: &Header, name: &str, unit: &str, scale: TimeScale) -> Result<Option<Elapsed>> {
-    let since = |unit_s, mjd: f64| Elapsed {
-        unit_s,
-        epoch_s: (mjd - MJD_OF_1970) * DAY_S as f64,
+/// How a column of times counts, if the header gives a reference date.
+fn since_reference(header: &Header, unit: &str) -> Result<Option<Elapsed>> {
+    let table_unit_s = unit_s(header.text("TIMEUNIT").unwrap_or("s"));
+    let own_unit_s = if unit.is_empty() {
+        table_unit_s
+    } else {
+        unit_s(unit)
     };
+    let offset = header.number("TIMEZERO")?.or(header.number("TIMEOFFS")?);
+    let offset_days = offset.unwrap_or(0.0) * table_unit_s.unwrap_or(1.0) / DAY_S as f64;
+    let counting = own_unit_s.zip(reference_mjd(header)?);
+    Ok(counting.map(|(unit_s, mjd)| Elapsed::since(mjd + offset_days, unit_s)))
+}
+
+/// Julian dates are read as they stand, unless their scale is not UTC.
+fn julian_date(name: &str, scale: TimeScale) -> Option<Elapsed> {
     let name = name.to_uppercase();
-    if name == "TIME" {
-        let unit = Some(unit)
-            .filter(|unit| !unit.is_empty())
-            .or(header.text("TIMEUNIT"));
-        let tick_s = unit_s(unit.unwrap_or("s"));
-        let zero = header
-            .number("TIMEZERO")?
-            .or(header.number("TIMEOFFS")?)
-            .unwrap_or(0.0);
-        let zero_unit_s = unit_s(header.text("TIMEUNIT").unwrap_or("s")).unwrap_or(1.0);
-        let mjd = reference_mjd(header)?.map(|mjd| mjd + zero * zero_unit_s / DAY_S as f64);
-        return Ok(tick_s.zip(mjd).map(|(tick_s, mjd)| since(tick_s, mjd)));
-    }
-    let mjd = match name.split(['_', '-']).next() {
-        Some("MJD") => 0.0,
-        Some("JD") => -JD_OF_MJD_ZERO,
-        _ => return Ok(None),
+    let mjd = match name.split(['_', '-']).next()? {
+        "MJD" => 0.0,
+        "JD" => -JD_OF_MJD_ZERO,
+        _ => return None,
     };
-    Ok((scale != TimeScale::Utc && !name.contains("UTC")).then(|| since(DAY_S as f64, mjd)))
+    (scale != TimeScale::Utc && !name.contains("UTC")).then(|| Elapsed::since(mjd, DAY_S as f64))
 }
 
 fn reference_mjd(header: &Header) -> Result<Option<f64>> {
@@ -243,6 +264,13 @@ impl Field {
                 .fold(0_u64, |bits, &byte| bits << 8 | u64::from(byte))
         };
         let stored = match (self.storage, cell.len()) {
+            (Storage::Doublet, _) => cell
+                .as_chunks()
+                .0
+                .iter()
+                .copied()
+                .map(f64::from_be_bytes)
+                .sum(),
             (Storage::Float, 4) => f64::from(f32::from_bits(bits() as u32)),
             (Storage::Float, _) => f64::from_bits(bits()),
             (Storage::Digits(decimals), _) => {

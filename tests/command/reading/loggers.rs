@@ -132,12 +132,12 @@ fn a_scintec_row_is_timed_at_its_middle_and_a_setting_is_no_weather() {
 
 #[test]
 fn an_eso_layer_lies_at_its_logged_height() {
-    let log = "Date time,Layer 1 Cn2 [10**(-15)m**(1/3)],Layer 1 height [m],Layer 2 Cn2 [10**(-15)m**(1/3)],Layer 2 height [m]\n\
-               2024-03-01T00:00:10,20,450,12,1100\n2024-03-01T00:01:10,20,,12,900\n";
+    let log = "Date time,Layer 1 Cn2 [10**(-15)m**(1/3)],Layer 1 height [m],Layer 6 Cn2 [10**(-15)m**(1/3)],Layer 6 height [m]\n\
+               2024-03-01T00:00:10,20,450,12,15000\n2024-03-01T00:01:10,20,,12,17000\n";
     let rows = read("eso-ambient", log, "");
     assert_eq!(
         column(&rows, "layer_height_m"),
-        ["450.0 1100.0", "500.0 900.0"]
+        ["450.0 15000.0", "500.0 17000.0"]
     );
 }
 

@@ -25,6 +25,7 @@ fn each_table_of_a_fits_file_gives_the_clean_rows() {
     refusal(FITS, "", &["\"BINARY\", \"ASCII\"", "sheets = "]);
     refusal(FITS, "sheets = [\"*\"]\n", &["different columns"]);
     assert_eq!(rows_of(FITS, "sheets = [\"BINARY\"]\n"), clean_rows());
+    assert_eq!(rows_of(FITS, "sheets = [\"ASTROPY\"]\n"), clean_rows());
     assert_eq!(rows_of(gzip(FITS), "sheets = [\"ASCII\"]\n"), clean_rows());
 }
 

@@ -110,7 +110,9 @@ fn list_places(source: &Source, log: &mut Log) {
         is_unit_assumed: false,
         likely_name: None,
     };
-    log.account.columns = table.names().iter().zip(first).map(column).collect();
+    log.account
+        .columns
+        .extend(table.names().iter().zip(first).map(column));
 }
 
 /// Whether a file has the header of a log, whatever else is wrong with it.

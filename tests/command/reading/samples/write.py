@@ -4,11 +4,13 @@ Needs astropy, netCDF4, odfpy and xlwt. The rows are those of `CLEAN` in ../mod.
 """
 
 from datetime import datetime
+from io import BytesIO
 from pathlib import Path
 
 import netCDF4
 import xlwt
 from astropy.io import fits
+from astropy.table import Table
 from astropy.time import Time
 from odf import opendocument, table, text
 
@@ -22,7 +24,7 @@ HEADER = ["Date", "Time (UTC)", "zenith_deg", "r0_cm"]
 
 
 def write_fits() -> None:
-    """A binary table in seconds of TAI, and an ASCII table with stamps."""
+    """A binary table in seconds of TAI, an ASCII table, and astropy's own form of times."""
     start = Time("2023-10-28T00:00:00", scale="tai")
     seconds = (Time(STAMPS, scale="utc") - start).sec.round(3)
     binary = fits.BinTableHDU.from_columns(
@@ -45,9 +47,15 @@ def write_fits() -> None:
         ],
         name="ASCII",
     )
+    columns = {"obs": Time(STAMPS).tt, "zenith_deg": ZENITH_DEG, "r0_cm": R0_CM}
+    buffer = BytesIO()
+    Table(columns, meta={"EXTNAME": "ASTROPY"}).write(buffer, format="fits")
+    native = fits.HDUList.fromstring(buffer.getvalue())[1]
     primary = fits.PrimaryHDU()
     primary.header["COMMENT"] = TITLE
-    fits.HDUList([primary, binary, printed]).writeto(HERE / "log.fits", overwrite=True)
+    fits.HDUList([primary, binary, printed, native]).writeto(
+        HERE / "log.fits", overwrite=True
+    )
 
 
 def write_netcdf() -> None:
