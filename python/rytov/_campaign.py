@@ -74,10 +74,10 @@ def run_from(
         out = _engine.default_folder(str(campaign.get("name") or UNNAMED))
     text = to_toml(_with_frames_saved(campaign, Path(out)))
     try:
-        return Result(_engine.run(here.absolute(), text, out, period, stage, listener))
+        return Result(_engine.run(here, text, out, period, stage, listener))
     except Error as error:
         # The caller never saw the TOML, so its lines mean nothing.
-        if error.file == here.absolute() / UNNAMED:
+        if error.file and error.file.name == UNNAMED and not error.file.is_file():
             raise Error(error.cause, error.help) from None
         raise
 

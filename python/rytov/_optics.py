@@ -40,11 +40,12 @@ class Link:
     warnings: list[str]
 
     def _repr_html_(self) -> str:
-        levels = self.summary.get("corrections") or {"": self.summary}
+        levels = self.summary["corrections"]
+        levels = dict(sorted(levels.items(), key=lambda item: item[1]["mean_db"]))
         header = "".join(f"<th>{escape(name)}</th>" for name in levels)
         rows = "".join(
             f"<tr><th>{label}</th>"
-            + "".join(_number_cell(level.get(key)) for level in levels.values())
+            + "".join(_number_cell(level.get(key), key) for level in levels.values())
             + "</tr>"
             for key, label in SHOWN.items()
         )
@@ -52,8 +53,9 @@ class Link:
         return table + folded_list("Warnings", self.warnings)
 
 
-def _number_cell(value: float | None) -> str:
-    return "<td>–</td>" if value is None else f"<td>{value:.3g}</td>"
+def _number_cell(value: float | None, key: str) -> str:
+    style = ".2f" if key.endswith("_db") else ".2g"
+    return "<td>–</td>" if value is None else f"<td>{value:{style}}</td>"
 
 
 def link(*, progress: bool | Listener | None = None, **link_keys: Any) -> Link:

@@ -14,13 +14,14 @@ BAR_WIDTH = 30
 @contextmanager
 def listening(progress: bool | Listener | None) -> Iterator[Listener | None]:
     """The caller's own function, or else a bar that shows once a call has been slow."""
+    in_notebook = "ipykernel" in sys.modules
     if progress is None:
-        progress = "ipykernel" in sys.modules or bool(
-            sys.stderr and sys.stderr.isatty()
-        )
+        progress = in_notebook or bool(sys.stderr and sys.stderr.isatty())
     if not isinstance(progress, bool):
         yield progress
         return
+    # A notebook shows standard error as an alarm.
+    stream = sys.stdout if in_notebook else sys.stderr
     started, width = time.monotonic(), 0
 
     def show(label: str, done: int, total: int) -> None:
@@ -29,10 +30,10 @@ def listening(progress: bool | Listener | None) -> Iterator[Listener | None]:
             bar = "#" * (BAR_WIDTH * done // max(total, 1))
             line = f"[{bar:{BAR_WIDTH}}] {label}: {done} of {total}"
             width = max(width, len(line))
-            print(f"\r{line:{width}}", end="", file=sys.stderr, flush=True)
+            print(f"\r{line:{width}}", end="", file=stream, flush=True)
 
     try:
         yield show if progress else None
     finally:
         if width:
-            print(f"\r{'':{width}}\r", end="", file=sys.stderr, flush=True)
+            print(f"\r{'':{width}}\r", end="", file=stream, flush=True)

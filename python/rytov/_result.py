@@ -115,7 +115,7 @@ def _key_result(text: str) -> str:
     """A headline number, with whatever undermines it beneath."""
     headline, *cautions = map(escape, text.splitlines())
     notes = "".join(f"<br><small>{caution}</small>" for caution in cautions)
-    return f"<p><b>{headline}</b>{notes}</p>"
+    return f"<p>{headline}{notes}</p>"
 
 
 def folded_list(label: str, items: list[str]) -> str:

@@ -43,7 +43,11 @@ def test_a_cluster_that_loses_a_worker_gives_the_serial_results(campaign, slow_l
         campaigns.append(campaign(f"site{site}", data=data) | {"link": links})
     serial = [rytov.run(c, f"serial/{c['name']}", stage="analyse") for c in campaigns]
 
-    settings = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": "127.0.0.1:0",
+        "threads_per_worker": 1,
+    }
     with LocalCluster(n_workers=2, **settings) as cluster, Client(cluster) as client:
         pids, killed = client.run(os.getpid), []
 

@@ -110,7 +110,11 @@ impl Campaign {
 
     /// Validates the text that a program gives in place of a file in `folder`.
     pub(crate) fn given(text: &str, folder: &Path) -> Result<Self> {
-        let path = folder.join("campaign");
+        // However the folder is spelled, a file in it then has one name in the outputs.
+        let real = Path::new(".").join(folder).canonicalize();
+        let path = real
+            .map_err(|error| Error::io(folder, error))?
+            .join("campaign");
         let campaign = Self::from_text(text, &path).map_err(|error| error.in_file(&path))?;
         Ok(Self {
             given_text: Some(text.to_owned()),
