@@ -35,14 +35,14 @@ const SITES: [Site; 3] = [
     },
     Site {
         name: "plateau",
-        place: [40.0, -1.0, 1200.0],
+        place: [40.0, -1.0, 800.0],
         r0_m: 0.10,
         cover: 0.36,
         mainland_share: 0.8,
     },
     Site {
         name: "island",
-        place: [35.25, 25.0, 1700.0],
+        place: [35.25, 25.0, 900.0],
         r0_m: 0.12,
         cover: 0.3,
         mainland_share: 0.0,

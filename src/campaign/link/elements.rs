@@ -1,5 +1,5 @@
 //! Orbital elements as they are published: two-line sets, and the CCSDS orbit mean-elements
-//! message (OMM) in JSON, CSV or keyword form.
+//! message (OMM) in JSON, CSV, XML or keyword form.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
@@ -11,6 +11,9 @@ use crate::campaign::SourceFile;
 use crate::campaign::sources::find_files;
 use crate::error::{Error, Result, nearest};
 use crate::sky::satellite::{MeanElements, Tle};
+
+/// The XML parser recurses, and an OMM is nested six deep.
+const DEEPEST_XML: usize = 64;
 
 /// The keywords of one OMM, in capitals, and their values.
 type Keywords = BTreeMap<String, String>;
@@ -78,12 +81,13 @@ pub(crate) fn parse(
 
 fn unreadable(cause: impl std::fmt::Display) -> Error {
     Error::settings(format!("the OMM cannot be read: {cause}"))
-        .with_help("give a TLE, or an OMM in JSON or CSV, exactly as published")
+        .with_help("give a TLE, or an OMM in JSON, CSV or XML, exactly as published")
 }
 
 fn entries(text: &str) -> Result<Vec<Entry>> {
     let messages = match text.chars().next() {
         Some('{' | '[') => from_json(text)?,
+        Some('<') => from_xml(text)?,
         _ if !text.to_uppercase().contains("MEAN_MOTION") => return Ok(two_line_sets(text)),
         _ if text
             .lines()
@@ -170,6 +174,37 @@ fn from_csv(text: &str) -> Result<Vec<Keywords>> {
             .collect())
     };
     reader.records().map(message).collect()
+}
+
+fn from_xml(text: &str) -> Result<Vec<Keywords>> {
+    let mut depth = 0_usize;
+    for tag in text
+        .split('<')
+        .skip(1)
+        .map(|rest| rest.split('>').next().unwrap_or_default())
+    {
+        match tag.chars().next() {
+            Some('/') => depth = depth.saturating_sub(1),
+            Some('?' | '!') => {}
+            _ => depth += usize::from(!tag.ends_with('/')),
+        }
+        if depth > DEEPEST_XML {
+            return Err(unreadable(format!(
+                "its XML is nested more than {DEEPEST_XML} deep"
+            )));
+        }
+    }
+    let document = roxmltree::Document::parse(text).map_err(unreadable)?;
+    let message = |segment: roxmltree::Node| {
+        let elements = segment.descendants().filter(roxmltree::Node::is_element);
+        elements
+            .filter_map(|node| Some(keyword(node.tag_name().name(), node.text()?)))
+            .collect()
+    };
+    let segments = document
+        .descendants()
+        .filter(|node| node.tag_name().name() == "segment");
+    Ok(segments.map(message).collect())
 }
 
 /// Lines of `KEYWORD = value [unit]`. A keyword that repeats begins the next message.
@@ -322,7 +357,7 @@ mod tests {
         ("BSTAR", "-.11606E-4"),
     ];
 
-    fn forms() -> [String; 4] {
+    fn forms() -> [String; 5] {
         let joined = |spell: fn(&str, &str) -> String, between| {
             KEYWORDS.map(|(key, value)| spell(key, value)).join(between)
         };
@@ -335,6 +370,10 @@ mod tests {
                 "{}\r\n{}\r\n",
                 joined(|key, _| key.into(), ","),
                 joined(|_, value| value.into(), ",")
+            ),
+            format!(
+                "<?xml version=\"1.0\"?><ndm><omm><body><segment>{}</segment></body></omm></ndm>",
+                joined(|key, value| format!("<{key}>{value}</{key}>"), "\n")
             ),
             joined(|key, value| format!("{key} = {value}"), "\n"),
             TWO_LINES.to_owned(),
@@ -407,6 +446,7 @@ mod tests {
             (format!("{keywords}\nTIME_SYSTEM = TAI"), "TAI"),
             (keywords.replace("BSTAR", "BTERM"), "no BSTAR"),
             (keywords.replace("51.6416", "NaN"), "INCLINATION"),
+            ("<a>".repeat(100_000), "nested"),
         ] {
             assert!(
                 parse(&text, None, None)
@@ -422,7 +462,7 @@ mod tests {
         #![proptest_config(crate::testing::seeded())]
 
         #[test]
-        fn damaged_elements_are_read_or_refused_with_help(form in 0..4_usize, at in 0..140_usize, with in any::<char>(), cut in any::<bool>()) {
+        fn damaged_elements_are_read_or_refused_with_help(form in 0..5_usize, at in 0..140_usize, with in any::<char>(), cut in any::<bool>()) {
             let text = &forms()[form];
             let damaged = format!("{}{with}{}", &text[..at], if cut { "" } else { &text[at + 1..] });
             if let Err(error) = parse(&damaged, None, None) {

@@ -267,7 +267,11 @@ impl Shown<'_> {
                     .map(|month| month.in_view.clear_minutes_per_day)
                     .collect(),
             );
-            clear.label("Clear").colour(Colour::Grey).dash(Dash::Dashed)
+            clear
+                .label("Clear")
+                .colour(Colour::Black)
+                .dash(Dash::Dashed)
+                .thin()
         });
         let levels = self.link.corrections.iter().map(|&correction| {
             let minutes = months().map(|month| {
@@ -289,8 +293,8 @@ impl Shown<'_> {
                     .colour(Colour::Black)
                     .dash(Dash::Solid),
             )
-            .layers(clear)
-            .layers(levels);
+            .layers(levels)
+            .layers(clear);
         figure.panel(panel)
     }
 }

@@ -125,10 +125,10 @@ impl PassesComparison {
 
     fn add_networks(&mut self, sites: &[&SitePasses]) -> Result<()> {
         let views = Views::new(sites)?;
-        if views.unshared_share > 0.0 {
+        if views.unshared_share > 0.01 {
             self.cautions.push(format!(
                 "in {:.0}% of the time in view the sites' cloud records share no year, so their cloud is taken to be independent there, which flatters sites that are close",
-                (100.0 * views.unshared_share).ceil()
+                100.0 * views.unshared_share
             ));
         }
         for site in sites

@@ -6,6 +6,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::SiteClimate;
+use super::cloud::cautions as cloud_cautions;
 use super::fades::{FadeFree, NIGHT_AND_DAY};
 use super::track::Track;
 use crate::analysis::long_term::{Estimate, Hours};
@@ -323,7 +324,7 @@ impl PassesSummary {
                 && fade_free.past_weak_share > NEGLIGIBLE_SHARE,
             cloud_cautions: climate
                 .cloud
-                .map(|(cloud, _)| cloud.cautions.clone())
+                .map(|(cloud, _)| cloud_cautions(cloud, track))
                 .unwrap_or_default(),
             cautions: Vec::new(),
         }
