@@ -87,40 +87,48 @@ impl<F: Fn(usize) -> f64> Cell<F> {
         }
         // The finest decimal place at which rounding could make this difference.
         let step = 10_f64.powi((2.0 * difference * (1.0 - 1e-6)).log10().ceil() as i32);
-        if self.is_rounded_to(step, other.value()) {
+        if self.is_rounded_to(step, other) {
             Some(Ordering::Less)
         } else {
-            (other.is_rounded_to(step, self.value())).then_some(Ordering::Greater)
+            (other.is_rounded_to(step, self)).then_some(Ordering::Greater)
         }
     }
 
-    fn is_rounded_to(&self, step: f64, finer: f64) -> bool {
+    fn is_rounded_to(&self, step: f64, finer: &Self) -> bool {
         let value = self.value();
         if !is_multiple(value, step) {
             return false;
         }
         let has_convincing_digits =
             !is_multiple(value, decade(value) * 10_f64.powi(2 - CONVINCING_DIGITS));
-        if has_convincing_digits && !is_multiple(finer, step / 10.0) {
+        if has_convincing_digits && !is_multiple(finer.value(), step / 10.0) {
             return true;
         }
         // A log has a fixed number of decimals, or of significant digits.
-        self.lies_in_run(|other| is_multiple(other, step))
-            || (value != 0.0
-                && self
-                    .lies_in_run(|other| is_multiple(other, step * decade(other) / decade(value))))
+        if self.lies_in_run(0.0, |other| is_multiple(other, step)) {
+            return true;
+        }
+        let has_as_few_digits =
+            |other: f64| is_multiple(other, step * decade(other) / decade(value));
+        // With fixed decimals, 0.097 has as few digits as 0.10, so smaller values alone prove nothing.
+        value != 0.0
+            && self.lies_in_run(0.0, has_as_few_digits)
+            && self.lies_in_run(decade(value), has_as_few_digits)
+            && !finer.lies_in_run(0.0, has_as_few_digits)
     }
 
-    /// Whether it is one of [`RUN`] values in a row that pass, or all of a shorter log's do.
-    fn lies_in_run(&self, passes: impl Fn(f64) -> bool) -> bool {
+    /// Whether it is one of [`RUN`] values in a row that pass, or all of a shorter log's do. Values
+    /// smaller in size than `least` are skipped.
+    fn lies_in_run(&self, least: f64, passes: impl Fn(f64) -> bool) -> bool {
         let count = |rows: &mut dyn Iterator<Item = usize>| {
-            let present = rows
-                .take(16 * RUN)
-                .map(&self.column)
-                .filter(|value| !value.is_nan());
-            let near: Vec<f64> = present.take(RUN - 1).collect();
-            let passed = near.iter().take_while(|&&value| passes(value)).count();
-            (passed, near.len())
+            let near = rows.take(16 * RUN).map(&self.column);
+            let counted = near.filter(|value| value.abs() >= least).take(RUN - 1);
+            counted.fold((0, 0), |(passed, seen), value| {
+                (
+                    passed + usize::from(passed == seen && passes(value)),
+                    seen + 1,
+                )
+            })
         };
         let (passed_before, before) = count(&mut (0..self.row).rev());
         let (passed_after, after) = count(&mut (self.row + 1..self.rows));
@@ -158,6 +166,12 @@ mod tests {
         let log = [0.71, 0.80, 0.83, 0.9, 1.0, 1.04];
         assert_eq!(cell(&log, 1).compare_digits(&cell(&log, 2)), None);
         assert_eq!(cell(&log, 4).compare_digits(&cell(&log, 5)), None);
+        let across_a_decade = [0.097, 0.100, 0.094];
+        let other = [0.091, 0.103, 0.096];
+        assert_eq!(
+            cell(&across_a_decade, 1).compare_digits(&cell(&other, 1)),
+            None
+        );
         let coarse = [0.7, 0.8, 0.8, 0.9];
         assert_eq!(
             cell(&coarse, 2).compare_digits(&cell(&log, 2)),

@@ -19,8 +19,14 @@ const NO_FIGURE: &str = "no long-term figure";
 /// The availability, that of each link, and the clear share.
 pub(super) fn key_results(site: &Characterisation, cloud: Option<&Cloud>) -> Vec<KeyResult> {
     let links = site.links.chunk_by(|a, b| a.link == b.link);
+    let of_cloud = match cloud {
+        None => Some("Cloud is not counted, so this is not an availability."),
+        Some(cloud) if cloud.cautions.is_empty() => None,
+        Some(_) => Some("The cautions on the clear sky apply to this too."),
+    };
     (within_thresholds(site).into_iter())
         .chain(links.map(link))
+        .map(|result| result.cautions(of_cloud))
         .chain(cloud.and_then(|cloud| clear_sky(site, cloud)))
         .collect()
 }
@@ -51,8 +57,7 @@ fn within_thresholds(site: &Characterisation) -> Option<KeyResult> {
             site.turbulence
                 .as_ref()
                 .and_then(|found| past_zenith_limit(&found.coverage)),
-        )
-        .cautions(without_cloud(&site.availability));
+        );
     Some(result)
 }
 
@@ -95,7 +100,6 @@ fn link(levels: &[LinkAvailability]) -> KeyResult {
             .doubtful_rytov_variance
             .map(|largest| past_weak_regime(largest) + "."),
     )
-    .cautions(without_cloud(&first.availability))
 }
 
 fn clear_sky(site: &Characterisation, cloud: &Cloud) -> Option<KeyResult> {
@@ -118,11 +122,6 @@ pub(super) fn past_zenith_limit(coverage: &Coverage) -> Option<Text> {
             counted(coverage.past_zenith_limit, "record")
         )
     })
-}
-
-fn without_cloud(availability: &Availability) -> Option<&'static str> {
-    (!availability.shares.has_cloud())
-        .then_some("Cloud is not counted, so this is not an availability.")
 }
 
 /// What the key results leave to the site's own page: day against night, and the worst month.

@@ -160,7 +160,7 @@ fn a_link_is_available_when_the_sky_is_clear_and_it_does_not_fade() {
              [link.atmosphere]\ninstrument = \"shimm\"\nrecords = \"every\"\n"
         )
     };
-    let mut log = String::from("time,cn2dh_0m,cn2dh_1000m\n");
+    let mut log = String::from("time,cn2dh_0m,cn2dh_8000m\n");
     for hour in (0..24).filter(|hour| hour % 3 != 0) {
         writeln!(
             log,
