@@ -85,6 +85,19 @@ fn month_line(shares: Vec<f64>) -> Layer {
     Layer::line((0..12).map(f64::from), shares).markers()
 }
 
+/// For a caption, since a month that was never measured looks like any other.
+fn borrowed_months(availability: &Availability) -> Text {
+    let months = &availability.months;
+    match months.iter().filter(|month| !month.measured).count() {
+        0 => Text::default(),
+        borrowed => text!(
+            " For lack of measurements, the whole campaign's turbulence stands in for {} of these {} months.",
+            borrowed,
+            months.len()
+        ),
+    }
+}
+
 fn monthly_figure(site: &Characterisation, criterion: &Text) -> Figure {
     let available = Layer::bars(by_month(&site.availability, |shares| shares.available))
         .label("Available")
@@ -94,7 +107,7 @@ fn monthly_figure(site: &Characterisation, criterion: &Text) -> Figure {
         text!(
             "Clear sky by month, and clear sky together with {}.",
             criterion
-        ),
+        ) + borrowed_months(&site.availability),
     )
     .panel(monthly_panel(&site.availability, [available]))
 }
@@ -206,7 +219,7 @@ fn link_figure(levels: &[LinkAvailability]) -> Figure {
         text!(
             "Availability of link {} by month, for each level of correction.",
             link
-        ),
+        ) + borrowed_months(&levels[0].availability),
     )
     .panel(monthly_panel(&levels[0].availability, lines));
     match levels[0].doubtful_rytov_variance {
