@@ -19,13 +19,11 @@ pub use band::Band;
 pub use profile::{Layer, Profile};
 pub use quantity::Quantity;
 pub use ray::{Crossing, Ray, relative_air_density};
-pub use response::Response;
+pub use response::{Response, saturated_scintillation_index};
 #[cfg(feature = "pipeline")]
 pub(crate) use scaling::ground_layer_fraction;
 pub use scaling::{Sight, r0_m_from_seeing, seeing_arcsec_from_r0};
-pub use scintillation::{
-    Regime, averaged_scintillation_index, saturated_scintillation_index, strong_scintillation_index,
-};
+pub use scintillation::{Regime, averaged_scintillation_index, strong_scintillation_index};
 pub use wavelength::Wavelength;
 
 pub(crate) const ARCSEC_PER_RAD: f64 = 180.0 * 3600.0 / std::f64::consts::PI;

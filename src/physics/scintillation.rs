@@ -60,14 +60,6 @@ pub fn averaged_scintillation_index(
     Ok(scintillation_index(rytov_variance, aperture))
 }
 
-/// The index of an instrument whose [weak index](super::Response) is given, at any Rytov variance.
-pub fn saturated_scintillation_index(
-    weak_index: f64,
-    rytov_variance: f64,
-) -> Result<f64, OutOfRange> {
-    averaged_scintillation_index(rytov_variance, (weak_index / rytov_variance).min(1.0))
-}
-
 /// `aperture` is d² = kD²/4L: the aperture's radius over the Fresnel scale, squared.
 fn scintillation_index(rytov_variance: f64, aperture: f64) -> f64 {
     let strength = rytov_variance.powf(6.0 / 5.0);

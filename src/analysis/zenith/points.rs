@@ -18,7 +18,7 @@ use crate::physics::{
 };
 
 /// The strongest path on which saturation was checked against wave optics.
-const CALIBRATED_RYTOV_VARIANCE: f64 = 30.0;
+const CALIBRATED_RYTOV_VARIANCE: f64 = 20.0;
 const FEWEST_CALIBRATION_PAIRS: usize = 10;
 /// Where scintillation is taken to arise if the reference has no profile: near the tropopause.
 const DEFAULT_LAYER_HEIGHT_M: f64 = 10_000.0;
@@ -430,6 +430,7 @@ impl<'a> Setting<'a> {
         let mut notes = vec![format!(
             "The instrument model takes the shape of the turbulence from {shape}. {winds}"
         )];
+        notes.push("Beyond weak fluctuations the instrument model is a fit to wave optics: good to about 25%, but up to twice too high if one thin layer makes all the scintillation.".into());
         if target.response.band().is_one_colour() {
             notes.push("The instrument model has no dispersion, since the target has no band_nm. A broad band lowers the index severalfold beyond 70°.".into());
         }

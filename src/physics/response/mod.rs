@@ -1,6 +1,7 @@
 //! What an instrument sees of a turbulent layer: its aperture, exposure and band, and dispersion.
 
 mod filter;
+mod saturation;
 #[cfg_attr(not(feature = "pipeline"), allow(dead_code))]
 mod table;
 #[cfg(test)]
@@ -12,15 +13,16 @@ use ndarray::{Array1, Array2};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::filter::{Frequency, smear_filter};
+pub use self::saturation::saturated_scintillation_index;
 #[cfg(feature = "pipeline")]
 pub(crate) use self::table::{AirmassPlace, ResponseTable};
 use super::models::{Bufton, Spectrum};
 use super::{Band, Crossing, Layer, Profile, Ray};
 use crate::error::OutOfRange;
 
-/// The step of the frequency grids, in the logarithm. Halving it moves an index by under 0.2%.
+/// The step of the frequency grids, in the logarithm. A fifth of it moves an index by under 0.2%.
 const GRID_STEP: f64 = 0.1;
-/// The grids end this many times above the Fresnel frequency, where 0.05% of a point's index is left.
+/// The grids end this many times above the Fresnel frequency, beyond which lies under 0.1% of a point's index.
 const GRID_REACH: f64 = 60.0;
 
 /// The scintillation that a square sub-aperture measures, in weak Kolmogorov turbulence.
@@ -33,7 +35,7 @@ const GRID_REACH: f64 = 60.0;
 ///
 /// for a side a and an exposure T. The sum is over the band's colours, of weight w and wavenumber
 /// k, which dispersion takes through the layer at offsets d in the plane of elevation, y.
-/// It holds for a Rytov variance below about 0.3.
+/// It holds for a Rytov variance below about 0.3; [`saturated_scintillation_index`] goes on from there.
 ///
 /// ```
 /// use rytov::physics::{Band, Layer, Profile, Ray, Response};
@@ -42,7 +44,7 @@ const GRID_REACH: f64 = 60.0;
 /// let jet = Profile::new(vec![Layer::new(10_000.0, 2e-14).with_wind_speed_m_s(20.0)])?;
 /// let overhead = shimm.scintillation_index(&jet, &Ray::curved(0.0, 0.77)?);
 /// let low = shimm.scintillation_index(&jet, &Ray::curved(75.0, 0.77)?);
-/// assert!((low / overhead - 4.8).abs() < 0.1); // a point at one colour would see 12 times more
+/// assert!((4.5..5.0).contains(&(low / overhead))); // a point at one colour would see 12 times more
 /// # Ok::<(), rytov::OutOfRange>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

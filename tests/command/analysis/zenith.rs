@@ -152,7 +152,13 @@ fn the_la_palma_example_gives_back_the_angles_that_were_put_into_it() {
         .unwrap();
     assert_eq!(
         models.keys().collect::<Vec<_>>(),
-        ["aperture-averaged", "spherical-shells", "strong", "weak"]
+        [
+            "aperture-averaged",
+            "instrument",
+            "spherical-shells",
+            "strong",
+            "weak"
+        ]
     );
 }
 
