@@ -5,7 +5,6 @@ pub(crate) mod era5;
 pub(crate) mod frame;
 pub(crate) mod instrument;
 pub(crate) mod link;
-#[allow(dead_code, unused_imports)]
 pub(crate) mod long_term;
 pub(crate) mod paired_intervals;
 pub(crate) mod pairing;

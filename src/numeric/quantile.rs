@@ -62,10 +62,8 @@ pub(super) fn between(below: f64, above: f64, share: f64) -> f64 {
     }
 }
 
-/// Quantiles of `(value, weight)` pairs, which it sorts. Each is the least value at which the
-/// cumulative weight reaches the fraction; if it does so exactly, the mean of that value and the
-/// next. No value is NaN, and no weight negative. `None` if nothing has weight.
-#[allow(dead_code)]
+/// Quantiles of `(value, weight)` pairs by sorting them all, against which to test the binned kernel.
+#[cfg(test)]
 pub(crate) fn weighted_quantiles<const N: usize>(
     pairs: &mut [(f64, f64)],
     fractions: [f64; N],
@@ -77,8 +75,9 @@ pub(crate) fn weighted_quantiles<const N: usize>(
 /// Sums of weights that differ by less than this share of their total are equal but for rounding.
 pub(super) const WEIGHT_TOLERANCE: f64 = 1e-10;
 
-/// The value at which pairs, once sorted, reach a cumulative weight. They may be part of a larger set,
-/// whose weight is `total`.
+/// The least value at which `(value, weight)` pairs, once sorted, reach a cumulative weight; if they
+/// reach it exactly, the mean of that value and the next. No value is NaN, and no weight negative.
+/// The pairs may be part of a larger set, whose weight is `total`.
 pub(super) fn at_weight(pairs: &mut [(f64, f64)], wanted: f64, total: f64) -> f64 {
     pairs.sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
     let tolerance = WEIGHT_TOLERANCE * total;

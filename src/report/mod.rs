@@ -1,7 +1,6 @@
 //! Figures, HTML and LaTeX. This module draws results and computes none.
 
 pub(crate) mod document;
-#[allow(dead_code)]
 pub(crate) mod estimate;
 pub(crate) mod link;
 mod months;

@@ -8,8 +8,7 @@ use crate::numeric::quantile::{WEIGHT_TOLERANCE, at_weight};
 /// A group: some cells, each with a factor on the weights of its rows.
 pub(crate) type Mixture = Vec<(usize, f64)>;
 
-/// A column after the first pass, ready to give quantiles as
-/// [`weighted_quantiles`](crate::numeric::quantile::weighted_quantiles) defines them.
+/// A column after the first pass, ready to give quantiles as [`at_weight`] defines them.
 pub(crate) struct WeightedColumn<'a> {
     values: &'a [f64],
     /// Each with the weight of one of its rows.

@@ -12,7 +12,6 @@ const MOST_PER_TOPIC: usize = 6;
 
 /// What a key result is about, in the order of the first page.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[allow(dead_code)]
 pub(crate) enum Topic {
     Availability,
     Link,
