@@ -88,7 +88,7 @@ fn check_pointing(files: &[SourceFile], outcomes: &[(Log, Result<()>)]) -> Resul
     for (file, (log, _)) in files
         .iter()
         .zip(outcomes)
-        .filter(|(_, (log, _))| log.account.has_turbulence())
+        .filter(|(_, (log, _))| log.account.part.needs_scaling())
     {
         let part = &log.account.part;
         if [Column::Zenith, Column::Airmass, Column::RightAscension]

@@ -246,6 +246,6 @@ fn no_header(block: &Block) -> Error {
                 .with_help("remove it, or leave it out of `files`")
         }
         Some(first) => Error::data(format!("no header names the columns; the file begins {}", quoted(first)))
-            .with_help("give each column's place in [instrument.columns], as in time = 1 and seeing_arcsec = 2, or set the `format` that describes the file"),
+            .with_help("give each column's place, counted from 1, in [instrument.columns]: time = PLACE, seeing_arcsec = PLACE and so on; or set the `format` that describes the file"),
     }
 }

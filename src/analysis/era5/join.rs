@@ -83,6 +83,8 @@ pub(crate) struct AgainstWind {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Join {
     pub summary: JoinSummary,
+    /// The instrument misses the ground layer.
+    pub is_free_atmosphere: bool,
     table: String,
     /// The median of each hour of measurements.
     pub ground_m_s: Vec<f64>,
@@ -192,6 +194,7 @@ impl Join {
             .and_then(|winds| WindMap::of(winds, longest_run_us(time_us, winds)?, grid));
         Ok(Self {
             summary,
+            is_free_atmosphere: records.about.is_free_atmosphere,
             table,
             ground_m_s,
             aloft_m_s,

@@ -279,7 +279,7 @@ fn joined(name: &String, join: &Join, wavelength: Wavelength) -> Section {
     let quantities = || {
         LINK_QUANTITIES.into_iter().filter_map(|q| {
             Some((
-                Measure::of(q),
+                Measure::of(q).for_free_atmosphere(join.is_free_atmosphere),
                 join.hourly.get(q.name())?,
                 summary.against_wind.get(q.name())?,
             ))

@@ -240,7 +240,43 @@ impl Subject<'_> {
         .panel(panel)
     }
 
+    /// On linear axes all but the strongest values would lie in one corner.
+    fn scatter_in_decades(&self) -> Figure {
+        let Self {
+            settings,
+            measure,
+            pairs,
+            ..
+        } = *self;
+        let (x, y) = (measure.shown(&pairs.x), measure.shown(&pairs.y));
+        let (low, high) = extremes(x.iter().chain(&y)).unwrap_or((1.0, 1.0));
+        let ends = [low / 1.5, high * 1.5];
+        let axis = |name: &String| {
+            Axis::log(measure.with_unit(text!("{} from {}", measure.symbol, name)))
+                .range(ends[0], ends[1])
+        };
+        let panel = Panel::new(axis(&settings.x), axis(&settings.y))
+            .equal_aspect()
+            .layer(Layer::points(&x, &y).series(0))
+            .layer(
+                Layer::line(ends, ends)
+                    .label("*y* = *x*")
+                    .colour(Colour::Black)
+                    .dash(Dash::Dashed),
+            );
+        let caption = text!(
+            "{} from {} against {}. The table's fits are of the values, not of their logarithms, so the strongest turbulence decides them.",
+            measure.title(),
+            &settings.y,
+            &settings.x
+        );
+        self.figure("scatter", caption).panel(panel)
+    }
+
     fn scatter(&self) -> Figure {
+        if self.measure.spans_decades {
+            return self.scatter_in_decades();
+        }
         let Self {
             settings,
             measure,

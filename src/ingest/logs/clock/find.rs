@@ -402,7 +402,10 @@ impl<'a> Search<'a> {
         let (problem, fix) = match column.shape {
             Shape::Date => (
                 "holds dates, and no one column gives their time of day",
-                "name that column in [instrument.columns] as time, or as hhmm, hhmmss, second_of_day or (for decimal hours) hour".into(),
+                match self.of(TimePart::Time).filter(|time| time.has_only(|number| packed_clock_us(number, false).is_some())) {
+                    Some(time) => format!("if 130 in it means 01:30, put hhmm = {} in [instrument.columns]; otherwise name it there as hhmmss, second_of_day or hour", quoted(&headers[time.index])),
+                    None => "name that column in [instrument.columns] as time, or as hhmm, hhmmss, second_of_day or (for decimal hours) hour".into(),
+                },
             ),
             _ if self.lacks_date() => (
                 "holds times of day without a date",

@@ -206,7 +206,7 @@ fn list_columns(
             name,
             remark,
             is_unit_assumed,
-            likely_name,
+            likely_name: likely_name.filter(|_| !suggest::is_repeated(layout, index)),
         };
         if !log.account.columns.contains(&column) {
             log.account.columns.push(column);

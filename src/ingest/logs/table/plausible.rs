@@ -28,7 +28,7 @@ pub(super) fn check(
     let is_integrated = !source.instrument.choices.layer_thickness_m.is_empty();
     let mut strongest_layer: Option<(&MeasuredColumn, f64)> = None;
     for measured in columns {
-        check_sign(measured, sample, source)?;
+        check_sign(measured, sample, source, log)?;
         let values = logged_values(measured, sample);
         let Some(median) = sorted_quantile(&values, 0.5) else {
             continue;
@@ -63,7 +63,12 @@ pub(super) fn check(
 
 /// A failure is marked by one negative number or a few codes. Many different ones are a logarithm,
 /// a difference or another quantity, and the rest of the column would pass for measurements.
-fn check_sign(measured: &MeasuredColumn, sample: &[Record], source: &Source) -> Result<()> {
+fn check_sign(
+    measured: &MeasuredColumn,
+    sample: &[Record],
+    source: &Source,
+    log: &mut Log,
+) -> Result<()> {
     let is_strictly_positive = match measured.variable {
         _ if measured.plausible.0 < 0.0 || measured.unit.is_logarithm() => return Ok(()),
         Variable::Scalar(Column::Value(_)) => measured.plausible.0 > 0.0,
@@ -110,6 +115,7 @@ fn check_sign(measured: &MeasuredColumn, sample: &[Record], source: &Source) -> 
     let names: Vec<String> = logarithms
         .map(|unit| measured.term.name(measured.variable, unit))
         .collect();
+    note_likely_name(measured, names.first().cloned(), log);
     let header = quoted(&measured.header);
     let fix = match names.is_empty() {
         true => format!("if it holds something else, set ignore_columns = [{header}]"),
@@ -159,22 +165,27 @@ fn check_median(
     let mut fitting: Vec<&Unit> = fitting.collect();
     // A unit that only just fits gives way to one that puts the median well inside the range.
     fitting.sort_by_key(|unit| !measured.is_plausible(unit.to_stored(median * 3.0)));
-    if let Some(column) = log
-        .account
-        .columns
-        .iter_mut()
-        .rfind(|column| column.header == measured.header)
-    {
-        column.likely_name = fitting
+    note_likely_name(
+        measured,
+        fitting
             .first()
-            .map(|unit| measured.term.name(measured.variable, unit));
-    }
+            .map(|unit| measured.term.name(measured.variable, unit)),
+        log,
+    );
     Err(implausible(
         measured,
         &format!("has a median of {}", short(median)),
         &fitting,
         source,
     ))
+}
+
+/// Leaves the name that the values suggest for `rytov init` to draft.
+fn note_likely_name(measured: &MeasuredColumn, name: Option<String>, log: &mut Log) {
+    let mut columns = log.account.columns.iter_mut();
+    if let Some(column) = columns.rfind(|column| column.header == measured.header) {
+        column.likely_name = name;
+    }
 }
 
 /// An error many times its value is in a smaller unit than its name says.

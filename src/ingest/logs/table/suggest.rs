@@ -5,7 +5,7 @@ use crate::campaign::columns::{Assignment, Role, Term};
 use crate::ingest::logs::clock::Sample;
 use crate::numeric::quantile::median;
 use crate::physics::Wavelength;
-use crate::text::{Layout, quoted_list};
+use crate::text::{Layout, quoted};
 
 /// For each column, the name that `[instrument.columns]` might give it.
 pub(super) fn names(
@@ -49,18 +49,28 @@ pub(super) fn help(layout: &Layout, suggested: &[Option<String>]) -> String {
     let Some(name) = suggested.iter().flatten().next() else {
         return "name them in [instrument.columns], with rytov's name and unit on the left (seeing_arcsec, r0_cm, surface_cn2, temperature_c, ...) and the header or its place on the right".into();
     };
-    let alike = layout
-        .names
-        .iter()
-        .zip(suggested)
-        .filter(|(_, other)| other.as_ref() == Some(name));
-    let headers: Vec<&str> = alike.map(|(header, _)| header.as_str()).collect();
+    let alike = (0..suggested.len()).filter(|&index| suggested[index].as_ref() == Some(name));
+    let choice = |index: usize| match is_repeated(layout, index) {
+        true => (index + 1).to_string(),
+        false => quoted(&layout.names[index]),
+    };
+    let choices: Vec<String> = alike.map(choice).collect();
     let one = format!(
         "name them in [instrument.columns], as in {name} = {}",
-        quoted_list([headers[0]])
+        choices[0]
     );
-    match headers.len() {
+    match choices.len() {
         1 => one,
-        _ => format!("{one} or, for a mean, {name} = [{}]", quoted_list(headers)),
+        _ => format!("{one} or, for a mean, {name} = [{}]", choices.join(", ")),
     }
+}
+
+/// Whether another column has the same header, so that only its place can name it.
+pub(super) fn is_repeated(layout: &Layout, index: usize) -> bool {
+    layout
+        .names
+        .iter()
+        .filter(|header| **header == layout.names[index])
+        .count()
+        > 1
 }

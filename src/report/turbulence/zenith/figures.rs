@@ -32,10 +32,15 @@ pub(super) struct Subject<'a> {
 }
 
 impl<'a> Subject<'a> {
-    pub fn new(settings: &'a ZenithStudy, found: &'a Studied, quantity: Quantity) -> Self {
+    pub fn new(
+        settings: &'a ZenithStudy,
+        found: &'a Studied,
+        quantity: Quantity,
+        measure: Measure,
+    ) -> Self {
         Self {
             settings,
-            measure: Measure::of(quantity),
+            measure,
             points: &found.points[&quantity],
             summary: &found.summary.quantities[&quantity],
             runs: &found.summary.runs,

@@ -46,6 +46,16 @@ pub(crate) fn zenith_study(
             ));
         }
     }
+    let is_studied =
+        |name: &String| *name == settings.target || Some(name) == settings.reference.as_ref();
+    for monitor in monitors {
+        if monitor.table.is_free_atmosphere && is_studied(monitor.name()) {
+            section.warning(text!(
+                "{} does not see the ground layer: its seeing, *r*_{0} and *τ*_{0} here are those of the free atmosphere.",
+                monitor.name()
+            ));
+        }
+    }
     tables::add_results(&mut section, settings, summary);
     if let Some(layer) = &summary.ground_layer {
         section.paragraph(ground_layer(layer));
@@ -64,9 +74,10 @@ pub(crate) fn zenith_study(
         .copied()
         .filter(|quantity| target.is_none_or(|target| target.is_drawn(*quantity)))
     {
-        let subject = figures::Subject::new(settings, found, quantity);
+        let measure = target.map_or(Measure::of(quantity), |target| target.measure(quantity));
+        let subject = figures::Subject::new(settings, found, quantity, measure);
         if settings.reference.is_some() {
-            let mut part = Section::new(Measure::of(quantity).title());
+            let mut part = Section::new(measure.title());
             part.figure(subject.against_time())
                 .figure(subject.against_angle())
                 .figure(subject.residuals());
