@@ -23,7 +23,6 @@ use crate::store::{Done, Hash, Inputs, TableSchema};
 /// None without an `[era5]` section, or if none of its steps lies in the period.
 pub(crate) struct Ingested(Option<Done<Holdings>>);
 
-#[allow(dead_code)]
 impl Ingested {
     /// Changes whenever the wind does.
     pub(crate) fn winds_fingerprint(&self) -> Option<&Hash> {

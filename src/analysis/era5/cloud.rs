@@ -116,7 +116,6 @@ impl Cloud {
     }
 
     /// The cloud that availabilities use: that overhead, unless the campaign gives an aspect ratio.
-    #[allow(dead_code)]
     pub(crate) fn seen_at(&self, elevation_deg: f64) -> &LongTerm {
         (self
             .slant

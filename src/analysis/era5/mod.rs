@@ -21,7 +21,6 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 pub(crate) use self::calendar::{Average, Climatology, Split, daylight_by_month, is_day, utc};
-#[allow(unused_imports)]
 pub(crate) use self::clear_share::LongTerm;
 pub(crate) use self::clear_sight::ClearSight;
 pub(crate) use self::cloud::Cloud;

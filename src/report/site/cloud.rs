@@ -149,7 +149,6 @@ fn monthly_table(cloud: &Cloud) -> Table {
 }
 
 /// The clear share at a link's elevation, to stand beside the one overhead. None at zenith.
-#[allow(dead_code)]
 pub(super) fn slant_note(cloud: &Cloud, elevation_deg: f64) -> Option<Text> {
     let slant = &cloud.slant;
     let path = slant

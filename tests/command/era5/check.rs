@@ -14,12 +14,18 @@ fn check_and_the_summary_say_what_was_read_and_left_and_how_far_away() {
         .with("tp", "m", |_| 0.0)
         .with("u", "m s**-1", |_| 9.0)
         .with("tcc", "1", |_| f64::NAN)
+        .with("2m_temperature", "K", |_| 300.0)
         .with("u10", "m s**-1", |_| 1.0);
     // A degree of latitude is 111.2 km, and the site is 1.389° from this row.
     file.axes[1].1 = vec![45.0, 40.0];
     file.axes[2].1 = vec![2.112];
     let project = project(&[("a.nc", file.bytes())], "");
-    let warned = ["tcc (no values at the site)", "u (on a level", "154 km"];
+    let warned = [
+        "tcc (no values at the site)",
+        "u (on a level",
+        "154 km",
+        "gives the same quantity",
+    ];
     let listing = project.rytov(CHECK).succeeded().said(&warned).stdout;
     assert!(
         listing.contains("read: t2m, u10") && listing.contains(", tp"),

@@ -121,7 +121,7 @@ impl Role {
 
 pub(super) struct NetCdfField<'a> {
     source: &'a NcVariable,
-    variable: Variable,
+    pub variable: Variable,
     conversion: Conversion,
     averaging: Averaging,
     levels: Option<&'a Axis<u32>>,

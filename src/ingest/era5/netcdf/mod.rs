@@ -49,7 +49,16 @@ pub(super) fn read(path: &Path, reading: Reading) -> Result<Extract> {
         .map(|field| contain(reading.shown, "NetCDF", || field.read(&file, &stencil)))
         .collect();
     let mut contents = contents(&file, reading.shown);
-    for (field, values) in fields.iter().zip(values) {
+    for (index, (field, values)) in fields.iter().zip(values).enumerate() {
+        if let Some(first) = fields[..index]
+            .iter()
+            .find(|other| other.variable == field.variable)
+        {
+            contents.unusable(
+                field.name(),
+                format_args!("wherever {} gives the same quantity", first.name()),
+            );
+        }
         let (values, any_out_of_range) = values?;
         if any_out_of_range {
             contents.unusable(field.name(), "values outside its valid range");
