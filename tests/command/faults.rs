@@ -25,7 +25,7 @@ fn bad_input_stops_the_run_and_leaves_the_earlier_output() {
         .refused(&["gone.csv"]);
     project
         .write("campaign.toml", campaign(""))
-        .write("a4.csv", "time,r0_m\n")
+        .write("a4.csv", "time,r0_m\n2023-11-04 22:00,0.1\n")
         .stage("run")
         .refused(&["a4.csv"]);
     assert!(project.snapshot("out") == before);
