@@ -59,3 +59,55 @@ fn a_link_by_wave_optics_has_the_fitting_error() {
         0.02,
     );
 }
+
+/// The index of a 3.7 cm square below one layer at 10 km, with a wind of 20 m/s if there is an exposure.
+fn monitored(cn2dh: &str, flags: &str) -> f64 {
+    // The air at 2640 m has 0.77 of the standard density.
+    let command = format!(
+        "propagate --layer 10000:{cn2dh} --subaperture-m 0.037 --altitude-m 2640 --realisations 64 {flags}"
+    );
+    let words: Vec<&str> = command.split(' ').collect();
+    let ran = Project::new().rytov(&words).succeeded();
+    printed(&ran.stdout, "scintillation index")
+}
+
+#[test]
+fn colour_dispersion_and_exposure_have_their_weak_values() {
+    // The weak-fluctuation integral on a flat Earth, computed independently of rytov for
+    // 2e-14 m^(1/3). A tenth of that keeps the fluctuations weak.
+    let (band, exposure) = (
+        "--band-nm 400,1000 --colours 8",
+        "--exposure-ms 2 --wind-m-s 20",
+    );
+    for (flags, weak) in [
+        ("--wavelength-nm 695".to_owned(), 0.00928),
+        (
+            format!("--wavelength-nm 695 --colours 4 {exposure}"),
+            0.00828,
+        ),
+        (format!("--zenith-deg 60 {band}"), 0.02445),
+        (format!("--zenith-deg 75 {band} {exposure}"), 0.03868),
+    ] {
+        let found = 10.0 * monitored("2e-15", &flags);
+        assert!((found / weak - 1.0).abs() < 0.07, "{flags}: {found}");
+    }
+}
+
+#[test]
+fn an_impossible_monitor_is_refused() {
+    for (flags, words) in [
+        ("--subaperture-m 0", "--subaperture-m"),
+        ("--subaperture-m 0.04 --band-nm 1000,400", "upper end"),
+        ("--subaperture-m 0.04 --exposure-ms 0", "exposure_ms"),
+        ("--subaperture-m 0.04 --altitude-m 50000", "--altitude-m"),
+        (
+            "--subaperture-m 0.04 --band-nm 400,1000 --zenith-deg 85 --grid-points 64",
+            "dispersion sampling condition",
+        ),
+    ] {
+        let command = format!("propagate --layer 10000:2e-15 {flags}");
+        Project::new()
+            .rytov(&command.split(' ').collect::<Vec<_>>())
+            .refused(&[words]);
+    }
+}
