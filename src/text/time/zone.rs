@@ -125,7 +125,7 @@ impl Zone {
     pub(crate) fn in_cell(text: &str) -> Option<Self> {
         let signed = text
             .starts_with(['+', '-'])
-            .then(|| Cursor(text.as_bytes()));
+            .then_some(Cursor(text.as_bytes()));
         let offset_s =
             signed.and_then(|mut cursor| cursor.offset_s().filter(|_| cursor.0.is_empty()));
         let fixed = offset_s

@@ -240,6 +240,12 @@ fn a_zone_that_would_be_ignored_stops_the_run() {
 }
 
 #[test]
+fn am_and_pm_in_another_language_are_not_ignored() {
+    let rows = "2023-10-28,11:00,午後|2023-10-28,11:05,午後|2023-10-29,3:10,午前";
+    refusal(log("date,UT,AM/PM", rows), "", &["午後"]);
+}
+
+#[test]
 fn columns_that_only_look_like_a_time_are_left_alone() {
     let stamps = [
         "2023-10-28T23:00:00Z",

@@ -368,9 +368,11 @@ impl<'a> Search<'a> {
 
     /// Whether the rows have a time of day and no date.
     pub(super) fn lacks_date(&self) -> bool {
-        let has_date = self
-            .whole()
-            .any(|column| !matches!(column.shape, Shape::TimeOfDay | Shape::Other));
+        let has_date = self.whole().any(|column| match column.shape {
+            Shape::TimeOfDay => false,
+            Shape::Other => column.part != TimePart::Time,
+            _ => true,
+        });
         self.clock_for(None).is_some() && !has_date && self.day_in_parts().is_none()
     }
 

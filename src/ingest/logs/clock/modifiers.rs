@@ -37,7 +37,9 @@ pub(super) fn meridiem_column(search: &Search, columns: &TimeColumns) -> Option<
         let marks = column.cells.iter().filter(|cell| {
             is_afternoon(**cell).is_some() && (is_expected || cell.text().len() > 1)
         });
-        column.is_chosen || 2 * marks.count() > column.cells.len()
+        // Under its own header, marks in an unknown language reject their rows and are not ignored.
+        let is_named = column.part == TimePart::Meridiem && !column.cells.is_empty();
+        column.is_chosen || is_named || 2 * marks.count() > column.cells.len()
     };
     let mut candidates = search
         .of(TimePart::Meridiem)
