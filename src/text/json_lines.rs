@@ -7,6 +7,7 @@ use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
 use super::blocks::{Block, Content};
 use super::limits::{self, MAX_COLUMNS};
+use super::rows::comment;
 use super::split::push_quoted;
 use crate::error::Result;
 
@@ -25,9 +26,13 @@ pub(super) struct JsonLines {
     key: String,
 }
 
-/// Whether the text begins with a JSON object, perhaps inside a list.
+/// Whether the text begins, after any comments, with a JSON object, perhaps inside a list.
 pub(super) fn is_json(text: &str) -> bool {
-    let start = text.trim_start().trim_start_matches('[').trim_start();
+    let comments = text
+        .split_inclusive('\n')
+        .take_while(|line| line.trim().is_empty() || comment(line).is_some());
+    let rest = &text[comments.map(str::len).sum::<usize>()..];
+    let start = rest.trim_start().trim_start_matches('[').trim_start();
     start
         .strip_prefix('{')
         .is_some_and(|rest| rest.trim_start().starts_with('"'))
@@ -85,7 +90,7 @@ impl JsonLines {
         // A list with an object on each line is read too.
         let object = line.trim().trim_start_matches(['[', ',', '\u{feff}']);
         let object = object.trim_end_matches([']', ',']).trim();
-        if object.is_empty() || object.starts_with('#') {
+        if object.is_empty() || comment(object).is_some() {
             return *text += object;
         }
         if object.starts_with('{') && (self.parse(object) || self.parse(&without_nan(object))) {

@@ -199,7 +199,12 @@ fn columns(accounts: &[Account]) -> Vec<String> {
                 "# {name} = {own}    # TODO: the header gives no unit; confirm or change it"
             ),
             (Some(name), None) => format!("# {name} = {own}"),
-            (None, Some(likely)) if !is_anything_read => {
+            (None, Some(likely))
+                if !is_anything_read
+                    && columns
+                        .iter()
+                        .all(|other| other.name.as_ref() != Some(likely)) =>
+            {
                 let alike = columns.iter().filter(|other| {
                     other.name.is_none() && other.likely_name == column.likely_name
                 });

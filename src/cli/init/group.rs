@@ -113,7 +113,12 @@ fn columns(path: &Path) -> Vec<String> {
         let mut keys: Vec<String> = table.names().iter().map(|name| key(name)).collect();
         keys.retain(|key| !key.is_empty());
         keys.sort();
-        return keys;
+        // A night without a whole row may have been cut in its header.
+        return if table.fragments().is_some() {
+            Vec::new()
+        } else {
+            keys
+        };
     }
     let widths = Table::open_without_header(path).map(|table| table.survey(|row| row.filled()));
     let usual = lower_median(

@@ -11,8 +11,9 @@ use crate::text::time::Zone;
 
 /// `see2`, the seeing from the ring's motion, and `wind`, the turbulence's speed, are left out.
 const HEADERS: Preferred = &[
-    ("seeing", &["see"]),
-    ("free_seeing", &["fsee"]),
+    ("zenith_deg", &["zen"]),
+    ("seeing_arcsec", &["see"]),
+    ("free_seeing_arcsec", &["fsee"]),
     ("cn2dh_0m_1e-13", &["J0"]),
     ("cn2dh_250m_1e-13", &["J025", "J0.25"]),
     ("cn2dh_500m_1e-13", &["J05", "J0.5"]),

@@ -1,20 +1,25 @@
 //! Layouts that a file declares in its first line: Campbell's TOA5, and astropy's ECSV.
 
-use super::{CONVINCING_SCORE, Layout, lines, readings, split_names};
+use super::{CONVINCING_SCORE, Layout, Line, lines, readings, split_names};
 use crate::text::blocks::{Block, Position};
 use crate::text::split::trim;
 
 /// The four lines of a TOA5 header: the logger, the names, their units, and how each was averaged.
 pub(super) fn toa5(block: &Block, from: Position) -> Option<Layout> {
+    let begins =
+        |line: &Line, word: &str| trim(line.text).trim_start_matches('"').starts_with(word);
     let mut lines = lines(block, from);
-    let logger = lines.next()?;
-    if !trim(logger.text)
-        .trim_start_matches('"')
-        .starts_with("TOA5")
-    {
+    let first = lines.next()?;
+    let (start, has_logger) = (first.start, begins(&first, "TOA5"));
+    let names = if has_logger { lines.next()? } else { first };
+    // Without the logger's line, the header is known by its first name and unit.
+    if !has_logger && !begins(&names, "TIMESTAMP") {
         return None;
     }
-    let (names, units, averaging) = (lines.next()?, lines.next()?, lines.next()?);
+    let (units, averaging) = (lines.next()?, lines.next()?);
+    if !has_logger && !begins(&units, "TS") {
+        return None;
+    }
     let (separator, names) = readings(names.text).into_iter().next()?;
     let averaging_cells = split_names(averaging.text, separator);
     // People delete the lines that they do not need.
@@ -28,7 +33,7 @@ pub(super) fn toa5(block: &Block, from: Position) -> Option<Layout> {
         units: unit_cells,
         body: averaging.end,
         score: CONVINCING_SCORE,
-        ..Layout::headless(separator, logger.start)
+        ..Layout::headless(separator, start)
     })
 }
 

@@ -75,6 +75,12 @@ fn a_toa5_header_has_four_lines() {
     let rows = read("table", &restarted, "timezone = \"UTC\"\n");
     assert_eq!(column(&rows, "temperature_c"), ["8.5"; 2]);
     assert_eq!(column(&rows, "wind_speed_m_s"), ["", "3.0"]);
+    let without_logger = log
+        .split_once('\n')
+        .unwrap()
+        .1
+        .replace("\"Avg\"", "\"Min\"");
+    assert_eq!(rows_of(without_logger, "timezone = \"UTC\"\n"), rows[..1]);
 }
 
 #[test]

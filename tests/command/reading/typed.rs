@@ -87,6 +87,10 @@ fn json_lines_may_nest_and_reorder_their_keys() {
 {"time":"2023-10-29T03:10:00Z","zenith_deg":"11.5","fit":{"r0":8.64e-2},"seeing":null}"##;
     let settings = "[instrument.columns]\nr0_m = \"fit.r0\"\n";
     assert_eq!(rows_of(log, settings), clean_rows());
+    assert_eq!(
+        rows_of(format!("// exported\n{log}"), settings),
+        clean_rows()
+    );
     let (project, ran) = ingest(
         format!("{log}\n{{\"time\":\"2023-10-29T04:00:00Z\",\"fit\":{{\"r0\":0.0"),
         settings,
