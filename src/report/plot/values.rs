@@ -61,7 +61,12 @@ pub(super) fn csv(figure: &Figure, synthetic: bool) -> Vec<u8> {
                 AxisKind::Categories(names)
                     if value >= 0.0 && value.fract() == 0.0 && (value as usize) < names.len() =>
                 {
-                    csv.words(&names[value as usize]);
+                    // Names that repeat, as the months' initials do, cannot be told apart.
+                    if (1..names.len()).any(|place| names[..place].contains(&names[place])) {
+                        csv.number(value + 1.0);
+                    } else {
+                        csv.words(&names[value as usize]);
+                    }
                 }
                 _ => csv.number(value),
             }

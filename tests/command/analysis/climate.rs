@@ -64,6 +64,11 @@ fn a_busy_month_does_not_set_the_climate() {
     for figure in ["m-seasons", "m-seeing-nightly", "m-seeing-outlook"] {
         assert!(project.path(format!("out/figures/{figure}.svg")).exists());
     }
+    let seasons = project.read("out/figures/m-seasons.csv");
+    assert!(
+        seasons.lines().nth(6).unwrap().starts_with("6,"),
+        "{seasons}"
+    );
     let table = project.read("out/tables/m-climate.csv");
     let is_march = |line: &str| line.starts_with("seeing_arcsec,all,,3") && line.contains(",6,1");
     assert!(table.lines().any(is_march), "{table}");

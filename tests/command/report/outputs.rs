@@ -10,8 +10,9 @@ fn the_page_the_table_and_the_macro_state_the_same_median() {
     let project = campaign("a", &sawtooth(), SVG_ONLY);
     project.stage("run").succeeded();
     let page = project.read("out/index.html");
-    let first_table = &page[page.find("<table").unwrap()..page.find("</table>").unwrap()];
-    assert!(first_table.contains(">9.00<"), "{first_table}");
+    let (_, from_summary) = page.split_once("id=\"table-summary\"").unwrap();
+    let (summary, _) = from_summary.split_once("</table>").unwrap();
+    assert!(summary.contains(">9.00<"), "{summary}");
     assert!(page.find("<table") < page.find("<svg"));
     assert!(project.read("out/tables/summary.tex").contains("& 9.00 "));
     assert!(
