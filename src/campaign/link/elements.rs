@@ -89,14 +89,10 @@ fn entries(text: &str) -> Result<Vec<Entry>> {
         Some('{' | '[') => from_json(text)?,
         Some('<') => from_xml(text)?,
         _ if !text.to_uppercase().contains("MEAN_MOTION") => return Ok(two_line_sets(text)),
-        _ if text
-            .lines()
-            .next()
-            .is_some_and(|line| line.contains(',') && !line.contains('=')) =>
-        {
-            from_csv(text)?
-        }
-        _ => from_keywords(text),
+        _ => match delimiter(text) {
+            Some(delimiter) => from_csv(text, delimiter)?,
+            None => from_keywords(text),
+        },
     };
     let entry = |keywords: Keywords| Entry {
         name: keywords.get("OBJECT_NAME").cloned().unwrap_or_default(),
@@ -162,8 +158,16 @@ fn from_json(text: &str) -> Result<Vec<Keywords>> {
     }
 }
 
-fn from_csv(text: &str) -> Result<Vec<Keywords>> {
-    let mut reader = csv::Reader::from_reader(text.as_bytes());
+/// What parts the keywords in the first line, if that is the header of a table.
+fn delimiter(text: &str) -> Option<u8> {
+    let header = text.lines().next().filter(|line| !line.contains('='))?;
+    header.bytes().find(|byte| b",;\t".contains(byte))
+}
+
+fn from_csv(text: &str, delimiter: u8) -> Result<Vec<Keywords>> {
+    let mut reader = csv::ReaderBuilder::new()
+        .delimiter(delimiter)
+        .from_reader(text.as_bytes());
     let headers = reader.headers().map_err(unreadable)?.clone();
     let message = |row: csv::Result<csv::StringRecord>| {
         let row = row.map_err(unreadable)?;
@@ -173,7 +177,12 @@ fn from_csv(text: &str) -> Result<Vec<Keywords>> {
             .map(|(key, value)| keyword(key, value))
             .collect())
     };
-    reader.records().map(message).collect()
+    let is_blank = |row: &csv::StringRecord| row.iter().all(|cell| cell.trim().is_empty());
+    reader
+        .records()
+        .filter(|row| !row.as_ref().is_ok_and(is_blank))
+        .map(message)
+        .collect()
 }
 
 fn from_xml(text: &str) -> Result<Vec<Keywords>> {
@@ -387,7 +396,8 @@ mod tests {
             "2008-09-22T00:00:00Z".parse().unwrap(),
         );
         let range_m = |tle: Tle| tle.look(site, time).unwrap().range_m;
-        for form in forms() {
+        let saved_by_spreadsheet = forms()[1].replace(',', ";") + ";;;;;;;;;\n";
+        for form in forms().into_iter().chain([saved_by_spreadsheet]) {
             let found_m = range_m(parse(&form, None, None).unwrap());
             assert!(
                 (found_m - range_m(Tle::parse(TWO_LINES).unwrap())).abs() < 1.0,
