@@ -111,3 +111,24 @@ fn an_impossible_monitor_is_refused() {
             .refused(&[words]);
     }
 }
+
+#[test]
+fn the_horizon_figure_is_drawn_from_the_shipped_tables() {
+    let project = Project::new();
+    let shipped = concat!(env!("CARGO_MANIFEST_DIR"), "/data/horizon");
+    project
+        .rytov(&["propagate", "--horizon", shipped, "--out", "out"])
+        .succeeded();
+    assert!(
+        project
+            .read("out/figures/horizon.svg")
+            .contains("Dispersed band")
+    );
+    project
+        .write(
+            "index-effects.csv",
+            "study,case,zenith_deg,value\nindex-alone,None,80,high\n",
+        )
+        .rytov(&["propagate", "--horizon", "."])
+        .refused(&["index-effects.csv", "line: 2"]);
+}

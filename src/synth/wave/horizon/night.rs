@@ -84,9 +84,9 @@ pub(in crate::synth::wave) fn write(folder: &Path, frames: usize, seed: u64) -> 
     let mut geometric = format!("{NOTE}time,zenith_deg,r0_m,r0_error_m\n");
     let mut truth = format!("{NOTE}zenith_deg,r0_m,rytov_variance,theta0_arcsec,bad_spots\n");
     let mut logged_r0 = Vec::new();
-    for zenith_deg in ANGLES_DEG {
-        let minute = (4.0 * zenith_deg) as u32;
-        let time = format!("2022-09-21T{:02}:{:02}:15Z", minute / 60, minute % 60);
+    for (minute, zenith_deg) in ANGLES_DEG.into_iter().enumerate() {
+        // A minute apart, so that a zenith study takes them for one run.
+        let time = format!("2022-09-21T01:{minute:02}:15Z");
         let profile = atmosphere_at(zenith_deg, &SHALLOW_GROUND)?;
         let above = take(full_band, profile.clone(), REFERENCE_ZENITH_DEG)?;
         reference += &format!(
