@@ -3,12 +3,12 @@
 use crate::error::OutOfRange;
 
 /// The Rytov variance at which a point's index has fallen to about half of weak theory's.
-const ONSET: f64 = 5.2;
-const STEEPNESS: f64 = 2.6;
+const ONSET: f64 = 5.1;
+const STEEPNESS: f64 = 2.49;
 /// Averaging leaves the larger scales, which saturate later: the onset goes as this power of it.
-const ONSET_POWER: f64 = -0.13;
+const ONSET_POWER: f64 = -0.08;
 /// Speckles sharpen as the light focuses, so partial averaging removes more than weak theory says.
-const SHARPENING: f64 = 0.83;
+const SHARPENING: f64 = 0.70;
 /// How soon averaging removes the fine speckle of saturation, whose index at a point is 1.
 const SPECKLE_AVERAGING: f64 = 20.0;
 
@@ -60,6 +60,7 @@ mod tests {
             (1.83, 0.462, 0.307),
             (18.3, 4.62, 0.246),
             (4.38, 0.335, 0.205),
+            (9.39, 0.368, 0.0963),
         ] {
             let index = saturated_scintillation_index(weak_index, rytov_variance);
             assert_close(index.unwrap(), simulated, 0.2);

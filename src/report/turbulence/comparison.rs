@@ -8,7 +8,8 @@ use crate::campaign::{Comparison, Pairing};
 use crate::report::document::{Cell, Section, Table, row};
 use crate::report::estimate::cells;
 use crate::report::plot::{
-    Axis, Colour, Corner, Dash, Figure, Layer, Panel, Text, counted, fixed, significant, text,
+    Axis, Colour, Corner, Dash, Figure, Layer, Panel, Text, counted, fixed, short, significant,
+    text,
 };
 use crate::store::file_stem;
 
@@ -31,6 +32,14 @@ pub(crate) fn comparison(settings: &Comparison, found: &Compared, monitors: &[Mo
         x,
         pairing
     ));
+    if let Some(side_m) = found.summary.common_subaperture_m {
+        section.paragraph(text!(
+            "The sub-apertures differ, so the scintillation index of {} is first brought to the {} cm of {}.",
+            y,
+            short(100.0 * side_m),
+            x
+        ));
+    }
     if let Some(offset) = &found.summary.suspected_clock_offset {
         section.warning(offset.advice(x, y) + ".");
     }

@@ -332,7 +332,7 @@ impl<'a> Subject<'a> {
             "{}, over each model's prediction. A title gives the angle at which its model diverges.",
             self.what()
         );
-        let columns = if panels.len() == 3 { 3 } else { 2 };
+        let columns = if matches!(panels.len(), 3 | 5) { 3 } else { 2 };
         self.figure("residuals", caption, panels)
             .wide()
             .columns(columns)
