@@ -430,7 +430,7 @@ impl<'a> Setting<'a> {
         let mut notes = vec![format!(
             "The instrument model takes the shape of the turbulence from {shape}. {winds}"
         )];
-        notes.push("Beyond weak fluctuations the instrument model is a fit to wave optics: good to about 25%, but up to twice too high if one thin layer makes all the scintillation.".into());
+        notes.push("Beyond weak fluctuations the instrument model is a fit to wave optics: good to about 25%, but about twice too high if one thin layer makes all the scintillation.".into());
         if target.response.band().is_one_colour() {
             notes.push("The instrument model has no dispersion, since the target has no band_nm. A broad band lowers the index severalfold beyond 70°.".into());
         }
