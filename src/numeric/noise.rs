@@ -386,13 +386,15 @@ mod tests {
     use crate::testing::assert_close;
 
     #[test]
-    fn the_margin_of_a_correlated_mean_has_the_theoretical_width() {
+    fn the_margin_of_a_correlated_mean_is_a_little_over_the_theoretical_one() {
         // The mean of n values of an autoregression with memory τ ≫ 1 has a variance of 2τσ²/n.
         let margins = (0..9).map(|seed| {
             let values = drifting(&mut stream(seed), 20_000, 10.0, 1.0);
             margin_of_mean(values.into_iter()).unwrap()
         });
-        assert_close(median(margins), 1.96 * (20.0 / 20_000_f64).sqrt(), 0.3);
+        // The margin is wider, since it also allows for a slow drift that the data cannot rule out.
+        let excess = median(margins) / (1.96 * (20.0 / 20_000_f64).sqrt());
+        assert!((1.0..1.5).contains(&excess), "{excess}");
     }
 
     #[test]
