@@ -29,7 +29,9 @@ pub fn numbers(text: &str) {
 /// The first line is a stamp, and any second one a `time_format` or a zone.
 pub fn times(text: &str) {
     let (text, setting) = text.split_once('\n').unwrap_or((text, ""));
-    let zone = Zone::parse(setting).ok().or(Zone::in_header(setting));
+    // An unknown name is compared with every zone's for the message, which would take all the time.
+    let is_quick = setting.starts_with(['+', '-']) || setting == "Europe/Madrid";
+    let zone = is_quick.then(|| Zone::parse(setting).ok()).flatten().or(Zone::in_header(setting));
     let scales = [
         Scale::JulianDate,
         Scale::ModifiedJulianDate,

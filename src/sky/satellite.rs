@@ -253,6 +253,11 @@ impl Tle {
         if !(first.is_ascii() && second.is_ascii()) {
             return Err(refuse("it has characters that are not ASCII".into()));
         }
+        // Where overflow is checked, sgp4 panics on some other signs in this place.
+        let has_checksum = |line: &str| line.ends_with(|last: char| last.is_ascii_digit());
+        if !(has_checksum(first) && has_checksum(second)) {
+            return Err(refuse("a line does not end in its checksum digit".into()));
+        }
         let elements = sgp4::Elements::from_tle(None, first.as_bytes(), second.as_bytes())
             .map_err(|error| refuse(error.to_string()))?;
         Self::from_elements(MeanElements {
@@ -359,6 +364,12 @@ mod tests {
     const ISS: &str = "ISS (ZARYA)
         1 25544U 98067A   08264.51782528 -.00002182  00000-0 -11606-4 0  2927
         2 25544  51.6416 247.4627 0006703 130.5360 325.0288 15.72125391563537";
+
+    #[test]
+    fn a_checksum_that_is_no_digit_is_refused() {
+        let error = Tle::parse(&ISS.replace("2927", "292/")).err().unwrap();
+        assert!(error.cause().contains("checksum digit"), "{error}");
+    }
 
     #[test]
     fn a_geostationary_satellite_stands_still_but_needs_a_point_ahead() {
