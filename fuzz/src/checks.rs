@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::archive::Archive;
 use super::blocks::{Block, TextBlocks};
-use super::container::{self, Binary, Container};
 use super::cf_time::{Calendar, Clock};
+use super::container::{self, Binary, Container};
 use super::duration::duration_s;
 use super::fits::{self, FitsBlocks};
 use super::json_lines::{JsonLines, is_json};
@@ -31,7 +31,10 @@ pub fn times(text: &str) {
     let (text, setting) = text.split_once('\n').unwrap_or((text, ""));
     // An unknown name is compared with every zone's for the message, which would take all the time.
     let is_quick = setting.starts_with(['+', '-']) || setting == "Europe/Madrid";
-    let zone = is_quick.then(|| Zone::parse(setting).ok()).flatten().or(Zone::in_header(setting));
+    let zone = is_quick
+        .then(|| Zone::parse(setting).ok())
+        .flatten()
+        .or(Zone::in_header(setting));
     let scales = [
         Scale::JulianDate,
         Scale::ModifiedJulianDate,
@@ -54,7 +57,8 @@ pub fn times(text: &str) {
         assert_eq!(fast, general);
     }
     let calendar = Calendar::named(setting).unwrap_or(Calendar::Standard);
-    Clock::from_units(text, calendar).and_then(|clock| clock.unix_us(setting.parse().unwrap_or(1.5)));
+    Clock::from_units(text, calendar)
+        .and_then(|clock| clock.unix_us(setting.parse().unwrap_or(1.5)));
     duration_s(text);
 }
 

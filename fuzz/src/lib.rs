@@ -47,12 +47,12 @@ mod text {
     mod archive;
     mod blocks;
     mod cell;
+    mod cf_time;
     #[path = "../../fuzz/src/checks.rs"]
     pub(crate) mod checks;
     mod columns;
     mod contain;
     mod container;
-    mod cf_time;
     mod duration;
     mod encoding;
     mod fits;
