@@ -12,7 +12,8 @@ const ACROSS: usize = 5;
 /// What a fit of one layer at the ground, and of noise, makes of the slopes that weak theory expects.
 ///
 /// Dispersion takes each colour through a raised layer at another place, so their slopes average
-/// out as their speckles do, and the fit misses that layer.
+/// out as their speckles do, and the fit misses that layer. Like the weighting functions, it leaves
+/// out the centroid's motion as the colours of a dispersed spot flicker, so it is an upper bound.
 pub(crate) fn apparent_r0_m(
     response: &Response,
     profile: &Profile,

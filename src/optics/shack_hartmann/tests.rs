@@ -69,8 +69,9 @@ fn ground_layer() -> Starlight {
 }
 
 #[test]
-fn dispersion_hides_a_raised_layer_from_the_slopes_as_weak_theory_says() {
-    // Two independent routes: frames by wave optics, and the integral of the response.
+fn dispersion_averages_the_slopes_of_a_raised_layer_and_colour_flicker_moves_its_spots() {
+    // Weak theory in NumPy, with 200 colours on a flat Earth: the averaged slopes alone make r0 2.55
+    // times too large, and 1.25 times once each colour's flicker moves the centroid of its spectrum.
     let response = Response::new(0.047, Band::from_nm(400.0, 1000.0).unwrap()).unwrap();
     let (profile, ray) = (one_layer(1500.0, 4e-14), Ray::curved(80.0, 0.8).unwrap());
     let starlight = Starlight::new(response, &profile, &ray, None);
@@ -88,15 +89,10 @@ fn dispersion_hides_a_raised_layer_from_the_slopes_as_weak_theory_says() {
         Airmass::new(5.6).unwrap(),
     );
     let measured_m = reduction.unwrap().get(Quantity::R0).unwrap().value;
-    assert_close(
-        measured_m,
-        apparent::apparent_r0_m(&response, &profile, &ray, light),
-        0.12,
-    );
-    assert!(
-        measured_m > 1.25 * starlight.path.r0_m(light),
-        "{measured_m}"
-    );
+    let true_m = starlight.path.r0_m(light);
+    assert_close(measured_m, 1.25 * true_m, 0.08);
+    let averaged_m = apparent::apparent_r0_m(&response, &profile, &ray, light);
+    assert_close(averaged_m, 2.55 * true_m, 0.05);
 }
 
 #[test]

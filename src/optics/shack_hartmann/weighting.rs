@@ -3,6 +3,9 @@
 //! In weak fluctuations a layer at distance z leaves a share cos²(zκ²/2k) of its spectrum in the
 //! phase and puts the rest into the log-amplitude (Roddier 1981). The instrument's [`Response`]
 //! sums both over its band.
+//!
+//! A dispersed spot's centroid also moves as its colours flicker. That is left out, which matters
+//! once the colours cross a layer more than about a sub-aperture apart.
 
 use std::f64::consts::TAU;
 

@@ -32,7 +32,7 @@ pub(crate) fn horizon_figure(effects: &[Effect]) -> Figure {
         .layers(cases(effects, study, 100.0))
     };
     let caption = "A simulated SHIMM near the horizon. Grey marks the values on which the thesis's night ended: an index of 0.3 \
-        at 500 nm, which is 0.2 as measured, and an *r*_{0} of 2.5 cm. Bars are Monte Carlo errors.";
+        at 500 nm, which is 0.2 as measured, and an *r*_{0} of 2.5 cm. Bars are Monte Carlo errors. Panel (d) is an upper bound.";
     Figure::new("horizon", caption).wide().columns(2).panels([
         index("(a) Each effect on its own", Study::IndexAlone),
         index("(b) All effects together", Study::IndexTogether),
