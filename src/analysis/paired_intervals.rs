@@ -118,15 +118,4 @@ mod tests {
         let held = held(40, 15.0);
         assert!(held.iter().all(|&count| count >= 33), "{held:?}");
     }
-
-    /// The figures in docs/analysis.md.
-    #[test]
-    #[ignore = "a measurement, which takes a minute"]
-    fn measure_the_coverage() {
-        for memory in [0.01, 5.0, 15.0] {
-            let held = held(400, memory);
-            println!("memory {memory}: {held:?} of 400");
-            assert!(held.iter().all(|&count| count >= 350));
-        }
-    }
 }

@@ -398,6 +398,26 @@ mod tests {
     }
 
     #[test]
+    fn a_known_model_gives_the_theoretical_margin() {
+        // The mean of n values of an autoregression with memory τ ≫ 1 has a variance of 2τσ²/n.
+        let noise = Noise {
+            memories_us: vec![10.0],
+            models: vec![Model {
+                memory: 0,
+                drift_share: 1.0,
+                offset_ratio: 0.0,
+                variance: 1.0,
+                weight: 1.0,
+            }],
+            night_starts_us: vec![0],
+            small_sample_factor: 1.0,
+        };
+        let time_us: Vec<i64> = (0..20_000).collect();
+        let margin = noise.margin_of_sum(&time_us, &vec![1.0 / 20_000.0; 20_000]);
+        assert_close(margin, 1.96 * (20.0 / 20_000_f64).sqrt(), 3e-3);
+    }
+
+    #[test]
     fn offsets_between_nights_widen_a_median_and_not_a_contrast_within_each_night() {
         // By hand: 20 offsets of 1 leave their mean uncertain by 2.09/√20, and white noise of 0.4
         // leaves an alternating mean of 600 values uncertain by 1.96 × 0.4/√600.
