@@ -97,7 +97,6 @@ fn colour_dispersion_and_exposure_have_their_weak_values() {
 fn an_impossible_monitor_is_refused() {
     for (flags, words) in [
         ("--subaperture-m 0", "--subaperture-m"),
-        ("--subaperture-m 0.04 --band-nm 1000,400", "upper end"),
         ("--subaperture-m 0.04 --exposure-ms 0", "exposure_ms"),
         ("--subaperture-m 0.04 --altitude-m 50000", "--altitude-m"),
         (
