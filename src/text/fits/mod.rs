@@ -61,6 +61,10 @@ pub(super) fn tables(file: &mut File) -> Result<Vec<Extension>> {
             tables.push(table);
         }
         let next = end.next_multiple_of(RECORD_BYTES);
+        // Some writers leave out the last padding, but none writes a part of it.
+        if end < file_bytes && file_bytes < next {
+            return Err(broken(format_args!("it has {file_bytes} of {next} bytes")));
+        }
         if !starts_extension(file, next)? {
             break;
         }

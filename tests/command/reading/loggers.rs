@@ -23,7 +23,7 @@ fn columns_without_a_header_are_named_by_their_places() {
     let places =
         "timezone = \"UTC\"\n[instrument.columns]\ntime = [1, 2]\nzenith_deg = 3\nr0_cm = 4\n";
     assert_eq!(rows_of(log, places), clean_rows());
-    refusal(log, "", &["no header", "time = 1"]);
+    refusal(log, "", &["no header", "time = PLACE"]);
     let draft = Project::new()
         .write("a.txt", log)
         .rytov(&["init", "a.txt"])
