@@ -164,15 +164,24 @@ fn the_la_palma_example_gives_back_the_angles_that_were_put_into_it() {
 
 #[test]
 fn a_model_that_is_crossed_at_the_largest_angle_is_not_passed_as_holding() {
-    // In data/horizon, measured over weak theory is above 1.2 from about 60° to 85°, and 1.03 at 86°.
-    let project = Project::new();
-    let campaign = Path::new(env!("CARGO_MANIFEST_DIR")).join("data/horizon/campaign.toml");
-    project
-        .rytov(&["analyse", campaign.to_str().unwrap(), "--out", "out"])
-        .succeeded();
-    let notes = project.summary()["zenith_studies"]["with-diffraction"]["notes"].to_string();
+    // The target is 50% above the secant law from 50° to 70°, and back on it beyond.
+    let angles = setting(20.0, 300);
+    let project = on_theory(&angles, 1.0, "");
+    let seen = angles.iter().zip(wandering(300)).map(|(angle, r0_m)| {
+        let gain = if (50.0..70.0).contains(angle) {
+            1.5
+        } else {
+            1.0
+        };
+        format!(
+            "{angle},{}",
+            gain * r0_m * angle.to_radians().cos().powf(0.6)
+        )
+    });
+    project.write("low.csv", minutely(5, "zenith_deg,r0_m", seen));
+    let notes = project.analyse()["zenith_studies"]["s"]["notes"].to_string();
     assert!(
-        notes.contains("weak model of scintillation_index") && notes.contains("to 85°"),
+        notes.contains("secant model of r0_m") && notes.contains("from 50° to 70°"),
         "{notes}"
     );
 }
