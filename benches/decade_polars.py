@@ -52,7 +52,6 @@ def standardised(table: pl.LazyFrame) -> pl.LazyFrame:
         pl.col(name) * WAVELENGTH_RATIO**colour / airmass**path
         for name, (colour, path) in LAWS.items()
     )
-    table = table.unique(maintain_order=True)
     table = table.filter(pl.all_horizontal(pl.col(*LAWS) > 0))
     return with_sun(table.with_columns(airmass=1 / inverse).with_columns(scaled))
 
@@ -68,6 +67,9 @@ def main() -> None:
     out.mkdir(parents=True, exist_ok=True)
     table = pl.read_csv(log, schema_overrides={"time": pl.Datetime("us", "UTC")})
     table.write_parquet(out / "store.parquet", compression="uncompressed")
+    # As in rytov, times that only rise need no search for duplicates.
+    if not (table["time"].to_physical().diff() > 0).all():
+        table = table.unique(maintain_order=True)
     table = standardised(table.lazy()).collect()
     table.write_parquet(out / "standardised.parquet", compression="uncompressed")
 

@@ -78,7 +78,10 @@ pub(crate) fn verdicts(comparison: &Comparison) -> Vec<Text> {
         let subject = match ranking.by {
             Merit::Available => text!("Available share {}", of_the(ranking.hours)),
             Merit::ClearSky => text!("Clear share {}", of_the(ranking.hours)),
-            Merit::MedianR0 => text!("Median {} {}", r0.symbol, of_the(ranking.hours)),
+            Merit::MedianR0 => match ranking.hours {
+                Hours::All => text!("Median {}", r0.symbol),
+                hours => text!("Median {} {}", r0.symbol, of_the(hours)),
+            },
         };
         let order = listed(ranking.sites.iter().map(|ranked| {
             let value = match ranking.by {
