@@ -75,3 +75,18 @@ fn a_released_folder_verifies_and_reruns_with_its_rows_and_results() {
         }
     }
 }
+
+#[test]
+fn a_released_store_stands_in_for_its_logs_with_its_profiles() {
+    let project = released();
+    let earlier = project.summary()["instruments"]["monitor"].take();
+    fs::rename(project.path("out"), project.path("old")).unwrap();
+    let text = project.read("campaign.toml");
+    let text = text.replace("night*.csv", "old/store/*/*.parquet");
+
+    let later = project.write("campaign.toml", text).analyse();
+
+    for key in ["statistics", "layers", "weather"] {
+        assert_holds(&later["instruments"]["monitor"][key], &earlier[key], key);
+    }
+}
