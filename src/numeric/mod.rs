@@ -3,6 +3,7 @@
 // Some of it serves only the pipeline.
 #![cfg_attr(not(feature = "pipeline"), allow(dead_code))]
 
+#[cfg(feature = "pipeline")]
 pub(crate) mod grouped;
 pub(crate) mod lanes;
 pub(crate) mod minimum;
