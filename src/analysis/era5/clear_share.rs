@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::calendar::{Average, Climatology, Split, utc};
 use super::steps::Trace;
-use crate::analysis::long_term::{Hours, Part, Sampling};
+use crate::analysis::long_term::{Estimate, Hours, Part, Sampling};
 use crate::campaign::ClimateSettings;
 use crate::numeric::time::DAY_US;
 use crate::sky::Location;
@@ -19,6 +19,21 @@ pub(crate) struct LongTerm {
     pub months: [Average; 12],
     /// The 95% interval of the long-term clear share; null with under five days of data.
     pub clear_interval: Split<Option<[f64; 2]>>,
+    /// The same for each month. Null from monthly means, which hide the weather's scatter.
+    pub month_clear_intervals: [Split<Option<[f64; 2]>>; 12],
+}
+
+impl LongTerm {
+    /// The clear share of the year, or of one month from 0.
+    pub(crate) fn clear(&self, month: Option<usize>, hours: Hours) -> Option<Estimate> {
+        let (average, interval) = month.map_or((self.overall, self.clear_interval), |month| {
+            (self.months[month], self.month_clear_intervals[month])
+        });
+        Some(Estimate {
+            value: 1.0 - hours.of(average.mean)?,
+            interval: hours.of(interval),
+        })
+    }
 }
 
 /// The clear share overhead at each step, ready to be weighted.
@@ -29,6 +44,7 @@ pub(super) struct Record {
     weights: Vec<(usize, f64)>,
     overall: Average,
     months: [Average; 12],
+    is_monthly: bool,
 }
 
 impl Record {
@@ -64,6 +80,7 @@ impl Record {
             clear,
             weights,
             months,
+            is_monthly,
         }
     }
 
@@ -89,9 +106,9 @@ impl Record {
             ..plain
         };
         // A campaign's own allowances describe its seeing, so cloud keeps the defaults.
-        let interval = |hours: Hours| {
-            hours.of(self.overall.mean)?;
-            weighted.share(hours, ClimateSettings::default())?.interval
+        let interval = |part: Part| {
+            part.hours.of(self.overall.mean)?;
+            weighted.share(part, ClimateSettings::default())?.interval
         };
         LongTerm {
             overall: reweighted(self.overall, &Part::from),
@@ -100,7 +117,12 @@ impl Record {
                     hours.in_month(month as u32 + 1)
                 })
             }),
-            clear_interval: Hours::split(interval),
+            clear_interval: Hours::split(|hours| interval(hours.into())),
+            month_clear_intervals: std::array::from_fn(|month| {
+                Hours::split(|hours| {
+                    interval(hours.in_month(month as u32 + 1)).filter(|_| !self.is_monthly)
+                })
+            }),
         }
     }
 }

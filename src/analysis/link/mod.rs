@@ -20,7 +20,7 @@ pub(crate) use self::check::check_link;
 pub(crate) use self::fit::{FitResult, FitSummary, fit_profiles};
 pub(crate) use self::fit_curves::{Curves, FitCurves};
 pub(crate) use self::passes::{
-    Choice, PassesComparison, PassesSummary, SiteClimate, SitePasses, UsableMinutes,
+    Choice, PassesComparison, PassesMonth, PassesSummary, SiteClimate, SitePasses, UsableMinutes,
 };
 pub(crate) use self::results::{
     Case, LinkRecords, LinkResult, LinkSummary, Outcome, Point, PowerStatistics,

@@ -3,7 +3,7 @@
 use statrs::distribution::{Continuous, ContinuousCDF, Normal};
 
 use super::scatter::{Margin, Scatter};
-use super::{Estimate, FEWEST_DAYS, Hours, Weighted};
+use super::{Estimate, FEWEST_DAYS, Hours, Part, Weighted};
 use crate::campaign::ClimateSettings;
 use crate::physics::Quantity;
 use crate::physics::quantity::Dimension;
@@ -106,7 +106,7 @@ impl Weighted<'_> {
         settings: ClimateSettings,
     ) -> Option<MedianError> {
         let below = |x: f64| 0.5 * (f64::from(x < median) + f64::from(x <= median));
-        let scatter = self.scatter(hours, below)?;
+        let scatter = self.scatter(hours.into(), below)?;
         let margin = scatter.margin(&[], settings);
         // Through the normal scale, so that a wide margin stays between the shares 0 and 1.
         let normal = Normal::standard();
@@ -121,9 +121,15 @@ impl Weighted<'_> {
     }
 
     /// The mean of values from 0 to 1: whether something held, or the chance that it did.
-    pub(crate) fn share(&self, hours: Hours, settings: ClimateSettings) -> Option<Estimate> {
-        let value = self.mean(hours)?;
-        let interval = self.scatter(hours, |x| x).map(|scatter| {
+    /// The interval of one calendar month is that of its mean over many years.
+    pub(crate) fn share(
+        &self,
+        part: impl Into<Part>,
+        settings: ClimateSettings,
+    ) -> Option<Estimate> {
+        let part = part.into();
+        let value = self.mean(part)?;
+        let interval = self.scatter(part, |x| x).map(|scatter| {
             let margin = scatter.margin(&[], settings);
             // Days without an outage do not show that there are none: half of one is assumed.
             let least = 0.5 / scatter.days.len().max(FEWEST_DAYS) as f64;
@@ -142,7 +148,8 @@ impl Weighted<'_> {
     }
 
     /// `None` with too few days.
-    fn scatter(&self, hours: Hours, term: impl Fn(f64) -> f64) -> Option<Scatter> {
-        (self.days(hours) >= FEWEST_DAYS).then(|| Scatter::of(&self.daily_means(hours, term)))
+    fn scatter(&self, part: Part, term: impl Fn(f64) -> f64) -> Option<Scatter> {
+        (self.days(part) >= FEWEST_DAYS)
+            .then(|| Scatter::of(&self.daily_means(part, term), part.month))
     }
 }

@@ -21,6 +21,7 @@ use serde::{Deserialize, Serialize};
 pub(crate) use self::estimate::Estimate;
 pub(crate) use self::interval::Scale;
 pub(crate) use self::outlook::Outlook;
+use self::sampling::Stratum;
 pub(crate) use self::sampling::{Sampling, runs_within_hours};
 pub(crate) use self::weighted::Weighted;
 pub(crate) use self::zenith_limit::ZenithLimit;
@@ -78,10 +79,6 @@ impl Hours {
             ..self.into()
         }
     }
-
-    fn include(self, is_day: bool) -> bool {
-        self == Self::All || is_day == (self == Self::Day)
-    }
 }
 
 /// Some of the records: by the Sun, and by the calendar in UTC.
@@ -91,6 +88,14 @@ pub(crate) struct Part {
     /// 1 is January.
     pub month: Option<u32>,
     pub year: Option<i32>,
+}
+
+impl Part {
+    fn includes(self, stratum: Stratum) -> bool {
+        (self.hours == Hours::All || stratum.is_day == (self.hours == Hours::Day))
+            && self.month.is_none_or(|month| month == stratum.month)
+            && self.year.is_none_or(|year| year == stratum.year)
+    }
 }
 
 impl From<Hours> for Part {

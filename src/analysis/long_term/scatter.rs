@@ -18,6 +18,7 @@ use crate::numeric::time::DAY_S;
 /// The 97.5th percentile of the normal distribution.
 const NORMAL_95: f64 = 1.959_964;
 const YEAR_DAYS: f64 = 365.25;
+const HALF_YEAR_DAYS: i64 = 182;
 /// A short record says little of the correlation from one day to the next, and mostly too low a
 /// value. So its own is mixed with this one, which counts as so many pairs of days.
 const PRIOR_CORRELATION: f64 = 0.5;
@@ -75,15 +76,22 @@ pub(super) struct Scatter {
     between_years: Option<f64>,
     /// The variance of the calendar months' means, if it also has enough of those.
     between_months: Option<f64>,
+    /// The mean is that of one calendar month, so no season is missing from it.
+    is_of_one_month: bool,
 }
 
 impl Scatter {
-    /// From at least one day's date, hours and value, in time order.
-    pub(super) fn of(daily: &[(i64, f64, f64)]) -> Self {
-        let (days, values): (Vec<Day>, Vec<f64>) = daily
+    /// From at least one day's date, hours and value, in time order. 1 is January.
+    pub(super) fn of(daily: &[(i64, f64, f64)], only_month: Option<u32>) -> Self {
+        let (mut days, values): (Vec<Day>, Vec<f64>) = daily
             .iter()
             .map(|&(number, hours, value)| (Day::new(number, hours), value))
             .unzip();
+        // A local date at either end may lie outside the month in UTC.
+        if let Some(month) = only_month {
+            days.iter_mut()
+                .for_each(|day| day.month = month as usize - 1);
+        }
         let design = Design::of(&days);
         let mean: f64 = design.weights.iter().zip(&values).map(|(w, x)| w * x).sum();
         let years = design.years();
@@ -124,6 +132,7 @@ impl Scatter {
             correlation,
             between_years,
             between_months,
+            is_of_one_month: only_month.is_some(),
         }
     }
 
@@ -131,7 +140,11 @@ impl Scatter {
     pub(super) fn margin(&self, further: &[Day], settings: ClimateSettings) -> Margin {
         let days = [&self.days, further].concat();
         let design = Design::of(&days);
-        let (years, imbalance) = (design.years(), design.seasonal_imbalance());
+        let years = design.years();
+        let imbalance = match self.is_of_one_month {
+            true => 0.0,
+            false => design.seasonal_imbalance(),
+        };
 
         let persistence = self.correlation.powi(2);
         let independent_days = design.effective_days() * (1.0 - persistence) / (1.0 + persistence);
@@ -165,6 +178,8 @@ fn student_95(freedom: f64) -> f64 {
 struct Design<'a> {
     days: &'a [Day],
     weights: Vec<f64>,
+    /// The day from which years count, so that New Year does not split a short record in two.
+    first_year_day: i64,
 }
 
 impl<'a> Design<'a> {
@@ -176,8 +191,11 @@ impl<'a> Design<'a> {
         }
         let per_hour = hour_weights(hours, counts);
         let weights = days.iter().map(|day| day.hours * per_hour[day.month]);
+        // One month of several years is parted between its visits.
+        let is_one_month = counts.contains(&days.len());
         Self {
             days,
+            first_year_day: days[0].number - if is_one_month { HALF_YEAR_DAYS } else { 0 },
             weights: weights.collect(),
         }
     }
@@ -186,9 +204,8 @@ impl<'a> Design<'a> {
         self.days.iter().zip(self.weights.iter().copied())
     }
 
-    /// Years count from the first day, so that New Year does not split a short record in two.
     fn year_of(&self, day: &Day) -> i64 {
-        ((day.number - self.days[0].number) as f64 / YEAR_DAYS) as i64
+        ((day.number - self.first_year_day) as f64 / YEAR_DAYS) as i64
     }
 
     /// So many equally weighted days would be as good.

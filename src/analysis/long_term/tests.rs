@@ -1,5 +1,6 @@
 use std::f64::consts::{PI, TAU};
 
+use chrono::{DateTime, Datelike};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use statrs::distribution::{ContinuousCDF, Normal};
@@ -150,13 +151,19 @@ fn errors_add_in_quadrature() {
     );
 }
 
-/// Hourly synthetic seeing whose long-term median is 1. Its logarithm has a memory of an hour, one
-/// of two days, and a seasonal cycle of random phase.
+/// Hourly synthetic seeing whose long-term median is 1: weather, and a seasonal cycle of random phase.
 fn sky(hours: usize, random: &mut Random) -> Vec<f64> {
     let phase = TAU * random.random::<f64>();
-    let mut logarithms: Vec<f64> = (0..hours)
-        .map(|hour| 0.14 * (phase + TAU * hour as f64 / 8766.0).sin())
-        .collect();
+    let season = |hour: usize| 0.14 * (phase + TAU * hour as f64 / 8766.0).sin();
+    let logarithms = weather(hours, random).into_iter().enumerate();
+    logarithms
+        .map(|(hour, x)| (x + season(hour)).exp())
+        .collect()
+}
+
+/// The logarithm of the seeing in each hour, with a memory of an hour and one of two days.
+fn weather(hours: usize, random: &mut Random) -> Vec<f64> {
+    let mut logarithms = vec![0.0; hours];
     for (memory_h, spread) in [(1.0, 0.2), (48.0, 0.25)] {
         let kept = f64::exp(-1.0 / memory_h);
         let mut state: f64 = random.sample(StandardNormal);
@@ -166,7 +173,18 @@ fn sky(hours: usize, random: &mut Random) -> Vec<f64> {
             *logarithm += spread * state;
         }
     }
-    logarithms.into_iter().map(f64::exp).collect()
+    logarithms
+}
+
+/// The share of the intervals that hold the truth, and their width over the one that is needed.
+fn coverage_and_width(found: &[Estimate], truth: f64) -> (f64, f64) {
+    let mean = |of: &dyn Fn(f64, [f64; 2]) -> f64| {
+        let terms = found.iter().map(|one| of(one.value, one.interval.unwrap()));
+        terms.sum::<f64>() / found.len() as f64
+    };
+    let held = mean(&|_, [low, high]| f64::from(low <= truth && truth <= high));
+    let needed = 1.96 * mean(&|value, _| (value - truth).powi(2)).sqrt();
+    (held, mean(&|_, [low, high]| (high - low) / 2.0) / needed)
 }
 
 #[test]
@@ -188,14 +206,40 @@ fn the_intervals_hold_the_truth_and_are_no_wider_than_they_need_be() {
             shares.extend(sampling.weigh(&is_good).share(Hours::All, settings));
         }
         for (found, truth) in [(medians, 1.0), (shares, true_share)] {
-            let mean = |of: &dyn Fn(f64, [f64; 2]) -> f64| {
-                let terms = found.iter().map(|one| of(one.value, one.interval.unwrap()));
-                terms.sum::<f64>() / TRIALS as f64
-            };
-            let held = mean(&|_, [low, high]| f64::from(low <= truth && truth <= high));
-            let needed = 1.96 * mean(&|value, _| (value - truth).powi(2)).sqrt();
-            let width = mean(&|_, [low, high]| (high - low) / 2.0) / needed;
+            let (held, width) = coverage_and_width(&found, truth);
             assert!(held >= 0.89 && width < 1.5, "{days} days: {held}, {width}");
         }
+    }
+}
+
+#[test]
+fn the_interval_of_a_month_holds_its_mean_over_many_years() {
+    const TRIALS: usize = 200;
+    const SEASON: f64 = 0.3;
+    // From the variances in `weather`. March alone is raised, which no interval of a year would allow for.
+    let spread = f64::sqrt(0.2 * 0.2 + 0.25 * 0.25);
+    let truth = Normal::standard().cdf((1.2_f64.ln() - SEASON) / spread);
+    for years in [1, 5] {
+        let spring = |year: i64| (45..105).map(move |day| day + year * 1461 / 4);
+        let time_us = times((0..years).flat_map(spring), 60);
+        let is_march = |us: i64| DateTime::from_timestamp_micros(us).unwrap().month() == 3;
+        let sampling = Sampling::new(&time_us, Location::new(30.0, -110.0, 0.0).unwrap());
+        let mut random = stream(years as u64);
+        let trial = |_| {
+            let rows = weather(time_us.len(), &mut random)
+                .into_iter()
+                .zip(&time_us);
+            let is_good: Vec<f64> = rows
+                .map(|(x, &us)| f64::from(x + SEASON * f64::from(is_march(us)) < 1.2_f64.ln()))
+                .collect();
+            let weighted = sampling.weigh(&is_good);
+            weighted.share(Hours::All.in_month(3), ClimateSettings::default())
+        };
+        let found: Vec<Estimate> = (0..TRIALS).filter_map(trial).collect();
+        let (held, width) = coverage_and_width(&found, truth);
+        assert!(
+            held >= 0.89 && width < 1.6,
+            "{years} years: {held}, {width}"
+        );
     }
 }

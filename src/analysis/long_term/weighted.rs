@@ -201,14 +201,14 @@ impl<'a> Weighted<'a> {
             let [median] = quantiles(&mut present, [0.5])?;
             Some((day, present.len(), median))
         };
-        let days = self.by_local_day(hours).into_iter();
+        let days = self.by_local_day(hours.into()).into_iter();
         days.filter_map(median).collect()
     }
 
     /// For each local day or night: its date, its hours of data, and the mean of `term` over them.
     pub(super) fn daily_means(
         &self,
-        hours: Hours,
+        part: Part,
         term: impl Fn(f64) -> f64,
     ) -> Vec<(i64, f64, f64)> {
         let mean = |(day, parts): (i64, Vec<&Filled>)| {
@@ -218,14 +218,14 @@ impl<'a> Weighted<'a> {
                 .map(|part| part.hours * part.mean(self.values, &term));
             (day, hours, terms.sum::<f64>() / hours)
         };
-        self.by_local_day(hours).into_iter().map(mean).collect()
+        self.by_local_day(part).into_iter().map(mean).collect()
     }
 
-    fn by_local_day(&self, hours: Hours) -> Vec<(i64, Vec<&Filled<'a>>)> {
+    fn by_local_day(&self, wanted: Part) -> Vec<(i64, Vec<&Filled<'a>>)> {
         let mut days: Vec<(i64, Vec<&Filled>)> = Vec::new();
         for part in &self.filled {
-            if hours.include(self.sampling.is_day(part.slot)) {
-                let day = self.sampling.local_day(part.slot, hours);
+            if wanted.includes(self.sampling.strata[part.slot.stratum]) {
+                let day = self.sampling.local_day(part.slot, wanted.hours);
                 match days.last_mut() {
                     Some((last, parts)) if *last == day => parts.push(part),
                     _ => days.push((day, vec![part])),
@@ -238,12 +238,8 @@ impl<'a> Weighted<'a> {
     /// The strata of a part that have values, with their places.
     fn strata(&self, part: Part) -> impl Iterator<Item = (usize, Stratum)> {
         let numbered = self.sampling.strata.iter().copied().enumerate();
-        numbered.filter(move |&(place, stratum)| {
-            self.totals[place].days != 0
-                && part.hours.include(stratum.is_day)
-                && part.month.is_none_or(|month| month == stratum.month)
-                && part.year.is_none_or(|year| year == stratum.year)
-        })
+        numbered
+            .filter(move |&(place, stratum)| self.totals[place].days != 0 && part.includes(stratum))
     }
 
     pub(super) fn days_by_month(&self, part: Part) -> [usize; 12] {

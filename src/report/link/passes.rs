@@ -1,8 +1,8 @@
 //! A year of passes: the answer, its tables, and its months.
 
 use super::{Shown, prose, styled};
-use crate::analysis::link::{PassesSummary, UsableMinutes};
-use crate::analysis::long_term::Hours;
+use crate::analysis::link::{PassesMonth, PassesSummary, UsableMinutes};
+use crate::analysis::long_term::{Estimate, Hours};
 use crate::campaign::link::Passes;
 use crate::optics::link::Correction;
 use crate::report::document::{Cell, KeyResult, Section, Table, Topic, row};
@@ -28,6 +28,10 @@ pub(super) fn usable(
     hours: Hours,
 ) -> Option<UsableMinutes> {
     Some(year.corrections.get(correction.key())?.of(hours))
+}
+
+fn usable_in(month: &PassesMonth, correction: Correction, hours: Hours) -> Option<Estimate> {
+    month.corrections.get(correction.key())?.of(hours).minutes()
 }
 
 /// The headers for [`usable_cells`].
@@ -207,19 +211,11 @@ impl Shown<'_> {
                 Cell::fixed(month.in_view.minutes_per_day, 1),
                 Cell::fixed(month.in_view.clear_minutes_per_day, 1),
             ];
-            let minutes = |correction: &Correction| {
-                month
-                    .corrections
-                    .get(correction.key())?
-                    .of(hours)
-                    .usable_minutes_per_day
+            let minutes = |&correction: &Correction| {
+                let minutes = usable_in(month, correction, hours);
+                Cell::fixed(minutes.map(|minutes| minutes.value), 1)
             };
-            cells.extend(
-                self.link
-                    .corrections
-                    .iter()
-                    .map(|correction| Cell::fixed(minutes(correction), 1)),
-            );
+            cells.extend(self.link.corrections.iter().map(minutes));
             cells.push(
                 if month.measured {
                     "its own"
@@ -236,9 +232,10 @@ impl Shown<'_> {
     fn months_figure(self, year: &PassesSummary) -> Figure {
         let hours = year.known_hours();
         let caption = text!(
-            "Usable minutes a day of {}{}, by month.",
+            "Usable minutes a day of {}{}, by month. The band is the 95% interval for {}, in the months with enough data of their own.",
             self.quoted(),
-            qualifier(hours)
+            qualifier(hours),
+            self.link.corrections[0].label()
         );
         let mut figure = Figure::new(self.name("passes-months"), caption);
         if year.in_view.minutes_per_day == 0.0 {
@@ -274,19 +271,21 @@ impl Shown<'_> {
                 .thin()
         });
         let levels = self.link.corrections.iter().map(|&correction| {
-            let minutes = months().map(|month| {
-                month
-                    .corrections
-                    .get(correction.key())?
-                    .of(hours)
-                    .usable_minutes_per_day
-            });
+            let minutes = months().map(|month| Some(usable_in(month, correction, hours)?.value));
             styled(
                 line(minutes.collect()).markers().dash(Dash::Solid),
                 correction,
             )
         });
+        // Bands for every level would overlap into mud.
+        let first = self.link.corrections[0];
+        let [low, high] = [0, 1].map(|end| -> Vec<f64> {
+            let ends = months().map(|month| usable_in(month, first, hours)?.interval);
+            ends.map(|ends| ends.map_or(f64::NAN, |ends| ends[end]))
+                .collect()
+        });
         let panel = Panel::new(month_axis(1), Axis::linear("Minutes a day").min(0.0))
+            .layer(Layer::band((0..12).map(f64::from), low, high).series(first as usize))
             .layer(
                 in_view
                     .label("In view")

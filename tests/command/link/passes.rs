@@ -131,6 +131,12 @@ fn each_measured_month_has_its_own_turbulence_and_the_rest_take_the_campaigns() 
         [0, 1].map(|end| passes(&summary, &format!("usable_minutes_per_day_interval/{end}")));
     let usable = passes(&summary, "usable_minutes_per_day");
     assert!(low < 0.9 * usable && high > 1.1 * usable);
+    let interval = |month: &str| {
+        let month = &summary["links"]["l"]["passes"]["months"][month];
+        month["corrections"]["none"]["usable_minutes_per_day_interval"].clone()
+    };
+    // January's own interval lies above the year's figure, and April was not measured.
+    assert!(interval("01")[0].as_f64().unwrap() > usable && interval("04").is_null());
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::track::{Moment, Track};
 use crate::analysis::link::atmospheres::{Atmospheres, Fate, VerticalAtmosphere};
 use crate::analysis::link::representative::Selection;
 use crate::analysis::link::study::{Sightline, Study, in_parallel};
-use crate::analysis::long_term::{Estimate, FEWEST_DAYS, Hours, Sampling, Weighted};
+use crate::analysis::long_term::{Estimate, FEWEST_DAYS, Hours, Part, Sampling, Weighted};
 use crate::campaign::ClimateSettings;
 use crate::campaign::link::{Link, Passes, Records};
 use crate::error::Result;
@@ -26,13 +26,16 @@ pub(super) const NIGHT_AND_DAY: [Hours; 2] = [Hours::Night, Hours::Day];
 /// By night and by day, a value for each of a track's bands. `None` where nothing was measured.
 type ByBand = [Option<Vec<f64>>; 2];
 
+/// By night and by day, how far the 95% interval reaches below and above the mean.
+type Margins = [Option<[f64; 2]>; 2];
+
 /// The chance that a clear moment is free of fades.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct FadeFree {
     /// By level of correction, and then by month.
     chances: Vec<[ByBand; 12]>,
-    /// By level, and by night and day: how far the 95% interval reaches below and above the mean.
-    pub(super) margins: Vec<[Option<[f64; 2]>; 2]>,
+    /// By level: the year's, and each month's.
+    margins: Vec<(Margins, [Margins; 12])>,
     /// Whether each month has measurements of its own.
     pub(super) measured: [bool; 12],
     /// The share of the time in passes at which the Rytov variance is 0.3 or more.
@@ -173,17 +176,24 @@ impl FadeFree {
         let by_level = simulated.fade_free.index_axis(Axis(0), 0);
         let always =
             |bands: Vec<f64>| std::array::from_fn(|_| [Some(bands.clone()), Some(bands.clone())]);
+        let exact = [Some([0.0; 2]); 2];
         Self {
             chances: by_level
                 .rows()
                 .into_iter()
                 .map(|bands| always(bands.to_vec()))
                 .collect(),
-            margins: vec![[Some([0.0; 2]); 2]; by_level.nrows()],
+            margins: vec![(exact, [exact; 12]); by_level.nrows()],
             measured: [false; 12],
             past_weak_share: simulated.past_weak[0],
             cautions: Vec::new(),
         }
+    }
+
+    /// Of the year, or of one month from 0. A month that borrows its turbulence has none.
+    pub(super) fn margins(&self, level: usize, month: Option<usize>) -> Margins {
+        let (year, months) = &self.margins[level];
+        month.map_or(*year, |month| months[month])
     }
 
     /// `None` in a part of the day that was not measured.
@@ -251,24 +261,30 @@ impl SimulatedRecords {
             .collect();
         let left_out = self.sampling.weigh(&left_out);
         let margins = |level: usize| {
-            [false, true].map(|is_day| {
-                let hours = NIGHT_AND_DAY[usize::from(is_day)];
-                let by_row = self
-                    .simulated
-                    .fade_free
-                    .slice(s![.., level, ..])
-                    .dot(&Array1::from(track.band_shares(is_day)));
-                let Estimate { value, interval } = self
-                    .sampling
-                    .weigh(&self.by_record(&by_row))
-                    .share(hours, climate)?;
-                // The records that were left out may all have been outages, or none.
-                let (unknown, [low, high]) = (left_out.mean(hours).unwrap_or(0.0), interval?);
-                Some([
-                    value - low * (1.0 - unknown),
-                    high * (1.0 - unknown) + unknown - value,
-                ])
-            })
+            let by_band = self.simulated.fade_free.slice(s![.., level, ..]);
+            let by_record = [false, true].map(|is_day| {
+                self.by_record(&by_band.dot(&Array1::from(track.band_shares(is_day))))
+            });
+            let fade_free = by_record
+                .each_ref()
+                .map(|values| self.sampling.weigh(values));
+            let of_month = |month: Option<u32>| -> Margins {
+                std::array::from_fn(|side| {
+                    let part = Part {
+                        month,
+                        ..NIGHT_AND_DAY[side].into()
+                    };
+                    let Estimate { value, interval } = fade_free[side].share(part, climate)?;
+                    // The records that were left out may all have been outages, or none.
+                    let (unknown, [low, high]) = (left_out.mean(part).unwrap_or(0.0), interval?);
+                    Some([
+                        value - low * (1.0 - unknown),
+                        high * (1.0 - unknown) + unknown - value,
+                    ])
+                })
+            };
+            let months = std::array::from_fn(|index| of_month(Some(index as u32 + 1)));
+            (of_month(None), months)
         };
         let hours = weighted.hours();
         FadeFree {

@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 
 use self::fades::FadeFree;
 pub(crate) use self::network::{Choice, PassesComparison, SitePasses};
-pub(crate) use self::totals::{PassesSummary, UsableMinutes};
+pub(crate) use self::totals::{Month as PassesMonth, PassesSummary, UsableMinutes};
 pub(super) use self::track::Track;
 use super::atmospheres::Atmospheres;
 use super::study::Study;

@@ -12,6 +12,7 @@ use super::track::Track;
 use crate::analysis::long_term::{Estimate, Hours};
 use crate::campaign::link::{Link, LinkModel, Passes};
 use crate::numeric::time::MINUTE_S;
+use crate::optics::link::Correction;
 
 /// Less of the time than this past the weak regime cannot move the result by more.
 const NEGLIGIBLE_SHARE: f64 = 0.01;
@@ -75,7 +76,7 @@ pub(crate) struct Month {
     pub in_view: InView,
     /// Whether the turbulence is this month's own, and not the whole campaign's.
     pub measured: bool,
-    /// Without intervals.
+    /// A month that borrows its turbulence has no intervals.
     pub corrections: BTreeMap<String, UsableByHours>,
 }
 
@@ -225,16 +226,17 @@ impl Calendar {
         }
     }
 
-    /// The year's usable minutes, with the uncertainty of the turbulence and of the cloud.
+    /// The usable minutes, with the uncertainty of the turbulence and of the cloud.
     fn estimate(
         &self,
+        month: Option<usize>,
         hours: Hours,
         level: usize,
         fade_free: &FadeFree,
         climate: SiteClimate,
     ) -> Option<Estimate> {
-        let value = self.usable(None, hours, level)?;
-        let clear_minutes = |hours| self.per_day(None, hours, |sums| sums.clear_minutes);
+        let value = self.usable(month, hours, level)?;
+        let clear_minutes = |hours| self.per_day(month, hours, |sums| sums.clear_minutes);
         if clear_minutes(hours) == 0.0 {
             return Some(Estimate {
                 value,
@@ -243,7 +245,10 @@ impl Calendar {
         }
         // Day and night share their seasons and years, so their margins add.
         let mut interval = Some([value; 2]);
-        for (part, margins) in NIGHT_AND_DAY.into_iter().zip(fade_free.margins[level]) {
+        for (part, margins) in NIGHT_AND_DAY
+            .into_iter()
+            .zip(fade_free.margins(level, month))
+        {
             let minutes = clear_minutes(part);
             if minutes > 0.0 && (hours == Hours::All || hours == part) {
                 let widened = |([low, high], [below, above]): ([f64; 2], [f64; 2])| {
@@ -254,20 +259,19 @@ impl Calendar {
         }
         let mut estimate = Estimate { value, interval };
         if let Some((cloud, _)) = climate.cloud {
-            let of_hours = |hours: Hours| {
-                Some((
-                    1.0 - hours.of(cloud.long_term.overall.mean)?,
-                    hours.of(cloud.long_term.clear_interval)?,
-                ))
+            let relative = |hours: Hours| {
+                let clear = cloud.long_term.clear(month, hours)?;
+                clear
+                    .scaled(1.0 / clear.value)
+                    .interval
+                    .filter(|_| clear.value > 0.0)
             };
-            let clear = of_hours(hours).or(of_hours(Hours::All));
-            let relative = clear.map(|(share, interval)| interval.map(|end| end / share));
             estimate = estimate.times(Estimate {
                 value: 1.0,
-                interval: relative,
+                interval: relative(hours).or(relative(Hours::All)),
             });
         }
-        let most = self.per_day(None, hours, |sums| sums.minutes);
+        let most = self.per_day(month, hours, |sums| sums.minutes);
         let interval = estimate
             .interval
             .map(|ends| ends.map(|end| end.clamp(0.0, most)));
@@ -292,26 +296,25 @@ impl PassesSummary {
             calendar.even_out();
         }
         let has_cloud = climate.cloud.is_some();
-        let by_correction = |minutes: &dyn Fn(Hours, usize) -> Option<Estimate>| -> BTreeMap<String, UsableByHours> {
-            let levels = link.corrections.iter().enumerate();
-            levels.map(|(level, correction)| (correction.key().to_owned(), UsableByHours::new(link, |hours| minutes(hours, level)))).collect()
+        let by_correction = |month: Option<usize>| -> BTreeMap<String, UsableByHours> {
+            let usable = |(level, correction): (usize, &Correction)| {
+                let minutes = |hours| calendar.estimate(month, hours, level, fade_free, climate);
+                (
+                    correction.key().to_owned(),
+                    UsableByHours::new(link, minutes),
+                )
+            };
+            link.corrections.iter().enumerate().map(usable).collect()
         };
         let month = |index: usize| {
-            let minutes = |hours, level| {
-                Some(Estimate {
-                    value: calendar.usable(Some(index), hours, level)?,
-                    interval: None,
-                })
-            };
             let month = Month {
                 in_view: calendar.in_view(Some(index), has_cloud),
                 measured: fade_free.measured[index],
-                corrections: by_correction(&minutes),
+                corrections: by_correction(Some(index)),
             };
             (format!("{:02}", index + 1), month)
         };
-        let corrections =
-            by_correction(&|hours, level| calendar.estimate(hours, level, fade_free, climate));
+        let corrections = by_correction(None);
         Self {
             max_zenith_deg: passes.max_zenith_deg,
             in_view: calendar.in_view(None, has_cloud),
