@@ -288,7 +288,7 @@ impl Store {
             Some(file) => file,
             empty => empty.insert(format.create(path)?),
         };
-        let rows = file.encode(&std::mem::take(&mut self.waiting))?;
+        let rows = file.encoder().encode(&std::mem::take(&mut self.waiting))?;
         self.waiting_weight = 0;
         file.append(rows)
     }

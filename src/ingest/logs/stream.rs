@@ -17,6 +17,9 @@ use crate::text::{Block, Blocks, Layout, Row, RowKind, Table};
 const BLOCKS_PER_THREAD: usize = 4;
 /// Rows of each block by which units are judged, at least if it has that many.
 const SAMPLED_ROWS: usize = 32;
+/// One time in so many is held against the unused columns, and then each for as long as it is
+/// doubted. So many doubted in a row are a fault of the log, and not of a few cells.
+const DOUBTED_ROWS: usize = 4;
 
 const DATE_LAGS: &str = "the clock passes midnight while the date stays; if the date names the night, \
                          the rows after midnight are a day early";
@@ -35,9 +38,20 @@ impl Fault {
     }
 }
 
+/// What follows if the times of several rows together are doubted.
+pub(super) enum Doubt {
+    Warn(String),
+    Stop(Error),
+}
+
 pub(super) trait RowReader: Sync {
     /// Fills in all of `record` but its time, which it returns, and its line.
     fn read(&self, row: &Row, record: &mut Record) -> Result<Local, Fault>;
+
+    /// What the row's other cells have against the time that was read from it.
+    fn doubt(&self, _row: &Row, _time_us: i64) -> Option<Doubt> {
+        None
+    }
 
     /// The layout from here on, if a row that was not read is a header.
     fn header_at(&self, _block: &Block, _row: &Row) -> Option<Layout> {
@@ -241,7 +255,7 @@ impl ParsedBlock {
     fn of(block: &Block, layout: &Layout, reader: &impl RowReader) -> Self {
         let mut parsed = Self::default();
         let mut record = Record::default();
-        let mut sample_step = 1;
+        let (mut sample_step, mut doubted) = (1, 0);
         let mut rows = layout.rows(block, block.start);
         while let Some(row) = rows.next() {
             record.line = row.line;
@@ -254,6 +268,20 @@ impl ParsedBlock {
                 Ok(Local::Once(time_us)) => {
                     if reader.has_separate_date() && is_a_day_behind(time_us, record.time_us) {
                         parsed.events.push(Event::Warning(DATE_LAGS.into()));
+                    }
+                    if doubted > 0 || parsed.batch.len() % DOUBTED_ROWS == 0 {
+                        let doubt = reader.doubt(&row, time_us);
+                        doubted = if doubt.is_some() { doubted + 1 } else { 0 };
+                        match doubt {
+                            Some(Doubt::Stop(error)) if doubted >= DOUBTED_ROWS => {
+                                parsed.error = Some(error.at_line(row.line));
+                                break;
+                            }
+                            Some(Doubt::Warn(warning)) if doubted == DOUBTED_ROWS => {
+                                parsed.events.push(Event::Warning(warning));
+                            }
+                            _ => {}
+                        }
                     }
                     record.time_us = time_us;
                     parsed.accept(&record, &mut sample_step);

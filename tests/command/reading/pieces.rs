@@ -217,6 +217,27 @@ fn an_unused_column_that_disagrees_stops_the_run() {
 }
 
 #[test]
+fn an_unused_column_is_checked_past_the_first_rows() {
+    // A 12-hour clock with no AM or PM agrees with the MJD until 13:00. Rows are 10 minutes apart.
+    let day = |other: &dyn Fn(u32) -> String| -> String {
+        let row = |minute: u32| {
+            let (hour, past) = ((minute / 60 + 11) % 12 + 1, minute % 60);
+            format!("2023-10-28 {hour:02}:{past:02},{},10\n", other(minute))
+        };
+        (420..1000).step_by(10).map(row).collect()
+    };
+    let mjd = |minute: u32| format!("{:.6}", 60245.0 + f64::from(minute) / 1440.0);
+    let file = format!("UTC,mjd,r0_cm\n{}", day(&mjd));
+    refusal(file, "", &["disagrees", "as 2023-10-28T01:30"]);
+
+    let clock = |minute: u32| format!("{:02}:{:02}", minute / 60 + 2, minute % 60);
+    let project = project(CONDITIONS);
+    let file = format!("UTC,local time,r0_cm\n{}", day(&clock));
+    let ran = project.write("logs/a.csv", file).stage("ingest");
+    ran.succeeded().said(&["no longer keeps step"]);
+}
+
+#[test]
 fn a_zone_that_would_be_ignored_stops_the_run() {
     let local = ["2023-10-28 20:00", "2023-10-28 20:05", "2023-10-29 00:10"];
     let with = |cell: &str| local.map(|time| format!("{time},{cell}")).join("|");

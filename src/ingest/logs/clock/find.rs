@@ -112,6 +112,14 @@ impl<'a> Search<'a> {
         named.or(unnamed).or(clock_alone).or(without_rows)
     }
 
+    pub(super) fn quoted_headers(&self, indices: &[usize]) -> String {
+        quoted_list(
+            indices
+                .iter()
+                .map(|&index| self.layout.names[index].as_str()),
+        )
+    }
+
     pub(super) fn columns_of(&self, option: &TimeColumns) -> impl Iterator<Item = &Candidate<'a>> {
         let indices = option.indices();
         self.named

@@ -8,12 +8,14 @@ mod order;
 mod parts;
 mod shape;
 mod unused;
+mod witness;
 
 use self::columns::{Day, TimeColumns};
 use self::find::Search;
 use self::midnights::Midnights;
 use self::modifiers::ZoneColumn;
 pub(super) use self::parts::from_parts;
+use self::witness::Witness;
 use super::stream::Fault;
 use super::{Log, Source};
 use crate::campaign::columns::Assignment;
@@ -55,6 +57,7 @@ pub(super) struct Clock {
     zone_column: Option<ZoneColumn>,
     /// The dates, if the rows have none.
     midnights: Option<Midnights>,
+    witnesses: Vec<Witness>,
     in_campaign: String,
 }
 
@@ -120,7 +123,7 @@ impl Clock {
             clock.midnights = Some(Midnights::of(&clock, pattern, source, layout, reopen)?);
         }
         clock.settle_julian_day(reopen)?;
-        unused::check(&clock, &search, log)?;
+        clock.witnesses = unused::check(&clock, &search, log)?;
         Ok(clock)
     }
 
@@ -151,6 +154,7 @@ impl Clock {
             meridiem_column: None,
             zone_column: None,
             midnights: None,
+            witnesses: Vec::new(),
             in_campaign: String::new(),
         }
     }

@@ -10,7 +10,7 @@ use crate::campaign::columns::{
 use crate::error::{Error, Result};
 use crate::ingest::logs::clock::{self, Clock, Reopen, Sample};
 use crate::ingest::logs::layer_rows::check_thicknesses;
-use crate::ingest::logs::stream::{Fault, RowReader};
+use crate::ingest::logs::stream::{Doubt, Fault, RowReader};
 use crate::ingest::logs::{ColumnUse, LayerRecord, Log, Record, Source, conditions};
 use crate::text::time::Local;
 use crate::text::{self, Block, Cell, Layout, Row, quoted, quoted_list, wrong_width};
@@ -347,6 +347,11 @@ impl RowReader for Plan<'_> {
             }
         }
         Ok(time)
+    }
+
+    #[inline]
+    fn doubt(&self, row: &Row, time_us: i64) -> Option<Doubt> {
+        self.clock.doubt(row.cells, time_us)
     }
 
     fn header_at(&self, block: &Block, row: &Row) -> Option<Layout> {
