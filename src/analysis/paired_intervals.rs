@@ -36,13 +36,14 @@ impl<'a> PairedSeries<'a> {
     }
 
     pub(crate) fn bias_interval(&self) -> Option<[f64; 2]> {
-        self.interval(self.bias(), |x, y| y - x)
+        let margin = self.margin(|x, y| y - x)?;
+        Some([self.bias() - margin, self.bias() + margin])
     }
 
     /// Of the least-squares slope of y on x.
     pub(crate) fn slope_interval(&self) -> Option<[f64; 2]> {
         let slope = self.moments.least_squares()?.slope;
-        self.interval(slope, |x, y| x * (y - slope * x) / self.variance_x)
+        self.ratio_interval(slope, |x, y| x * (y - slope * x) / self.variance_x)
     }
 
     /// The Deming slope b makes the mean of (y − b x)(λ x + b y) vanish, with λ the variance ratio.
@@ -50,7 +51,7 @@ impl<'a> PairedSeries<'a> {
         let slope = self.moments.deming(variance_ratio)?.slope;
         let sensitivity =
             variance_ratio * self.variance_x - self.variance_y + 2.0 * slope * self.covariance;
-        self.interval(slope, |x, y| {
+        self.ratio_interval(slope, |x, y| {
             (y - slope * x) * (variance_ratio * x + slope * y) / sensitivity
         })
     }
@@ -61,7 +62,7 @@ impl<'a> PairedSeries<'a> {
         if 1.0 - r.abs() < 1e-12 {
             return Some([r; 2]);
         }
-        let ends = self.interval(r.atanh(), |x, y| {
+        let ends = self.ratio_interval(r.atanh(), |x, y| {
             let x = x / self.variance_x.sqrt();
             let y = y / self.variance_y.sqrt();
             (x * y - r * (x * x + y * y) / 2.0) / (1.0 - r * r)
@@ -69,12 +70,23 @@ impl<'a> PairedSeries<'a> {
         ends.map(|ends| ends.map(f64::tanh))
     }
 
-    /// `influence` takes a pair less the means.
-    fn interval(&self, estimate: f64, influence: impl Fn(f64, f64) -> f64) -> Option<[f64; 2]> {
+    /// Of a statistic that is divided by the spread of the values. A night shows that spread only
+    /// roughly, which widens the interval: Fieller's factor, to first order so that it stays finite.
+    fn ratio_interval(
+        &self,
+        estimate: f64,
+        influence: impl Fn(f64, f64) -> f64,
+    ) -> Option<[f64; 2]> {
+        let spread_margin = self.margin(|x, _| x * x / self.variance_x);
+        let margin = self.margin(influence)? * spread_margin.unwrap_or(0.0).hypot(1.0);
+        Some([estimate - margin, estimate + margin])
+    }
+
+    /// Of the mean of `term`, which takes a pair less the means.
+    fn margin(&self, term: impl Fn(f64, f64) -> f64) -> Option<f64> {
         let Moments { mean_x, mean_y, .. } = self.moments;
         let pairs = self.x.iter().zip(self.y);
-        let margin = margin_of_mean(pairs.map(|(x, y)| influence(x - mean_x, y - mean_y)))?;
-        Some([estimate - margin, estimate + margin])
+        margin_of_mean(pairs.map(|(x, y)| term(x - mean_x, y - mean_y)))
     }
 }
 
