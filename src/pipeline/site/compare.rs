@@ -113,12 +113,11 @@ pub(crate) fn compare_sites(
         .warnings
         .extend(comparison.warnings.iter().cloned());
     let verdicts = report::site::verdicts(&comparison).into_iter();
+    let verdicts = verdicts.map(|line| line.to_string().replace('\u{a0}', " "));
     let outcome = Outcome {
         folder,
         published,
-        key_results: verdicts
-            .map(|line| line.to_string().replace('\u{a0}', " "))
-            .collect(),
+        key_results: document.marked(verdicts.collect()),
     };
     Ok((outcome, comparison, passes))
 }

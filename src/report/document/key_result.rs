@@ -91,6 +91,14 @@ impl Document {
             }
             self.sections.insert(0, section);
         }
+        self.marked(lines)
+    }
+
+    /// Results for a terminal, with the mark that the page bears if they are synthetic.
+    pub fn marked(&self, mut lines: Vec<String>) -> Vec<String> {
+        if self.synthetic && !lines.is_empty() {
+            lines.push("These results are of synthetic data.".into());
+        }
         lines
     }
 }

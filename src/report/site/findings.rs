@@ -70,11 +70,11 @@ fn link(levels: &[LinkAvailability]) -> KeyResult {
     };
     let each = levels.iter().filter_map(|level| {
         let share = stated_percent(hours.of(level.availability.shares.headline())?);
-        Some(text!("{}, {} {}", &level.correction, share, of_the(hours)))
+        Some(text!("{} {}", &level.correction, share))
     });
     let value = each
-        .reduce(|all, level| all + "; " + level)
-        .unwrap_or(NO_FIGURE.into());
+        .reduce(|all, level| all + ", " + level)
+        .map_or(NO_FIGURE.into(), |all| text!("{} {}", all, of_the(hours)));
     let too_strong = (first.too_strong > 0).then(|| {
         text!(
             "Too strong for the models, and counted as outages: {}.",

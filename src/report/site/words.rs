@@ -39,7 +39,12 @@ pub(super) fn hours_name(hours: Hours) -> &'static str {
 /// For a column whose header says "(%)", rounded to what its interval supports.
 pub(super) fn share_cell(share: Option<Estimate>) -> Cell {
     let [value, ..] = cells(share, 100.0);
-    value
+    match share {
+        // Never and always have no digits to show.
+        Some(Estimate { value: 0.0, .. }) => Cell::fixed(0.0, 0),
+        Some(share) if share.value >= 1.0 => Cell::fixed(100.0, 0),
+        _ => value,
+    }
 }
 
 pub(super) fn interval_cells(estimate: Option<Estimate>, factor: f64) -> [Cell; 2] {

@@ -76,7 +76,8 @@ fn two_runs_on_different_thread_counts_give_the_same_bytes() {
 #[test]
 fn synthetic_data_is_marked_on_every_figure() {
     let project = campaign("a", &sawtooth(), SVG_ONLY);
-    project.stage("run").succeeded();
+    let ran = project.stage("run").succeeded();
+    assert!(ran.stdout.contains("of synthetic data"), "{}", ran.stdout);
     for file in listing(&project, "out/figures") {
         assert!(
             project
