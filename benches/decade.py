@@ -3,7 +3,7 @@
 usage: decade.py RYTOV FOLDER
 
 FOLDER keeps the generated logs (1.5 GB) between runs. Needs pandas, pyarrow, polars,
-pvlib and matplotlib. Each figure is the median of three runs.
+pvlib and matplotlib. Each figure is the median of three runs, or of seven beside polars.
 """
 
 import json
@@ -13,25 +13,36 @@ import shutil
 import subprocess
 import sys
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 
 from measure import Cost, measure
 
 HERE = Path(__file__).parent
-REPEATS = 3
 
 
-def median_cost(label: str, command: Sequence[str | Path], clear: Path | None) -> Cost:
-    costs = []
-    for _ in range(REPEATS):
-        if clear is not None:
-            shutil.rmtree(clear, ignore_errors=True)
+@dataclass(frozen=True)
+class Job:
+    label: str
+    command: Sequence[str | Path]
+    clear: Path | None
+
+    def cost(self) -> Cost:
+        if self.clear is not None:
+            shutil.rmtree(self.clear, ignore_errors=True)
         # Otherwise a run is slowed by the writing of the one before.
         os.sync()
-        costs.append(measure(command))
-    cost = sorted(costs, key=lambda cost: cost.wall_s)[REPEATS // 2]
-    print(f"{label:34}{cost}", flush=True)
-    return cost
+        return measure(self.command)
+
+
+def median_costs(*jobs: Job, repeats: int = 3) -> list[Cost]:
+    """The jobs take turns, so that a machine whose speed drifts treats them alike."""
+    rounds = [[job.cost() for job in jobs] for _ in range(repeats)]
+    medians = []
+    for job, costs in zip(jobs, zip(*rounds, strict=True), strict=True):
+        medians.append(sorted(costs, key=lambda cost: cost.wall_s)[repeats // 2])
+        print(f"{job.label:34}{medians[-1]}", flush=True)
+    return medians
 
 
 def check_agreement(ours: Path, theirs: Path) -> None:
@@ -54,28 +65,36 @@ def main() -> None:
         subprocess.run([sys.executable, HERE / "decade_data.py", folder], check=True)
     out, peer_out = folder / "out", folder / "peer"
 
-    def ours(label: str, stage: str, name: str, fresh: bool = True) -> Cost:
+    def ours(label: str, stage: str, name: str, fresh: bool = True) -> Job:
         campaign = folder / f"{name}.toml"
         command: list[str | Path] = [rytov, stage, campaign, "--out", out]
-        return median_cost(label, command, out if fresh else None)
+        return Job(label, command, out if fresh else None)
 
-    script: list[str | Path] = [sys.executable, HERE / "decade_peer.py"]
-    script += [folder / "10M.csv", peer_out]
-    floor = median_cost("pyarrow: read, write Parquet", [*script, "--floor"], peer_out)
-    peer = median_cost("pandas script", script, peer_out)
+    def script(label: str, name: str, into: Path, *flags: str) -> Job:
+        log = folder / "10M.csv"
+        return Job(label, [sys.executable, HERE / name, log, into, *flags], into)
+
+    floor, peer, ingest, *_ = median_costs(
+        script("pyarrow: read, write Parquet", "decade_peer.py", peer_out, "--floor"),
+        script("pandas script", "decade_peer.py", peer_out),
+        ours("rytov ingest", "ingest", "10M"),
+        ours("rytov run, 1M rows", "run", "1M"),
+        ours("rytov run, 3M rows", "run", "3M"),
+    )
     polars_out = folder / "polars"
-    script = [sys.executable, HERE / "decade_polars.py", folder / "10M.csv", polars_out]
-    polars = median_cost("polars script", script, polars_out)
-    ingest = ours("rytov ingest", "ingest", "10M")
-    ours("rytov run, 1M rows", "run", "1M")
-    ours("rytov run, 3M rows", "run", "3M")
-    whole = ours("rytov run, 10M rows", "run", "10M")
+    polars, whole = median_costs(
+        script("polars script", "decade_polars.py", polars_out),
+        ours("rytov run, 10M rows", "run", "10M"),
+        repeats=7,
+    )
     check_agreement(out / "summary.json", peer_out / "summary.json")
     check_agreement(out / "summary.json", polars_out / "summary.json")
     page_mb = (out / "index.html").stat().st_size / 1e6
-    rerun = ours("unchanged rerun", "run", "10M", fresh=False)
-    nights = ours("rytov run, 3,650 files", "run", "nights")
-    nights_rerun = ours("unchanged rerun, 3,650 files", "run", "nights", fresh=False)
+    [rerun] = median_costs(ours("unchanged rerun", "run", "10M", fresh=False))
+    nights, nights_rerun = median_costs(
+        ours("rytov run, 3,650 files", "run", "nights"),
+        ours("unchanged rerun, 3,650 files", "run", "nights", fresh=False),
+    )
 
     print(f"speed over the polars script       {polars.wall_s / whole.wall_s:6.2f}")
     print(f"speed over the pandas script       {peer.wall_s / whole.wall_s:6.2f}")
