@@ -111,6 +111,18 @@ impl Frame {
         Ok(integers(self.0.column(name)?.to_physical_repr().i64()?))
     }
 
+    /// As [`Self::numbers`], into a place for each row.
+    pub(super) fn copy_numbers(&self, name: &str, into: &mut [f64]) -> Result<()> {
+        copy(self.0.column(name)?.f64()?, f64::NAN, into);
+        Ok(())
+    }
+
+    /// As [`Self::integers`], into a place for each row.
+    pub(super) fn copy_integers(&self, name: &str, into: &mut [i64]) -> Result<()> {
+        copy(self.0.column(name)?.to_physical_repr().i64()?, 0, into);
+        Ok(())
+    }
+
     pub(crate) fn texts(&self, name: &str) -> Result<&StringChunked> {
         Ok(self.0.column(name)?.str()?)
     }
@@ -131,21 +143,36 @@ impl Frame {
     }
 }
 
-fn floats(column: &Float64Chunked) -> Vec<f64> {
-    let mut values = Vec::with_capacity(column.len());
+fn copy<T: PolarsNumericType>(
+    column: &ChunkedArray<T>,
+    null: T::Native,
+    mut into: &mut [T::Native],
+) {
     for chunk in column.downcast_iter() {
-        match chunk.validity() {
-            None => values.extend_from_slice(chunk.values()),
-            Some(_) => values.extend(chunk.iter().map(|value| value.copied().unwrap_or(f64::NAN))),
+        let values = chunk.values();
+        let (places, rest) = into.split_at_mut(values.len().min(into.len()));
+        places.copy_from_slice(&values[..places.len()]);
+        if let Some(validity) = chunk.validity() {
+            for (place, _) in places
+                .iter_mut()
+                .zip(validity)
+                .filter(|(_, is_valid)| !is_valid)
+            {
+                *place = null;
+            }
         }
+        into = rest;
     }
+}
+
+fn floats(column: &Float64Chunked) -> Vec<f64> {
+    let mut values = vec![0.0; column.len()];
+    copy(column, f64::NAN, &mut values);
     values
 }
 
 pub(super) fn integers(column: &Int64Chunked) -> Vec<i64> {
-    column
-        .downcast_iter()
-        .map(|chunk| &chunk.values()[..])
-        .collect::<Vec<_>>()
-        .concat()
+    let mut values = vec![0; column.len()];
+    copy(column, 0, &mut values);
+    values
 }

@@ -82,14 +82,13 @@ impl<'a> Records<'a> {
             path: workspace.locate(&about.table),
             rows: None,
         };
-        let mut time_us = records.read(schema::TIME, |frame| frame.integers(schema::TIME))?;
+        let mut time_us = records.read(schema::TIME, Frame::copy_integers)?;
         if !about.all_used_in_order {
-            let used = records.read(FLAG, |frame| {
-                Ok(frame
-                    .texts(FLAG)?
-                    .iter()
-                    .map(|flag| flag.is_none())
-                    .collect())
+            let used = records.read(FLAG, |frame, name, used: &mut [bool]| {
+                for (is_used, flag) in used.iter_mut().zip(frame.texts(name)?.iter()) {
+                    *is_used = flag.is_none();
+                }
+                Ok(())
             })?;
             let in_order = Frame::default()
                 .with_integers(schema::TIME, time_us)?
@@ -112,20 +111,20 @@ impl<'a> Records<'a> {
         if !self.about.has(column) {
             return Ok(vec![f64::NAN; self.len()]);
         }
-        self.read(column.name(), |frame| frame.numbers(column.name()))
+        self.read(column.name(), Frame::copy_numbers)
     }
 
     /// As [`Self::values`], but always scaled by the quantity's power laws, so that they can be undone.
     pub(crate) fn point_law_values(&self, quantity: Quantity) -> Result<Vec<f64>> {
         if quantity == Quantity::ScintillationIndex && self.about.response_counts.is_some() {
-            return self.read(POINT_LAW_INDEX, |frame| frame.numbers(POINT_LAW_INDEX));
+            return self.read(POINT_LAW_INDEX, Frame::copy_numbers);
         }
         self.values(Column::Value(quantity))
     }
 
     /// The Sun's geometric elevation at each record; see [`Daylight::of`](crate::sky::Daylight::of).
     pub(crate) fn sun_elevation_deg(&self) -> Result<Vec<f64>> {
-        self.read(SUN_ELEVATION, |frame| frame.numbers(SUN_ELEVATION))
+        self.read(SUN_ELEVATION, Frame::copy_numbers)
     }
 
     /// The vertical profile of each record that has a strength in every layer.
@@ -152,7 +151,7 @@ impl<'a> Records<'a> {
     fn read<T: Copy + Default + Send + Sync>(
         &self,
         name: &str,
-        extract: impl Fn(&Frame) -> Result<Vec<T>> + Sync,
+        copy: impl Fn(&Frame, &str, &mut [T]) -> Result<()> + Sync,
     ) -> Result<Vec<T>> {
         let mut values = vec![T::default(); self.about.row_groups.iter().sum()];
         let mut rest = values.as_mut_slice();
@@ -163,12 +162,7 @@ impl<'a> Records<'a> {
             rest = after;
         }
         slices.into_par_iter().try_for_each(|(rows, slice)| {
-            let read = extract(&Frame::read(&self.path, &[name], Some(rows))?)?;
-            slice
-                .iter_mut()
-                .zip(read)
-                .for_each(|(slot, value)| *slot = value);
-            Ok::<_, crate::Error>(())
+            copy(&Frame::read(&self.path, &[name], Some(rows))?, name, slice)
         })?;
         Ok(match &self.rows {
             Some(rows) => gather(&values, rows),

@@ -160,8 +160,7 @@ impl TimeBins {
             let mut start = 0;
             while start < time_us.len() && found.bins.len() <= most {
                 let bin_start_us = time_us[start].div_euclid(width_us) * width_us;
-                let end =
-                    start + time_us[start..].partition_point(|&us| us < bin_start_us + width_us);
+                let end = start + leading(&time_us[start..], bin_start_us + width_us);
                 found
                     .bins
                     .push((Instant(bin_start_us + width_us / 2).unix_s(), start..end));
@@ -173,6 +172,15 @@ impl TimeBins {
         }
         found
     }
+}
+
+/// How many ascending times come before an end. It looks near the start first, where they lie.
+fn leading(time_us: &[i64], end_us: i64) -> usize {
+    let mut reach = 1;
+    while time_us.get(reach).is_some_and(|&us| us < end_us) {
+        reach *= 2;
+    }
+    time_us[..reach.min(time_us.len())].partition_point(|&us| us < end_us)
 }
 
 /// The median interval between distinct ascending times, from an even sample of them.

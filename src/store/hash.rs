@@ -2,15 +2,18 @@
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::Read;
+use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 
+use blake3::Hasher;
+use blake3::hazmat::{self, ChainingValue, HasherExt, Mode};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 
-const READ_BYTES: u64 = 4 << 20;
+/// The most that one thread reads and hashes on its own.
+const PIECE_BYTES: u64 = 4 << 20;
 
 /// A BLAKE3 hash in hexadecimal, as `b3sum` prints it.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -31,13 +34,15 @@ impl Hash {
     pub(crate) fn of_file(path: &Path) -> Result<Self> {
         let hash = || {
             let file = File::open(path)?;
-            let mut block = Vec::with_capacity(file.metadata()?.len().min(READ_BYTES) as usize);
-            let mut hasher = blake3::Hasher::new();
-            while (&file).take(READ_BYTES).read_to_end(&mut block)? > 0 {
-                hasher.update(&block);
-                block.clear();
-            }
-            Ok(Self(hasher.finalize().to_string()))
+            let length = file.metadata()?.len();
+            let hash = match length > PIECE_BYTES {
+                true => {
+                    let [left, right] = hash_halves(path, 0, length)?;
+                    hazmat::merge_subtrees_root(&left, &right, Mode::Hash)
+                }
+                false => Hasher::new().update_reader(file)?.finalize(),
+            };
+            Ok(Self(hash.to_string()))
         };
         hash().map_err(|error| Error::io(path, error))
     }
@@ -45,6 +50,33 @@ impl Hash {
     /// The first eight digits, for a file name.
     pub(crate) fn short(&self) -> &str {
         self.0.get(..8).unwrap_or(&self.0)
+    }
+}
+
+/// BLAKE3 is a tree, whose two branches over a stretch of a file can be hashed side by side.
+fn hash_halves(path: &Path, start: u64, length: u64) -> io::Result<[ChainingValue; 2]> {
+    let left_length = hazmat::left_subtree_len(length);
+    let (left, right) = rayon::join(
+        || hash_branch(path, start, left_length),
+        || hash_branch(path, start + left_length, length - left_length),
+    );
+    Ok([left?, right?])
+}
+
+fn hash_branch(path: &Path, start: u64, length: u64) -> io::Result<ChainingValue> {
+    if length > PIECE_BYTES {
+        let [left, right] = hash_halves(path, start, length)?;
+        return Ok(hazmat::merge_subtrees_non_root(&left, &right, Mode::Hash));
+    }
+    let mut file = File::open(path)?;
+    file.seek(SeekFrom::Start(start))?;
+    let mut hasher = Hasher::new();
+    hasher
+        .set_input_offset(start)
+        .update_reader(file.take(length))?;
+    match hasher.count() == length {
+        true => Ok(hasher.finalize_non_root()),
+        false => Err(io::Error::other("the file was shortened while it was read")),
     }
 }
 
@@ -84,5 +116,21 @@ impl Inputs {
             .chain(dropped)
             .map(|(label, _)| label.as_str())
             .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_file_hashes_as_its_bytes_do_wherever_it_ends() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("file");
+        for length in [0, 5, PIECE_BYTES, PIECE_BYTES + 1, 3 * PIECE_BYTES + 5] {
+            let bytes: Vec<u8> = (0..length).map(|place| (place % 251) as u8).collect();
+            std::fs::write(&path, &bytes).unwrap();
+            assert_eq!(Hash::of_file(&path).unwrap(), Hash::of_bytes(&bytes));
+        }
     }
 }

@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io::BufWriter;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use arrow_array::RecordBatch;
 use arrow_schema::{DataType, SchemaRef};
@@ -20,10 +21,15 @@ use crate::error::{Error, Result};
 const BUFFER_BYTES: usize = 1 << 18;
 
 pub(crate) struct ParquetFile {
+    writer: SerializedFileWriter<BufWriter<File>>,
+    encoder: Arc<Encoder>,
+}
+
+/// Encodes one file's row groups. Several threads may use it at once, while another appends.
+pub(crate) struct Encoder {
     path: PathBuf,
     schema: SchemaRef,
-    writer: SerializedFileWriter<BufWriter<File>>,
-    encoders: ArrowRowGroupWriterFactory,
+    columns: ArrowRowGroupWriterFactory,
 }
 
 /// Rows that are encoded and wait to be appended.
@@ -56,27 +62,23 @@ impl ParquetFormat {
             let file = BufWriter::with_capacity(BUFFER_BYTES, File::create(path)?);
             let writer =
                 SerializedFileWriter::new(file, self.root.clone(), self.properties.clone())?;
-            Ok(ParquetFile {
+            let encoder = Arc::new(Encoder {
                 path: path.to_owned(),
                 schema: self.schema.clone(),
-                encoders: ArrowRowGroupWriterFactory::try_new(&writer, self.schema.clone())?,
-                writer,
-            })
+                columns: ArrowRowGroupWriterFactory::try_new(&writer, self.schema.clone())?,
+            });
+            Ok(ParquetFile { writer, encoder })
         };
         create().map_err(|error| explain(path, error))
     }
 }
 
-impl ParquetFile {
-    pub(crate) fn create(path: &Path, schema: SchemaRef) -> Result<Self> {
-        ParquetFormat::new(schema)?.create(path)
-    }
-
-    /// Encodes batches as one row group. Several threads may do so at once.
+impl Encoder {
+    /// Encodes batches as one row group.
     pub(crate) fn encode(&self, batches: &[RecordBatch]) -> Result<RowGroup> {
         let encode = || {
             // The index matters only to encrypted files.
-            let mut writers = self.encoders.create_column_writers(0)?;
+            let mut writers = self.columns.create_column_writers(0)?;
             for batch in batches {
                 let mut leaf_writers = writers.iter_mut();
                 for (field, array) in self.schema.fields().iter().zip(batch.columns()) {
@@ -96,6 +98,16 @@ impl ParquetFile {
             .map(RowGroup)
             .map_err(|error| explain(&self.path, error))
     }
+}
+
+impl ParquetFile {
+    pub(crate) fn create(path: &Path, schema: SchemaRef) -> Result<Self> {
+        ParquetFormat::new(schema)?.create(path)
+    }
+
+    pub(crate) fn encoder(&self) -> Arc<Encoder> {
+        self.encoder.clone()
+    }
 
     pub(crate) fn append(&mut self, rows: RowGroup) -> Result<()> {
         let append = || {
@@ -105,7 +117,7 @@ impl ParquetFile {
                 .try_for_each(|chunk| chunk.append_to_row_group(&mut group))?;
             group.close().map(drop)
         };
-        append().map_err(|error| explain(&self.path, error))
+        append().map_err(|error| explain(&self.encoder.path, error))
     }
 
     /// Records, as `rytov.KEY`, a fact about the file that is known only once it has been read.
@@ -118,7 +130,7 @@ impl ParquetFile {
         self.writer
             .close()
             .map(drop)
-            .map_err(|error| explain(&self.path, error))
+            .map_err(|error| explain(&self.encoder.path, error))
     }
 }
 

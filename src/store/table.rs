@@ -132,7 +132,7 @@ impl TableSchema {
             Error::data(format!("the table does not fit its schema: {error}")).in_file(&path)
         })?;
         let mut file = ParquetFile::create(&out.path(&path)?, schema)?;
-        file.append(file.encode(&[batch])?)?;
+        file.append(file.encoder().encode(&[batch])?)?;
         file.finish()?;
         if let Some(csv) = csv {
             out.write(&format!("tables/{stem}.csv"), csv)?;

@@ -29,7 +29,7 @@ impl<'a> Cell<'a> {
     }
 
     /// The number times 10^`power`, rounded once. The outer `None` means that it is no number.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn scaled(self, power: i32) -> Option<Option<f64>> {
         match self {
             Self::Text(text) => number::parse(text, power),

@@ -46,7 +46,7 @@ const SPREADSHEET_ERRORS: &[&str] = &[
 /// Reads `text` times 10^`power`: `Some(None)` if it is missing, and `None` if it is no number.
 ///
 /// The point is moved before rounding, so 6.91 cm and 0.0691 m give the same bits.
-#[inline]
+#[inline(always)]
 pub(super) fn parse(text: &str, power: i32) -> Option<Option<f64>> {
     match short_decimal(text.as_bytes(), power) {
         Some(value) => Some(Some(value)),
@@ -55,7 +55,7 @@ pub(super) fn parse(text: &str, power: i32) -> Option<Option<f64>> {
 }
 
 /// At most 15 digits around a decimal point or comma, which one exact operation converts.
-#[inline]
+#[inline(always)]
 fn short_decimal(bytes: &[u8], power: i32) -> Option<f64> {
     let (negative, digits) = match bytes {
         [b'-', digits @ ..] => (true, digits),

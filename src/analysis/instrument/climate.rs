@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::analysis::era5::Split;
 use crate::analysis::long_term::{Estimate, Hours, Outlook, Part, Scale, Weighted};
 use crate::campaign::ClimateSettings;
 use crate::numeric::quantile::QUARTILES;
@@ -105,19 +106,60 @@ pub(super) fn describe(
     scale: Scale,
     settings: ClimateSettings,
 ) -> (Climate, History) {
-    let covered = weighted.hours();
-    let is_covered = Hours::split(|hours| weighted.covers(hours));
-    let cautions = Hours::split(|hours| weighted.cautions(hours));
+    let coverage = Covered {
+        hours: weighted.hours(),
+        each: Hours::split(|hours| weighted.covers(hours)),
+        cautions: Hours::split(|hours| weighted.cautions(hours)),
+    };
     // A record that covers neither day nor night still has months and years.
     let weighted = weighted.without_coverage_rule();
+    let daily = |hours: Hours| {
+        let medians = weighted.daily_medians(hours).into_iter();
+        medians
+            .map(|(day, n, median)| DailyMedian {
+                date_us: day * DAY_US,
+                n,
+                median,
+            })
+            .collect()
+    };
+    let ((climate, months), (nights, days)) = rayon::join(
+        || long_term(&weighted, coverage, scale, settings),
+        || rayon::join(|| daily(Hours::Night), || daily(Hours::Day)),
+    );
+    (
+        climate,
+        History {
+            months,
+            nights,
+            days,
+        },
+    )
+}
+
+/// What the rule of coverage says of a record.
+struct Covered {
+    hours: Option<Hours>,
+    each: Split<bool>,
+    cautions: Split<Vec<String>>,
+}
+
+/// The climate, and the figures of each month of each year.
+fn long_term(
+    weighted: &Weighted,
+    coverage: Covered,
+    scale: Scale,
+    settings: ClimateSettings,
+) -> (Climate, Vec<(i32, u32, Quartiles)>) {
+    let covered = coverage.hours;
     let hours = covered.unwrap_or(Hours::All);
     let calendar = weighted.calendar(hours);
-    let table = QuartileTable::of(&weighted, hours, covered == Some(Hours::All), &calendar);
+    let table = QuartileTable::of(weighted, hours, covered == Some(Hours::All), &calendar);
 
     let mut outlook = None;
     let [all, day, night] = Hours::EACH.map(|these| {
         let mut quartiles = table.get(these.into());
-        if !these.of(is_covered) {
+        if !these.of(coverage.each) {
             quartiles = Quartiles {
                 days: weighted.days(these),
                 ..Quartiles::default()
@@ -134,7 +176,7 @@ pub(super) fn describe(
             quartiles,
             median_interval: error.map(|error| error.interval()),
             coverage: weighted.coverage(these),
-            cautions: these.of(cautions.clone()),
+            cautions: these.of(coverage.cautions.clone()),
         }
     });
 
@@ -166,24 +208,9 @@ pub(super) fn describe(
         outlook,
     };
 
-    let daily = |hours: Hours| {
-        let medians = weighted.daily_medians(hours).into_iter();
-        medians
-            .map(|(day, n, median)| DailyMedian {
-                date_us: day * DAY_US,
-                n,
-                median,
-            })
-            .collect()
-    };
-    let history = History {
-        months: (table.0.iter())
-            .filter_map(|(part, found)| Some((part.year?, part.month?, *found)))
-            .collect(),
-        nights: daily(Hours::Night),
-        days: daily(Hours::Day),
-    };
-    (climate, history)
+    let by_month = table.0.iter();
+    let months = by_month.filter_map(|(part, found)| Some((part.year?, part.month?, *found)));
+    (climate, months.collect())
 }
 
 /// The quartiles of every part that is reported, found in one pass over the values.

@@ -144,10 +144,16 @@ impl Histogram {
     ) -> Self {
         let present = || values.iter().copied().filter(|x| !x.is_nan());
         let n = present().count();
-        let sample = present()
-            .step_by(sample_stride(n))
-            .map(&transform)
-            .collect();
+        let stride = sample_stride(n);
+        // Without gaps the sample can be taken without reading every value.
+        let sample = match n == values.len() {
+            true => values
+                .iter()
+                .step_by(stride)
+                .map(|&x| transform(x))
+                .collect(),
+            false => present().step_by(stride).map(&transform).collect(),
+        };
         let Some((start, width, bins)) = round_bins(sample, n) else {
             return Self::default();
         };

@@ -30,8 +30,8 @@ use crate::physics::Quantity;
 use crate::sky::Location;
 use crate::store::{Outputs, ParquetFile, RowGroup, StoredLog, Workspace, file_stem};
 
-/// Row groups in memory at once, for each thread.
-const GROUPS_PER_THREAD: usize = 2;
+/// Row groups in a wave, for each thread. Two waves are in memory at once.
+const GROUPS_PER_THREAD: usize = 3;
 
 /// Everything that decides an instrument's standardised table.
 pub(crate) struct Job<'a> {
@@ -98,22 +98,34 @@ pub(crate) fn standardise(job: &Job, workspace: &Workspace, out: &Outputs) -> Re
     let mut file = ParquetFile::create(&out.path(&path)?, layout.schema.clone())?;
 
     let progress = workspace.progress(format!("standardise {name}"), groups.len() as u64);
+    let encoder = file.encoder();
+    let encode = |group: &Vec<Slice>| -> Result<(RowGroup, Vec<Tally>)> {
+        let processed = group
+            .iter()
+            .map(|slice| process(job, workspace, slice, &order.repeats, &whole, &layout));
+        let (batches, tallies): (Vec<_>, Vec<_>) = processed.collect::<Result<_>>()?;
+        progress.advance()?;
+        Ok((encoder.encode(&batches)?, tallies))
+    };
     let mut tallies = Vec::new();
-    for wave in groups.chunks(GROUPS_PER_THREAD * rayon::current_num_threads()) {
-        let encode = |group: &Vec<Slice>| -> Result<(RowGroup, Vec<Tally>)> {
-            let processed = group
-                .iter()
-                .map(|slice| process(job, workspace, slice, &order.repeats, &whole, &layout));
-            let (batches, tallies): (Vec<_>, Vec<_>) = processed.collect::<Result<_>>()?;
-            progress.advance()?;
-            Ok((file.encode(&batches)?, tallies))
-        };
-        for encoded in wave.par_iter().map(encode).collect::<Vec<_>>() {
+    let mut append = |wave: Vec<Result<(RowGroup, Vec<Tally>)>>| {
+        wave.into_iter().try_for_each(|encoded| {
             let (rows, group_tallies) = encoded?;
-            file.append(rows)?;
             tallies.extend(group_tallies);
-        }
+            file.append(rows)
+        })
+    };
+    let mut last_wave = Vec::new();
+    for wave in groups.chunks(GROUPS_PER_THREAD * rayon::current_num_threads()) {
+        // One thread writes the last wave, and then helps to encode this one.
+        let (appended, encoded) = rayon::join(
+            || append(last_wave),
+            || wave.par_iter().with_max_len(1).map(encode).collect(),
+        );
+        appended?;
+        last_wave = encoded;
     }
+    append(last_wave)?;
     file.finish()?;
 
     let cuts = flags::total(tallies.iter().map(|tally| tally.costs.as_slice()));

@@ -7,9 +7,9 @@
 mod unweighted;
 mod weighted;
 
-use std::ops::Range;
+use std::ops::{AddAssign, Range};
 
-use ndarray::Array2;
+use ndarray::{Array2, s};
 
 pub(crate) use self::unweighted::statistics;
 pub(crate) use self::weighted::{Mixture, WeightedColumn};
@@ -26,47 +26,61 @@ pub(crate) struct Run {
     pub cell: usize,
 }
 
-/// Bins over the bulk of the values. Any choice that keeps their order gives the same results.
-#[derive(Clone, Copy)]
-struct Binning {
+/// The bin of each row, over the bulk of the values. Any bins that keep the values' order give the
+/// same results.
+struct Bins {
+    /// Missing values have the bin after these.
     count: usize,
-    /// The bits of a positive number rise nearly as its logarithm does, which suits values that
-    /// span decades.
-    by_bits: bool,
-    start: f64,
-    per_unit: f64,
+    of_row: Vec<u16>,
 }
 
-impl Binning {
+impl Bins {
     fn of(values: &[f64]) -> Self {
         let sample = values.iter().step_by(sample_stride(values.len()));
         let mut sample: Vec<f64> = sample.copied().filter(|x| x.is_finite()).collect();
-        let [low, high] = quantiles(&mut sample, [0.01, 0.99]).unwrap_or_default();
-        let count = (values.len() / FEWEST_VALUES_PER_BIN).clamp(4, MOST_BINS);
-        let by_bits = low > 0.0;
-        let start = position(low, by_bits);
-        let per_unit = count as f64 / (position(high, by_bits) - start);
-        Self {
-            count,
-            by_bits,
-            start,
-            per_unit: if per_unit.is_finite() { per_unit } else { 0.0 },
+        let bulk = quantiles(&mut sample, [0.01, 0.99]).unwrap_or_default();
+        // The leading bits of a positive number rise nearly as its logarithm does, which suits
+        // values that span decades.
+        match bulk[0] > 0.0 {
+            true => Self::along(values, bulk, |x| f64::from((x.to_bits() >> 32) as i32)),
+            false => Self::along(values, bulk, |x| x),
         }
     }
 
-    #[inline]
-    fn bin(self, value: f64) -> usize {
-        let bin = (position(value, self.by_bits) - self.start) * self.per_unit;
-        (bin as u32 as usize).min(self.count - 1)
+    fn along(values: &[f64], [low, high]: [f64; 2], position: impl Fn(f64) -> f64) -> Self {
+        // Adding this leaves the nearest whole number in the last bits. Unlike a cast, it vectorises.
+        const ROUNDER: f64 = (1u64 << 52) as f64;
+        let count = (values.len() / FEWEST_VALUES_PER_BIN).clamp(4, MOST_BINS);
+        let (start, last) = (position(low), (count - 1) as f64);
+        let per_unit = last / (position(high) - start);
+        let per_unit = if per_unit.is_finite() { per_unit } else { 0.0 };
+        let bin = |&value: &f64| {
+            let place = (position(value) - start) * per_unit;
+            let place = if place > 0.0 { place } else { 0.0 };
+            let place = if place < last { place } else { last };
+            let place = if value.is_nan() { last + 1.0 } else { place };
+            (place + ROUNDER).to_bits() as u16
+        };
+        Self {
+            count,
+            of_row: values.iter().map(bin).collect(),
+        }
     }
-}
 
-#[inline]
-fn position(value: f64, by_bits: bool) -> f64 {
-    if by_bits {
-        value.to_bits() as i64 as f64
-    } else {
-        value
+    /// For each cell and bin, the sum of the weights of its rows. A run's weight is each row's.
+    fn totals<'a, T: Copy + Default + AddAssign>(
+        &self,
+        runs: impl Iterator<Item = (&'a Run, T)>,
+        cells: usize,
+    ) -> Array2<T> {
+        let mut totals = Array2::default((cells, self.count + 1));
+        for (run, weight) in runs {
+            let mut totals = totals.row_mut(run.cell);
+            for &bin in &self.of_row[run.rows.clone()] {
+                totals[usize::from(bin)] += weight;
+            }
+        }
+        totals.slice_move(s![.., ..self.count])
     }
 }
 
@@ -78,9 +92,9 @@ struct Collected<T> {
 }
 
 impl<T> Collected<T> {
-    fn new(cells: usize, binning: Binning) -> Self {
+    fn new(cells: usize, bins: &Bins) -> Self {
         Self {
-            places: Array2::zeros((cells, binning.count)),
+            places: Array2::zeros((cells, bins.count + 1)),
             lists: vec![Vec::new()],
         }
     }
@@ -92,12 +106,15 @@ impl<T> Collected<T> {
         }
     }
 
-    fn keep(&mut self, values: &[f64], run: &Run, binning: Binning, entry: impl Fn(f64) -> T) {
-        let places = self.places.row(run.cell);
-        for &value in &values[run.rows.clone()] {
-            let place = places[binning.bin(value)];
-            if place != 0 && !value.is_nan() {
-                self.lists[place as usize].push(entry(value));
+    fn keep(&mut self, values: &[f64], run: &Run, bins: &Bins, entry: impl Fn(f64) -> T) {
+        let places = self.places.row(run.cell).to_slice().unwrap_or_default();
+        for (&bin, value) in bins.of_row[run.rows.clone()]
+            .iter()
+            .zip(&values[run.rows.clone()])
+        {
+            let place = places[usize::from(bin)];
+            if place != 0 {
+                self.lists[place as usize].push(entry(*value));
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2};
 
-use super::{Binning, Collected, Run};
+use super::{Bins, Collected, Run};
 use crate::numeric::quantile::{QUARTILES, between};
 use crate::numeric::statistics::{Statistics, sum};
 
@@ -13,22 +13,20 @@ pub(crate) fn statistics(
     cells: usize,
     groups: &[Vec<usize>],
 ) -> Vec<Statistics> {
-    let binning = Binning::of(values);
-    let mut counts = Array2::<u32>::zeros((cells, binning.count));
+    let bins = Bins::of(values);
+    let counts = bins.totals(runs.iter().map(|run| (run, 1u32)), cells);
     let mut sums = vec![0.0; cells];
     for run in runs {
-        let values = &values[run.rows.clone()];
-        let mut counts = counts.row_mut(run.cell);
-        for &x in values {
-            counts[binning.bin(x)] += u32::from(!x.is_nan());
-        }
-        sums[run.cell] += sum(values, |x| if x.is_nan() { 0.0 } else { x });
+        sums[run.cell] += sum(
+            &values[run.rows.clone()],
+            |x| if x.is_nan() { 0.0 } else { x },
+        );
     }
-    let sizes: Vec<f64> = counts.outer_iter().map(|bins| bins.sum().into()).collect();
+    let sizes: Vec<f64> = counts.outer_iter().map(|cell| cell.sum().into()).collect();
     let cell_mean = |cell: usize| sums[cell] / sizes[cell].max(1.0);
 
     let quartiles: Vec<_> = groups.iter().map(|group| locate(&counts, group)).collect();
-    let mut collected = Collected::new(cells, binning);
+    let mut collected = Collected::new(cells, &bins);
     for (group, quartiles) in groups.iter().zip(&quartiles) {
         for quartile in quartiles.iter().flatten() {
             for &cell in group {
@@ -39,7 +37,7 @@ pub(crate) fn statistics(
     }
     let mut squares = vec![0.0; cells];
     for run in runs {
-        collected.keep(values, run, binning, |x| x);
+        collected.keep(values, run, &bins, |x| x);
         let mean = cell_mean(run.cell);
         let square = |x: f64| if x.is_nan() { 0.0 } else { (x - mean).powi(2) };
         squares[run.cell] += sum(&values[run.rows.clone()], square);

@@ -2,7 +2,7 @@
 
 use ndarray::{Array1, Array2};
 
-use super::{Binning, Collected, Run};
+use super::{Bins, Collected, Run};
 use crate::numeric::quantile::{WEIGHT_TOLERANCE, at_weight};
 
 /// A group: some cells, each with a factor on the weights of its rows.
@@ -13,7 +13,7 @@ pub(crate) struct WeightedColumn<'a> {
     values: &'a [f64],
     /// Each with the weight of one of its rows.
     runs: Vec<(Run, f64)>,
-    binning: Binning,
+    bins: Bins,
     /// By cell and bin.
     weights: Array2<f64>,
 }
@@ -29,18 +29,12 @@ struct Search {
 
 impl<'a> WeightedColumn<'a> {
     pub(crate) fn new(values: &'a [f64], runs: Vec<(Run, f64)>, cells: usize) -> Self {
-        let binning = Binning::of(values);
-        let mut weights = Array2::zeros((cells, binning.count));
-        for (run, weight) in &runs {
-            let mut weights = weights.row_mut(run.cell);
-            for &x in &values[run.rows.clone()] {
-                weights[binning.bin(x)] += if x.is_nan() { 0.0 } else { *weight };
-            }
-        }
+        let bins = Bins::of(values);
+        let weights = bins.totals(runs.iter().map(|(run, weight)| (run, *weight)), cells);
         Self {
             values,
             runs,
-            binning,
+            bins,
             weights,
         }
     }
@@ -55,7 +49,7 @@ impl<'a> WeightedColumn<'a> {
             .iter()
             .map(|mixture| self.locate(mixture, fractions))
             .collect();
-        let mut collected = Collected::new(self.weights.nrows(), self.binning);
+        let mut collected = Collected::new(self.weights.nrows(), &self.bins);
         let mut is_wanted = vec![false; self.weights.nrows()];
         for (mixture, searches) in mixtures.iter().zip(&searches) {
             for &bin in searches.iter().flatten().flat_map(|search| &search.bins) {
@@ -66,7 +60,7 @@ impl<'a> WeightedColumn<'a> {
             }
         }
         for (run, weight) in self.runs.iter().filter(|(run, _)| is_wanted[run.cell]) {
-            collected.keep(self.values, run, self.binning, |x| (x, *weight));
+            collected.keep(self.values, run, &self.bins, |x| (x, *weight));
         }
 
         let select = |mixture: &Mixture, search: Search| {
@@ -88,7 +82,7 @@ impl<'a> WeightedColumn<'a> {
         mixture: &Mixture,
         fractions: [f64; N],
     ) -> Option<[Search; N]> {
-        let mut in_bins = Array1::<f64>::zeros(self.binning.count);
+        let mut in_bins = Array1::<f64>::zeros(self.bins.count);
         for &(cell, factor) in mixture {
             in_bins.scaled_add(factor, &self.weights.row(cell));
         }
