@@ -3,9 +3,10 @@
 use rand::{RngExt, SeedableRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
-use super::files::{Layout, warming, zip};
+use super::files::{Layout, warming};
 use super::grib::{mixed_edition2, warming_edition1};
 use super::project;
+use crate::support::zipped;
 
 fn samples() -> [(&'static str, Vec<u8>); 5] {
     [
@@ -13,7 +14,10 @@ fn samples() -> [(&'static str, Vec<u8>); 5] {
         ("NetCDF 4", warming(Layout::Current).bytes()),
         ("GRIB 1", warming_edition1()),
         ("GRIB 2", mixed_edition2()),
-        ("zip", zip(&[("t2m.nc", warming(Layout::Current).bytes())])),
+        (
+            "zip",
+            zipped(&[("t2m.nc", &warming(Layout::Current).bytes())]),
+        ),
     ]
 }
 
@@ -69,7 +73,7 @@ fn a_grib_message_that_has_lost_its_start_is_not_skipped() {
 
 #[test]
 fn a_zip_that_unpacks_beyond_the_limit_is_refused_unread() {
-    let mut bytes = zip(&[("a.nc", vec![0; 9])]);
+    let mut bytes = zipped(&[("a.nc", &[0; 9])]);
     // The index gives a member's size 24 bytes into its entry: make it nearly 4 GiB.
     let entry = bytes.windows(4).position(|bytes| bytes == b"PK\x01\x02");
     bytes[entry.unwrap() + 27] = 0xf0;

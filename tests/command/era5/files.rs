@@ -1,7 +1,5 @@
 //! Small ERA5 files in each layout, whose values are known functions of time, level and place.
 
-use std::io::{Cursor, Write};
-
 use netcdf_writer::{NcAttrValue, NcFileBuilder, NcWriteFormat, NcWriteOptions};
 
 /// 2023-01-01T00:00Z.
@@ -213,15 +211,4 @@ pub fn cloud(
     NetCdf::new(Layout::Current, hours, &[])
         .with("tcc", "(0 - 1)", move |cell| cover(cell.hour))
         .bytes()
-}
-
-pub fn zip(members: &[(&str, Vec<u8>)]) -> Vec<u8> {
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, bytes) in members {
-        archive
-            .start_file(*name, zip::write::SimpleFileOptions::default())
-            .unwrap();
-        archive.write_all(bytes).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
 }

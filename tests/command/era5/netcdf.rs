@@ -1,8 +1,8 @@
 //! Every layout of a NetCDF download gives the values that were put into it.
 
-use super::files::{GRAVITY_M_S2, Layout, NetCdf, air_k, warming, zip};
+use super::files::{GRAVITY_M_S2, Layout, NetCdf, air_k, warming};
 use super::{analyse, project};
-use crate::support::assert_near;
+use crate::support::{assert_near, zipped};
 
 const MEAN_K: &str = "era5/surface/temperature_k/mean";
 
@@ -124,12 +124,12 @@ fn a_zip_is_read_whatever_its_name_and_is_unpacked_nowhere_else() {
     let rain = NetCdf::new(Layout::Current, 0..9, &[])
         .with("tp", "m", |_| 0.0)
         .bytes();
-    let members = [
-        ("accum.nc", rain),
-        ("../../instant.nc", warming(Layout::Current).bytes()),
-        ("README", b"hello".into()),
-    ];
-    let project = project(&[("data.nc", zip(&members))], "");
+    let archive = zipped(&[
+        ("accum.nc", &rain),
+        ("../../instant.nc", &warming(Layout::Current).bytes()),
+        ("README", b"hello"),
+    ]);
+    let project = project(&[("data.nc", archive)], "");
     let mut command = project.command(&["analyse", "campaign.toml", "--out", "out"]);
     assert!(
         command

@@ -1,8 +1,7 @@
 //! The CSV time series of the Climate Data Store and of Open-Meteo.
 
-use super::files::zip;
 use super::{analyse, project};
-use crate::support::assert_near;
+use crate::support::{assert_near, zipped};
 
 const CDS: &str = "\
 valid_time,u10,v10,t2m,tp,latitude,longitude
@@ -31,7 +30,11 @@ fn a_cds_series_is_read_plain_zipped_or_saved_by_a_spreadsheet() {
             .replace('.', ",")
             .replace('\n', "\r\n")
     );
-    for file in [CDS.into(), zip(&[("series.csv", CDS.into())]), saved.into()] {
+    for file in [
+        CDS.into(),
+        zipped(&[("series.csv", CDS.as_bytes())]),
+        saved.into(),
+    ] {
         let summary = analyse(file, "");
         assert_eq!(summary["era5"]["steps"], 3);
         assert_near(&summary, "era5/surface/wind_speed_m_s/mean", 5.0, 1e-6);
@@ -89,8 +92,8 @@ fn a_doubtful_table_is_refused() {
             .stage("ingest")
             .refused(words);
     }
-    let zipped = zip(&[("series.csv", CDS.replace("280.5", "warm").into())]);
-    project(&[("a.zip", zipped)], "")
+    let archive = zipped(&[("series.csv", CDS.replace("280.5", "warm").as_bytes())]);
+    project(&[("a.zip", archive)], "")
         .stage("ingest")
         .refused(&["a.zip, member series.csv, line 2"]);
 }

@@ -1,20 +1,10 @@
 //! Many nights at once: zip archives, nights without rows, and several damaged files.
 
-use std::io::{Cursor, Write};
+use std::io::Write;
 
 use super::containers::gzip;
 use super::*;
-
-pub(super) fn zipped(members: &[(&str, &[u8])]) -> Vec<u8> {
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, bytes) in members {
-        archive
-            .start_file(*name, zip::write::SimpleFileOptions::default())
-            .unwrap();
-        archive.write_all(bytes).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
-}
+use crate::support::zipped;
 
 #[test]
 fn bzip2_streams_may_be_joined() {

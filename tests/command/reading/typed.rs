@@ -1,8 +1,8 @@
 //! Files with typed cells: FITS, NetCDF, xls, ods and JSON Lines. `samples/write.py` makes the samples.
 
-use super::archives::zipped;
 use super::containers::gzip;
 use super::*;
+use crate::support::zipped;
 
 const FITS: &[u8] = include_bytes!("samples/log.fits");
 const NETCDF: &[u8] = include_bytes!("samples/log.nc");
