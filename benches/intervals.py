@@ -62,6 +62,12 @@ def sky(hours: int, between_years: float, random: np.random.Generator) -> Values
     return np.asarray(MEDIAN_R0_M * np.exp(logarithm))
 
 
+def spread_of_sky(between_years: float) -> float:
+    """The standard deviation of ln(r0) over many years."""
+    variance = SEASONAL_AMPLITUDE**2 / 2 + between_years**2
+    return float(np.sqrt(variance + sum(spread**2 for _, spread in WEATHER)))
+
+
 def analyse(rytov: Path, r0_m: Values) -> tuple[list[float], list[float]]:
     """The median and the share above the threshold, each followed by its interval."""
     times = np.datetime64("2020-03-10T00:00") + 60 * np.arange(len(r0_m))
@@ -95,9 +101,8 @@ def main() -> None:
     for days, between_years in CAMPAIGNS:
         skies = (sky(24 * days, between_years, random) for _ in range(trials))
         found = np.array([analyse(rytov, r0_m) for r0_m in skies])
-        variance = SEASONAL_AMPLITUDE**2 / 2 + between_years**2
-        variance += sum(spread**2 for _, spread in WEATHER)
-        share = NormalDist(0, variance**0.5).cdf(np.log(MEDIAN_R0_M / THRESHOLD_R0_M))
+        logarithm = NormalDist(0, spread_of_sky(between_years))
+        share = logarithm.cdf(np.log(MEDIAN_R0_M / THRESHOLD_R0_M))
         medians = verdict(np.log(found[:, 0]), np.log(MEDIAN_R0_M))
         shares = verdict(found[:, 1], share)
         print(f"{days:5} days   median: {medians}   share: {shares}", flush=True)
