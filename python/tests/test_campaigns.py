@@ -90,6 +90,15 @@ def test_read_log_warns_of_a_row_that_it_cannot_read():
     assert table["r0_m"].to_pylist() == [0.08] and table["time"][0].as_py().hour == 21
 
 
+@pytest.fixture
+def ctrl_c_is_heard():
+    """A background job ignores SIGINT, and Python then sets no handler for it."""
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, inherited)
+
+
+@pytest.mark.usefixtures("ctrl_c_is_heard")
 def test_other_threads_run_and_ctrl_c_leaves_the_folder_whole(
     campaign, frame, slow_link
 ):
