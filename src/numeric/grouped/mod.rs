@@ -4,8 +4,8 @@
 //! collects only the values in those bins, and the quantiles are selected among them. Every row
 //! lies in one cell, and a group is a set of cells, so overlapping groups share both passes.
 //!
-//! This is plain Rust because it measures four times as fast as polars' `group_by` for the same
-//! statistics, on ten million rows in 24 groups.
+//! This is plain Rust because it measures four times as fast as the `group_by` of polars 2.2 for
+//! Python, for the same statistics on ten million rows in 24 groups.
 
 mod unweighted;
 mod weighted;
