@@ -4,24 +4,29 @@
 command. The formulae take NumPy arrays and broadcast. Every name carries its unit.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from ._campaign import compare, read_log, run
 from ._cluster import run_many
 from ._engine import VERSION as __version__
 from ._errors import Error, LogWarning
-from ._formulae import (
-    airmass,
-    hufnagel_valley,
-    instrument_scintillation_index,
-    profile_parameters,
-    r0_m_from_seeing,
-    scale,
-    seeing_arcsec_from_r0,
-    star_zenith_deg,
-    strong_scintillation_index,
-    sun_elevation_deg,
-)
-from ._optics import Link, Propagation, link, propagate
 from ._result import Figure, Result
+
+if TYPE_CHECKING:
+    from ._formulae import (
+        airmass,
+        hufnagel_valley,
+        instrument_scintillation_index,
+        profile_parameters,
+        r0_m_from_seeing,
+        scale,
+        seeing_arcsec_from_r0,
+        star_zenith_deg,
+        strong_scintillation_index,
+        sun_elevation_deg,
+    )
+    from ._optics import Link, Propagation, link, propagate
 
 __all__ = [
     "Error",
@@ -48,3 +53,19 @@ __all__ = [
     "strong_scintillation_index",
     "sun_elevation_deg",
 ]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Loads NumPy at the first formula: a campaign and the command do without it."""
+        if name not in __all__:
+            raise AttributeError(f"module 'rytov' has no attribute {name!r}")
+        optics = import_module("._optics", __name__)
+        home = (
+            optics if hasattr(optics, name) else import_module("._formulae", __name__)
+        )
+        globals()[name] = getattr(home, name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return __all__

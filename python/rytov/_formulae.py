@@ -5,6 +5,7 @@ and a value outside a formula's range raises `Error`.
 """
 
 from collections.abc import Callable, Mapping
+from functools import partial, reduce
 from typing import Any, Literal
 
 import numpy as np
@@ -56,18 +57,18 @@ def scale(
     if from_nm is None:
         # Any wavelength cancels.
         from_nm = to_nm = 500.0
-    angles = from_zenith_deg, to_zenith_deg
-
-    def factor(from_nm: Floats, to_nm: Floats, *given: Floats) -> Floats:
-        rest = iter(given)
-        from_deg, to_deg = (None if angle is None else next(rest) for angle in angles)
-        ends = (from_nm, from_deg), (to_nm, to_deg)
-        return _engine.scale_factor(quantity, *ends, airmass_model)
-
-    factors = _elementwise(
-        factor, from_nm, to_nm, *(a for a in angles if a is not None)
-    )
-    return _elementwise(_engine.product, values, factors)
+    # A misspelt model is refused even where no angle needs it.
+    airmass([], airmass_model)
+    factors = [
+        _elementwise(partial(_engine.wavelength_factor, quantity), from_nm, to_nm)
+    ]
+    for zenith_deg, to_zenith in (from_zenith_deg, True), (to_zenith_deg, False):
+        law = partial(_engine.airmass_factor, quantity, airmass_model, to_zenith)
+        if zenith_deg is not None:
+            factors.append(_elementwise(law, zenith_deg))
+    # The smallest first, so that single numbers cost no pass over the values.
+    product = partial(_elementwise, _engine.product)
+    return product(values, reduce(product, sorted(factors, key=np.size)))
 
 
 def seeing_arcsec_from_r0(r0_m: ArrayLike, wavelength_nm: ArrayLike) -> Floats:

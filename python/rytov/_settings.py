@@ -5,9 +5,6 @@ from collections.abc import Mapping
 from datetime import UTC, date, datetime, time, timedelta
 from typing import Any
 
-import numpy as np
-import tomli_w
-
 from ._errors import Error
 
 AnyPath = str | os.PathLike[str]
@@ -15,11 +12,15 @@ Moment = str | date | datetime
 
 
 def to_toml(settings: Mapping[str, Any]) -> str:
+    import tomli_w
+
     return tomli_w.dumps(_plain(settings, "the settings"))
 
 
 def _plain(value: Any, key: str) -> Any:
     """A key whose value is None is left out, and so takes its default."""
+    import numpy as np
+
     if isinstance(value, np.datetime64 | np.timedelta64):
         value = value.astype(value.dtype.name.split("[")[0] + "[us]").item()
     if isinstance(value, np.generic):

@@ -1,121 +1,23 @@
-//! The formulae, over flat arrays. An array of one element stands for every element, and NaN
-//! stands for a missing value, in and out.
+//! The formulae of a path and of a profile.
 
 use numpy::ndarray::ArrayView1;
-use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
+use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use rytov::OutOfRange;
 use rytov::physics::models::HufnagelValley;
 use rytov::physics::{
-    self, Airmass, AirmassModel, Band, Layer, Profile, Quantity, Ray, Response, Sight, Wavelength,
+    self, AirmassModel, Band, Layer, Profile, Quantity, Ray, Response, Wavelength,
 };
 
+use crate::elementwise::{Input, Output, elementwise, not_negative};
 use crate::error::{Error, OrRaise, choice};
-
-type Input<'py> = PyReadonlyArray1<'py, f64>;
-pub(crate) type Output<'py> = Bound<'py, PyArray1<f64>>;
-
-const ELEMENTS_IN_TASK: usize = 1 << 15;
-
-/// Why an element is outside its formula's range.
-struct Fault(String);
-
-impl From<OutOfRange> for Fault {
-    fn from(error: OutOfRange) -> Self {
-        Self(error.to_string())
-    }
-}
-
-/// A logger's -999 must not pass for a value.
-fn not_negative(name: &str, value: f64) -> Result<f64, Fault> {
-    if value < 0.0 {
-        return Err(Fault(format!("{name} is {value}, but must be 0 or more")));
-    }
-    Ok(value)
-}
-
-/// Applies `formula` to each element of the inputs, on all threads.
-fn elementwise<'py, const N: usize>(
-    py: Python<'py>,
-    inputs: [&Input<'py>; N],
-    formula: impl Fn([f64; N]) -> Result<f64, Fault> + Sync,
-) -> PyResult<Output<'py>> {
-    let mut slices = [&[][..]; N];
-    for (slice, input) in slices.iter_mut().zip(inputs) {
-        *slice = input.as_slice()?;
-    }
-    let mut lengths = slices.iter().map(|slice| slice.len());
-    let length = lengths.find(|&length| length != 1).unwrap_or(1);
-    // NumPy's own allocation takes huge pages, which are much quicker to fill.
-    let output = PyArray1::zeros(py, length, false);
-    let mut writer = output.readwrite();
-    let chunks = writer.as_slice_mut()?.par_chunks_mut(ELEMENTS_IN_TASK);
-    let fill = |(task, results): (usize, &mut [f64])| {
-        for (index, result) in (task * ELEMENTS_IN_TASK..).zip(results) {
-            let arguments = slices.map(|slice| slice[index.min(slice.len() - 1)]);
-            let is_missing = arguments.iter().any(|argument| argument.is_nan());
-            *result = if is_missing {
-                f64::NAN
-            } else {
-                formula(arguments)?
-            };
-        }
-        Ok::<_, Fault>(())
-    };
-    let first_fault = py.detach(|| chunks.enumerate().find_map_first(|chunk| fill(chunk).err()));
-    if let Some(Fault(cause)) = first_fault {
-        return Err(Error::new_err(cause));
-    }
-    drop(writer);
-    Ok(output)
-}
 
 #[pyfunction]
 pub(crate) fn airmass<'py>(zenith_deg: Input<'py>, model: &str) -> PyResult<Output<'py>> {
     let model: AirmassModel = choice("airmass_model", model)?;
     elementwise(zenith_deg.py(), [&zenith_deg], |[zenith_deg]| {
         Ok(model.airmass(zenith_deg)?.value())
-    })
-}
-
-/// Each end is a wavelength in nm, and a zenith angle unless the end is at zenith.
-#[pyfunction]
-pub(crate) fn scale_factor<'py>(
-    quantity: &str,
-    from: (Input<'py>, Option<Input<'py>>),
-    to: (Input<'py>, Option<Input<'py>>),
-    model: &str,
-) -> PyResult<Output<'py>> {
-    let py = from.0.py();
-    let quantity: Quantity = choice("quantity", quantity)?;
-    if quantity.airmass_exponent() == 0.0 {
-        let cause = format!(
-            "no law of wavelength or airmass holds for {}",
-            quantity.name()
-        );
-        return Err(Error::new_err(cause));
-    }
-    let model: AirmassModel = choice("airmass_model", model)?;
-    let sight = |nm: f64, zenith_deg: Option<f64>| {
-        let airmass = zenith_deg.map_or(Ok(Airmass::ZENITH), |angle| model.airmass(angle))?;
-        Ok::<_, OutOfRange>(Sight::slant(Wavelength::from_nm(nm)?, airmass))
-    };
-    let (from_is_slant, to_is_slant) = (from.1.is_some(), to.1.is_some());
-    // An absent angle is never read, so any input can hold its place.
-    let from_deg = from.1.as_ref().unwrap_or(&from.0);
-    let to_deg = to.1.as_ref().unwrap_or(&to.0);
-    let conditions = [&from.0, from_deg, &to.0, to_deg];
-    elementwise(py, conditions, |[from_nm, from_deg, to_nm, to_deg]| {
-        let from = sight(from_nm, from_is_slant.then_some(from_deg))?;
-        Ok(quantity.rescale(1.0, from, sight(to_nm, to_is_slant.then_some(to_deg))?))
-    })
-}
-
-#[pyfunction]
-pub(crate) fn product<'py>(values: Input<'py>, factors: Input<'py>) -> PyResult<Output<'py>> {
-    elementwise(values.py(), [&values, &factors], |[value, factor]| {
-        Ok(not_negative("a value", value)? * factor)
     })
 }
 

@@ -2,9 +2,12 @@
 //! their defaults, broadcasting and documentation.
 
 mod campaign;
+mod elementwise;
 mod error;
 mod formulae;
+mod interpolant;
 mod propagation;
+mod scale;
 mod sky;
 mod table;
 mod worker;
@@ -21,11 +24,13 @@ mod _engine {
     use super::campaign::{Outcome, campaign_name, compare, default_folder, link, read_log, run};
     #[pymodule_export]
     use super::formulae::{
-        airmass, hufnagel_valley, instrument_index, product, profile_parameters, r0_m_from_seeing,
-        scale_factor, seeing_arcsec_from_r0, strong_scintillation_index,
+        airmass, hufnagel_valley, instrument_index, profile_parameters, r0_m_from_seeing,
+        seeing_arcsec_from_r0, strong_scintillation_index,
     };
     #[pymodule_export]
     use super::propagation::propagate;
+    #[pymodule_export]
+    use super::scale::{airmass_factor, product, wavelength_factor};
     #[pymodule_export]
     use super::sky::{star_zenith_deg, sun_elevation_deg};
 

@@ -5,8 +5,8 @@ use numpy::{IntoPyArray, PyReadonlyArray1};
 use pyo3::prelude::*;
 use rytov::sky::{Location, Star, SunTrack};
 
+use crate::elementwise::Output;
 use crate::error::OrRaise;
-use crate::formulae::Output;
 
 /// The latitude and longitude in degrees, and the altitude in metres.
 type Site = (f64, f64, f64);

@@ -37,6 +37,29 @@ def test_scale_broadcasts_and_follows_the_power_laws(seed):
     assert_allclose(found, expected, rtol=1e-12)
 
 
+@pytest.mark.parametrize("model", ["kasten-young", "secant"])
+@pytest.mark.parametrize("quantity", ["r0_m", "theta0_arcsec", "scintillation_index"])
+@pytest.mark.parametrize("end", ["from_zenith_deg", "to_zenith_deg"])
+def test_a_long_array_of_angles_scales_as_its_short_pieces_do(model, quantity, end):
+    # A long array is interpolated; a short one takes the formula itself.
+    zenith_deg = np.random.default_rng(1).uniform(0, 90, 200_000)
+    zenith_deg[:6] = 0, 45, np.nextafter(88, 0), 88, 89.999, np.nan
+
+    def scaled(angles_deg):
+        return rytov.scale(quantity, 0.1, airmass_model=model, **{end: angles_deg})
+
+    pieces = [scaled(piece) for piece in np.split(zenith_deg, 20)]
+    assert_allclose(scaled(zenith_deg), np.concatenate(pieces), rtol=1e-13)
+
+
+@pytest.mark.parametrize("bad", [-0.01, -999, 90.5, np.inf])
+def test_one_bad_angle_among_many_is_refused(bad):
+    zenith_deg = np.full(200_000, 30.0)
+    zenith_deg[123_456] = bad
+    with pytest.raises(rytov.Error, match="from 0 to 90"):
+        rytov.scale("r0_m", 0.1, from_zenith_deg=zenith_deg)
+
+
 def test_a_profile_gives_its_parameters_unless_a_layer_is_missing():
     # r0 12.59 cm, θ0 1.805″ and a Rytov variance of 0.129: docs/thesis.md, table 6.3.
     cn2dh = np.array([CN2DH, CN2DH * [1, np.nan, 1]])
@@ -112,6 +135,9 @@ def test_a_link_s_draws_are_those_of_its_summary():
         (lambda: rytov.scale("r0_m", 1, to_nm=1550), "from_nm"),
         (lambda: rytov.scale("r0_m", 1, from_nm=500e-9, to_nm=1550), "wavelength"),
         (lambda: rytov.scale("r0_m", [1, 2], to_zenith_deg=[1, 2, 3]), "broadcast"),
+        (lambda: rytov.scale("r0_m", [np.nan, 1, -999], to_zenith_deg=9), "is -999"),
+        (lambda: rytov.scale("r0_m", -1, to_zenith_deg=[1, 2]), "is -1"),
+        (lambda: rytov.scale("r0_m", 1, airmass_model="flat"), "kasten-young"),
         (lambda: rytov.seeing_arcsec_from_r0([0.1, -0.1], 500), "r0_m is -0.1"),
         (lambda: rytov.strong_scintillation_index(-1), "0 or more"),
         (lambda: rytov.sun_elevation_deg(1.7e9, LA_PALMA), "plain numbers"),
