@@ -246,3 +246,20 @@ fn a_representative_set_gives_the_statistics_of_every_record() {
     let weights = column(&project, "link-representatives-representative", "records");
     assert!(weights.len() < 210 && weights.iter().sum::<f64>() == 2000.0);
 }
+
+#[test]
+fn a_representative_set_does_not_claim_to_hold_the_strongest_record() {
+    let set = link(
+        "a",
+        "aperture_m = 0.1\ndraws = 100\npupil_points = 8",
+        "instrument = 'shimm'\nrecords = 'representative'\nrepresentatives = 10",
+    );
+    // From far inside the weak regime to past it.
+    let rows: Vec<_> = (1..=60).map(|step| format!("{}e-14", 5 * step)).collect();
+    let rows: Vec<_> = rows.iter().map(String::as_str).collect();
+    let keys = "wavelength_nm = 500\nreference = 'zenith'";
+    with_log(keys, &set, "cn2dh_10000m", &rows)
+        .stage("analyse")
+        .succeeded()
+        .said(&["reaches at least", "and about", "of 60 results"]);
+}
