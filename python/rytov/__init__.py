@@ -54,6 +54,7 @@ __all__ = [
     "sun_elevation_deg",
 ]
 
+# Hidden from type checkers, which would otherwise accept any name.
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> object:
