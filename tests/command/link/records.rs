@@ -252,7 +252,7 @@ fn a_representative_set_does_not_claim_to_hold_the_strongest_record() {
     let set = link(
         "a",
         "aperture_m = 0.1\ndraws = 100\npupil_points = 8",
-        "instrument = 'shimm'\nrecords = 'representative'\nrepresentatives = 10",
+        "instrument = 'shimm'\nrecords = 'representative'\nrepresentatives = 24",
     );
     // From far inside the weak regime to past it.
     let rows: Vec<_> = (1..=60).map(|step| format!("{}e-14", 5 * step)).collect();
