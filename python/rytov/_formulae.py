@@ -63,8 +63,8 @@ def scale(
         _elementwise(partial(_engine.wavelength_factor, quantity), from_nm, to_nm)
     ]
     for zenith_deg, to_zenith in (from_zenith_deg, True), (to_zenith_deg, False):
-        law = partial(_engine.airmass_factor, quantity, airmass_model, to_zenith)
         if zenith_deg is not None:
+            law = partial(_engine.airmass_factor, quantity, airmass_model, to_zenith)
             factors.append(_elementwise(law, zenith_deg))
     # The smallest first, so that single numbers cost no pass over the values.
     product = partial(_elementwise, _engine.product)

@@ -44,9 +44,20 @@ pub(crate) fn airmass_factor<'py>(
     to_zenith: bool,
     zenith_deg: Input<'py>,
 ) -> PyResult<Output<'py>> {
-    let exponent = scalable(quantity)?.airmass_exponent() * if to_zenith { -1.0 } else { 1.0 };
+    let quantity = scalable(quantity)?;
     let model: AirmassModel = choice("airmass_model", model)?;
-    let law = |angle_deg| Ok::<_, OutOfRange>(model.airmass(angle_deg)?.value().powf(exponent));
+    // Any wavelength cancels.
+    let wavelength = Wavelength::from_nm(500.0).or_raise()?;
+    let zenith = Sight::zenith(wavelength);
+    let law = |angle_deg| {
+        let slant = Sight::slant(wavelength, model.airmass(angle_deg)?);
+        let (from, to) = if to_zenith {
+            (slant, zenith)
+        } else {
+            (zenith, slant)
+        };
+        Ok::<_, OutOfRange>(quantity.rescale(1.0, from, to))
+    };
     let is_long = zenith_deg.as_array().len() >= FEWEST_INTERPOLATED;
     let interpolant = is_long.then(|| Interpolant::new(law));
     let interpolant = interpolant.transpose().or_raise()?;
