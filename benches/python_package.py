@@ -81,8 +81,8 @@ def scale_timers(
         cosine = np.cos(np.radians(zenith_deg))
         if model == "kasten-young":
             cosine += 0.50572 * (96.07995 - zenith_deg) ** -1.6364
-        factor = cosine**-0.6
-        return np.asarray(r0_m * (500 / 695) ** 1.2 * factor)
+        # The quickest order: one pass over the values.
+        return np.asarray(r0_m * ((500 / 695) ** 1.2 * cosine**-0.6))
 
     np.testing.assert_allclose(ours(), peer(), rtol=1e-13)
     return call(ours), call(peer)
