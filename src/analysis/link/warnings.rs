@@ -55,7 +55,7 @@ fn past_weak_regime(link: &Link, result: &LinkResult) -> Option<String> {
     let is_past = |point: &&Point| point.conditions.regime != Regime::Weak;
     let past: usize = result.points.iter().filter(is_past).map(records).sum();
     let extent = match result.points.iter().map(records).sum::<usize>() {
-        // A representative lies inside its group, so some record is stronger.
+        // A representative lies inside its group, so some record may be stronger.
         all if all > result.points.len() => {
             format!("reaches at least {largest:.2}, and about {past} of {all} results are")
         }
